@@ -1,0 +1,53 @@
+import { existsSync, readdirSync } from 'node:fs';
+
+const compilerOptions = {
+  target: 'ES2023',
+  moduleResolution: 'bundler',
+  isolatedModules: true,
+  experimentalDecorators: true,
+  emitDecoratorMetadata: true,
+  esModuleInterop: true,
+};
+const esm = {
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: { '\\.ts$': ['ts-jest', { useESM: true, tsconfig: { ...compilerOptions, module: 'esnext' } }] },
+};
+const commonjs = {
+  transform: { '\\.ts$': ['ts-jest', { tsconfig: { ...compilerOptions, module: 'commonjs' } }] },
+};
+const relativeImports = { '^(\\.{1,2}/.*)\\.js$': '$1' };
+const librarySource = {
+  '^nestjs-conditional$': '<rootDir>/lib/index.ts',
+  '^nestjs-conditional/testing$': '<rootDir>/lib/testing/index.ts',
+};
+
+const project = (displayName, testMatch, format, moduleNameMapper = {}) => ({
+  displayName,
+  testMatch: testMatch.map((pattern) => `<rootDir>/${pattern}`),
+  modulePathIgnorePatterns: ['<rootDir>/dist/cjs/package.json'],
+  moduleNameMapper: { ...moduleNameMapper, ...relativeImports },
+  ...format,
+});
+
+const suite = ['test/library/**/*.spec.ts', 'test/scenarios/*.spec.ts'];
+
+/** The same suite on another Nest, which lives in an install of its own. */
+const onInstall = (name) =>
+  project(name, name.endsWith('-oldest') ? ['test/library/seam/*.spec.ts'] : suite, name.startsWith('nest12') ? esm : commonjs, {
+    ...librarySource,
+    '^(@nestjs/.*|rxjs|rxjs/.*|reflect-metadata)$': `<rootDir>/test/installs/${name}/node_modules/$1`,
+  });
+
+const installs = readdirSync(new URL('test/installs', import.meta.url)).filter(
+  (name) => name.startsWith('nest') && existsSync(new URL(`test/installs/${name}/node_modules`, import.meta.url)),
+);
+
+export default {
+  testTimeout: 30_000,
+  projects: [
+    project('nest12', suite, esm, librarySource),
+    ...installs.map(onInstall),
+    project('sample', ['test/sample/*.spec.ts'], esm),
+    project('services', ['test/services/*.spec.ts'], esm),
+  ],
+};
