@@ -1,0 +1,153 @@
+import type { ConfigService } from '@nestjs/config';
+import { nearMisses } from './near-miss.js';
+import type { InstalledPackage } from './packages.js';
+import { parseProfileExpression } from './profile-expression.js';
+import { resolveProfiles, type ProfileSettings } from './profiles.js';
+import { lookUpProperty, lookUpVariable, type Property, type PropertySource } from './property-lookup.js';
+import { leavesOf, redact } from './redaction.js';
+import { booleanOf, isSet, textOf } from './values.js';
+
+/** What a hand-written condition or a factory can ask. */
+export interface ConditionContext {
+  /** The application's own `ConfigService`. */
+  readonly config: ConfigService;
+  /** The active profiles. */
+  readonly profiles: readonly string[];
+  /** A property in any spelling, or `undefined` when it is not set. */
+  property(name: string): unknown;
+  /** Whether any of the profile expressions holds. */
+  acceptsProfiles(...expressions: string[]): boolean;
+}
+
+export interface EnvironmentSources {
+  readonly config: ConfigService;
+  /** What the config loaders produced, where that can be known. */
+  readonly trees: () => object[];
+  readonly profiles: ProfileSettings;
+  readonly findPackage: (name: string) => InstalledPackage | undefined;
+  /** Packages whose presence is dictated, by a test or by verification. */
+  readonly assumedPackages?: ReadonlyMap<string, boolean>;
+  /** Whether `NODE_ENV` counts even when `config` does not know it, as a mock would not. */
+  readonly readsShell: boolean;
+  readonly warn?: (message: string) => void;
+}
+
+/** Something that the application's own code read, and a way to read it again. */
+export interface Observation {
+  readonly name: string;
+  readonly value: unknown;
+  readonly read: (environment: Environment) => unknown;
+}
+
+const comparable = (value: unknown): unknown => booleanOf(value) ?? textOf(value);
+
+/** The configuration of one application at one moment: each property is read once. */
+export class Environment {
+  private readonly properties = new Map<string, Property>();
+  private readonly observed: unknown[] = [];
+  private readonly source: PropertySource;
+  private activeProfiles?: readonly string[];
+  private rootKeys?: string[];
+
+  constructor(readonly sources: EnvironmentSources) {
+    this.source = {
+      get: (key): unknown => sources.config.get(key),
+      rootKeys: () => (this.rootKeys ??= sources.trees().flatMap((tree) => Object.keys(tree))),
+    };
+  }
+
+  property(name: string): Property {
+    let property = this.properties.get(name);
+    if (!property) {
+      property = lookUpProperty(this.source, name);
+      this.properties.set(name, property);
+      this.warnOfLosingVariable(property);
+    }
+    return property;
+  }
+
+  /** The value of a variable for the property, whatever else sets it. */
+  variable(name: string): unknown {
+    return lookUpVariable(this.source, name)?.value;
+  }
+
+  get profiles(): readonly string[] {
+    if (!this.activeProfiles) {
+      const nodeEnv = [this.source.get('NODE_ENV'), this.sources.readsShell ? process.env.NODE_ENV : undefined];
+      const read = (name: string): unknown => this.property(name).value;
+      this.activeProfiles = Object.freeze(resolveProfiles(this.sources.profiles, read, nodeEnv.find(isSet)));
+    }
+    return this.activeProfiles;
+  }
+
+  /** The keys that are set, in the loaded configuration and among the variables. */
+  keys(): string[] {
+    const loaded = this.sources.trees().flatMap((tree) => leavesOf(tree).map(([path]) => path));
+    return [...new Set([...loaded, ...Object.keys(process.env)])];
+  }
+
+  /** A key that is set and looks like a misspelling of `name`. */
+  nearMiss(name: string, keys: readonly string[]): string | undefined {
+    return nearMisses(name, keys).find((key) => isSet(this.source.get(key)));
+  }
+
+  redact(text: string): string {
+    const read = [...this.properties.values()].filter(({ name }) => !name.startsWith('profiles.'));
+    return redact(text, [...read.map(({ value }) => value), ...this.observed]);
+  }
+
+  /** Runs the application's own code, and notes in `observations` what it reads. */
+  async observe<T>(observations: Observation[], run: (context: ConditionContext) => T): Promise<Awaited<T>> {
+    const { config } = this.sources;
+    const note = <V>(name: string, read: (environment: Environment) => V): V => {
+      const value = read(this);
+      observations.push({ name, value, read });
+      return value;
+    };
+    const profiles = (): readonly string[] => note('profiles.active', (environment) => environment.profiles);
+    const context: ConditionContext = {
+      config,
+      get profiles() {
+        return profiles();
+      },
+      property: (name) => note(name, (environment) => environment.property(name).value),
+      acceptsProfiles: (...expressions) =>
+        expressions.map(parseProfileExpression).some(({ holds }) => holds(new Set(profiles()))),
+    };
+    const stopWatching = watchReads(config, (name, value, rest) => {
+      this.observed.push(value);
+      observations.push({ name, value, read: ({ sources }) => (sources.config.get as Get)(name, ...rest) });
+    });
+    try {
+      return await run(context);
+    } finally {
+      stopWatching();
+    }
+  }
+
+  private warnOfLosingVariable({ name, value, source }: Property): void {
+    if (!this.sources.warn || textOf(value) === undefined) return;
+    const variable = lookUpVariable(this.source, name);
+    if (variable && variable.source !== source && comparable(variable.value) !== comparable(value)) {
+      this.sources.warn(
+        `The variable ${variable.source} is ignored, because "${source}" is set to a different value. ` +
+          'Read the variable in your config loader if it should win.',
+      );
+    }
+  }
+}
+
+type Get = (name: string, ...rest: unknown[]) => unknown;
+
+/** Callers must get the real service and not a proxy, so its `get` is shadowed for a while. A mock's is left alone. */
+function watchReads(config: ConfigService, onRead: (name: string, value: unknown, rest: unknown[]) => void): () => void {
+  if (Object.hasOwn(config, 'get') || !Object.isExtensible(config)) return () => undefined;
+  const get = (config.get as Get).bind(config);
+  const watched: Get = (name, ...rest) => {
+    const value = get(name, ...rest);
+    onRead(name, value, rest);
+    return value;
+  };
+  Object.defineProperty(config, 'get', { value: watched, configurable: true });
+  return () => Reflect.deleteProperty(config, 'get');
+}

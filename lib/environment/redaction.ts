@@ -1,0 +1,29 @@
+import { booleanOf, textOf } from './values.js';
+
+const HIDDEN = '***';
+const URL_CREDENTIALS = /(\/\/)[^\s/]*@/g;
+
+/** The scalars in a configuration tree, by path. */
+export function leavesOf(value: unknown, path = '', ancestors: unknown[] = []): [path: string, value: unknown][] {
+  if (typeof value !== 'object' || value === null) return [[path, value]];
+  if (ancestors.includes(value)) return [];
+  return Object.entries(value).flatMap(([key, child]) =>
+    leavesOf(child, path ? `${path}.${key}` : key, [...ancestors, value]),
+  );
+}
+
+/** Removes configuration values from text that somebody else wrote, such as a loader's error. */
+export function redact(text: string, values: Iterable<unknown>): string {
+  const secrets = [...values]
+    .flatMap((value) => leavesOf(value))
+    .map(([, value]) => textOf(value) ?? '')
+    .filter((secret) => secret !== '' && booleanOf(secret) === undefined && text.includes(secret))
+    .sort((a, b) => b.length - a.length);
+  let redacted = text;
+  for (const secret of secrets) {
+    // A short value would otherwise be cut out of the middle of ordinary words.
+    const pattern = secret.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+    redacted = redacted.replace(new RegExp(secret.length < 8 ? `(?<!\\w)${pattern}(?!\\w)` : pattern, 'g'), HIDDEN);
+  }
+  return redacted.replace(URL_CREDENTIALS, `$1${HIDDEN}@`);
+}

@@ -1,0 +1,35 @@
+const BOOLEAN_WORDS = new Map([
+  ...['true', '1', 'yes', 'on'].map((word) => [word, true] as const),
+  ...['false', '0', 'no', 'off'].map((word) => [word, false] as const),
+]);
+
+export const BOOLEAN_WORD_LIST = 'true/1/yes/on or false/0/no/off';
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** `null`, blank text, `[]` and `{}` count as not set. */
+export function isSet(value: unknown): boolean {
+  if (value === undefined || value === null) return false;
+  if (typeof value === 'string') return value.trim() !== '';
+  if (Array.isArray(value)) return value.length > 0;
+  return !isRecord(value) || Object.keys(value).length > 0;
+}
+
+/** A scalar as trimmed text; nothing for lists and objects. */
+export function textOf(value: unknown): string | undefined {
+  const scalar = ['string', 'number', 'boolean', 'bigint'].includes(typeof value);
+  return scalar ? String(value).trim() : undefined;
+}
+
+export function booleanOf(value: unknown): boolean | undefined {
+  return BOOLEAN_WORDS.get(textOf(value)?.toLowerCase() ?? '');
+}
+
+/** The text inside quotes that were left in a value, as Docker's `--env-file` leaves them. */
+export function unquoted(value: unknown): string | undefined {
+  return /^(["'`])(.*)\1$/s.exec(textOf(value) ?? '')?.[2];
+}

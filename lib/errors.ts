@@ -1,0 +1,29 @@
+/** The base of every error that this library raises. */
+export class ConditionalError extends Error {
+  override name = 'ConditionalError';
+}
+
+/** A decorator, condition or option is written in a way that cannot work. */
+export class DeclarationError extends ConditionalError {
+  override name = 'DeclarationError';
+}
+
+/** The configuration cannot be loaded, or holds a value that cannot be used. */
+export class ConfigurationError extends ConditionalError {
+  override name = 'ConfigurationError';
+}
+
+/** What is on does not fit together: something is missing, ambiguous or contradictory. */
+export class WiringError extends ConditionalError {
+  override name = 'WiringError';
+}
+
+/** Nest does not behave as the library needs it to, so conditions could be ignored. */
+export class SeamError extends ConditionalError {
+  override name = 'SeamError';
+}
+
+export function messageOf(error: unknown): string {
+  const message: unknown = (error as Partial<Error> | null | undefined)?.message;
+  return typeof message === 'string' ? message : String(error);
+}
