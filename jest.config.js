@@ -33,10 +33,15 @@ const suite = ['test/library/**/*.spec.ts', 'test/scenarios/*.spec.ts'];
 
 /** The same suite on another Nest, which lives in an install of its own. */
 const onInstall = (name) =>
-  project(name, name.endsWith('-oldest') ? ['test/library/seam/*.spec.ts'] : suite, name.startsWith('nest12') ? esm : commonjs, {
-    ...librarySource,
-    '^(@nestjs/.*|rxjs|rxjs/.*|reflect-metadata)$': `<rootDir>/test/installs/${name}/node_modules/$1`,
-  });
+  project(
+    name,
+    name.endsWith('-oldest') ? ['test/library/seam/*.spec.ts'] : suite,
+    name.startsWith('nest12') ? esm : commonjs,
+    {
+      ...librarySource,
+      '^(@nestjs/.*|rxjs|rxjs/.*|reflect-metadata)$': `<rootDir>/test/installs/${name}/node_modules/$1`,
+    },
+  );
 
 const installs = readdirSync(new URL('test/installs', import.meta.url)).filter(
   (name) => name.startsWith('nest') && existsSync(new URL(`test/installs/${name}/node_modules`, import.meta.url)),

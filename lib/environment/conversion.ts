@@ -1,4 +1,4 @@
-import { BOOLEAN_WORD_LIST, booleanOf, textOf, unquoted } from './values.js';
+import { BOOLEAN_WORD_LIST, booleanOf, textOf, withoutLeftovers } from './values.js';
 
 /** What `@Value` can convert a property to. */
 export type ValueType = 'string' | 'number' | 'boolean' | 'list';
@@ -42,7 +42,9 @@ export function convert(value: unknown, type: ValueType): unknown {
 /** Says why a value could not be converted, without showing it. */
 export function conversionProblem(value: unknown, type: ValueType): string {
   const problem = `is not ${CONVERSIONS[type].expected}`;
-  return convert(unquoted(value), type) === undefined ? problem : `${problem}: remove the quotes that are part of its value`;
+  return convert(withoutLeftovers(value), type) === undefined
+    ? problem
+    : `${problem}: quotes or a comment are part of its value`;
 }
 
 export function typeOfValue(value: unknown): ValueType | undefined {

@@ -1,5 +1,5 @@
 import type { ConfigService } from '@nestjs/config';
-import { nearMisses } from './near-miss.js';
+import { nearMissesAmong } from './near-miss.js';
 import type { InstalledPackage } from './packages.js';
 import { parseProfileExpression } from './profile-expression.js';
 import { resolveProfiles, type ProfileSettings } from './profiles.js';
@@ -48,6 +48,7 @@ export class Environment {
   private readonly source: PropertySource;
   private activeProfiles?: readonly string[];
   private rootKeys?: string[];
+  private nearMisses?: (name: string) => string[];
 
   constructor(readonly sources: EnvironmentSources) {
     this.source = {
@@ -66,11 +67,6 @@ export class Environment {
     return property;
   }
 
-  /** The value of a variable for the property, whatever else sets it. */
-  variable(name: string): unknown {
-    return lookUpVariable(this.source, name)?.value;
-  }
-
   get profiles(): readonly string[] {
     if (!this.activeProfiles) {
       const nodeEnv = [this.source.get('NODE_ENV'), this.sources.readsShell ? process.env.NODE_ENV : undefined];
@@ -83,12 +79,16 @@ export class Environment {
   /** The keys that are set, in the loaded configuration and among the variables. */
   keys(): string[] {
     const loaded = this.sources.trees().flatMap((tree) => leavesOf(tree).map(([path]) => path));
-    return [...new Set([...loaded, ...Object.keys(process.env)])];
+    return [...new Set([...loaded, ...Object.keys(process.env)])].filter((key) => isSet(this.source.get(key)));
   }
 
-  /** A key that is set and looks like a misspelling of `name`. */
-  nearMiss(name: string, keys: readonly string[]): string | undefined {
-    return nearMisses(name, keys).find((key) => isSet(this.source.get(key)));
+  /** A key that is set, that nothing asked for, and that looks like a misspelling of `name`. */
+  nearMiss(name: string): string | undefined {
+    if (!this.nearMisses) {
+      const used = new Set([...this.properties.values()].map(({ source }) => source));
+      this.nearMisses = nearMissesAmong(this.keys().filter((key) => !used.has(key)));
+    }
+    return this.nearMisses(name)[0];
   }
 
   redact(text: string): string {
@@ -140,7 +140,10 @@ export class Environment {
 type Get = (name: string, ...rest: unknown[]) => unknown;
 
 /** Callers must get the real service and not a proxy, so its `get` is shadowed for a while. A mock's is left alone. */
-function watchReads(config: ConfigService, onRead: (name: string, value: unknown, rest: unknown[]) => void): () => void {
+function watchReads(
+  config: ConfigService,
+  onRead: (name: string, value: unknown, rest: unknown[]) => void,
+): () => void {
   if (Object.hasOwn(config, 'get') || !Object.isExtensible(config)) return () => undefined;
   const get = (config.get as Get).bind(config);
   const watched: Get = (name, ...rest) => {

@@ -9,13 +9,25 @@ function withinEdits(a: string, b: string, budget: number): boolean {
   if (same === a.length && same === b.length) return true;
   if (budget === 0) return false;
   const after = (i: number, j: number): boolean => withinEdits(a.slice(same + i), b.slice(same + j), budget - 1);
-  return after(1, 1) || after(1, 0) || after(0, 1) || (a[same] === b[same + 1] && a[same + 1] === b[same] && after(2, 2));
+  return (
+    after(1, 1) || after(1, 0) || after(0, 1) || (a[same] === b[same + 1] && a[same + 1] === b[same] && after(2, 2))
+  );
 }
 
-/** The keys that look like a misspelling of `name`, closest first. Numbered siblings (`db1`, `db2`) do not. */
-export function nearMisses(name: string, keys: readonly string[]): string[] {
-  const wanted = squeezed(name);
-  const alike = keys.filter((key) => key !== name && digitsOf(key) === digitsOf(name)).sort();
-  const budgets = [0, 1, 2].filter((budget) => wanted.length > budget * 5);
-  return budgets.flatMap((budget) => alike.filter((key) => withinEdits(wanted, squeezed(key), budget)));
+/** Finds the keys that look like a misspelling of a name, closest first. Numbered siblings (`db1`, `db2`) do not. */
+export function nearMissesAmong(keys: readonly string[]): (name: string) => string[] {
+  const byDigits = new Map<string, [key: string, squeezed: string][]>();
+  for (const key of keys.toSorted()) {
+    const alike = byDigits.get(digitsOf(key)) ?? [];
+    byDigits.set(digitsOf(key), alike);
+    alike.push([key, squeezed(key)]);
+  }
+  return (name) => {
+    const wanted = squeezed(name);
+    const alike = byDigits.get(digitsOf(name)) ?? [];
+    const budgets = [0, 1, 2].filter((budget) => wanted.length > budget * 5);
+    return budgets.flatMap((budget) =>
+      alike.filter(([, other]) => withinEdits(wanted, other, budget)).map(([key]) => key),
+    );
+  };
 }

@@ -32,7 +32,11 @@ export function profileNames(value: unknown, origin: string): string[] {
 }
 
 /** The active profiles, each group followed by its members. */
-export function resolveProfiles(settings: ProfileSettings, read: (name: string) => unknown, nodeEnv: unknown): string[] {
+export function resolveProfiles(
+  settings: ProfileSettings,
+  read: (name: string) => unknown,
+  nodeEnv: unknown,
+): string[] {
   const configured = (name: string): string[] => profileNames(read(name), `The property "${name}"`);
   const sources = [
     () => profileNames(settings.active, 'The option profiles.active'),

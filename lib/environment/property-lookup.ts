@@ -55,7 +55,9 @@ function mixedSpellings(source: PropertySource, name: string): string[] {
   let found = [...roots].map((path) => ({ path, node: source.get(path) }));
   for (const segment of rest) {
     found = found.flatMap(({ path, node }) =>
-      isContainer(node) ? like(segment, Object.keys(node)).map((key) => ({ path: `${path}.${key}`, node: node[key] })) : [],
+      isContainer(node)
+        ? like(segment, Object.keys(node)).map((key) => ({ path: `${path}.${key}`, node: node[key] }))
+        : [],
     );
   }
   return found.map(({ path }) => path);

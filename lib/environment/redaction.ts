@@ -1,6 +1,7 @@
 import { booleanOf, textOf } from './values.js';
 
 const HIDDEN = '***';
+const SECRET_NAME = /pass|pw$|secret|token|key|credential|auth|url|uri|dsn/i;
 const URL_CREDENTIALS = /(\/\/)[^\s/]*@/g;
 
 /** The scalars in a configuration tree, by path. */
@@ -12,9 +13,10 @@ export function leavesOf(value: unknown, path = '', ancestors: unknown[] = []): 
   );
 }
 
-/** Removes configuration values from text that somebody else wrote, such as a loader's error. */
+/** Removes `values`, likely secrets among the variables, and URL credentials from text that somebody else wrote. */
 export function redact(text: string, values: Iterable<unknown>): string {
-  const secrets = [...values]
+  const variables = Object.entries(process.env).flatMap(([name, value]) => (SECRET_NAME.test(name) ? [value] : []));
+  const secrets = [...values, ...variables]
     .flatMap((value) => leavesOf(value))
     .map(([, value]) => textOf(value) ?? '')
     .filter((secret) => secret !== '' && booleanOf(secret) === undefined && text.includes(secret))

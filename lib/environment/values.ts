@@ -29,7 +29,10 @@ export function booleanOf(value: unknown): boolean | undefined {
   return BOOLEAN_WORDS.get(textOf(value)?.toLowerCase() ?? '');
 }
 
-/** The text inside quotes that were left in a value, as Docker's `--env-file` leaves them. */
-export function unquoted(value: unknown): string | undefined {
-  return /^(["'`])(.*)\1$/s.exec(textOf(value) ?? '')?.[2];
+/** The text without the quotes or the comment that were left in a value, as Docker's `--env-file` leaves them. */
+export function withoutLeftovers(value: unknown): string | undefined {
+  const text = textOf(value) ?? '';
+  const uncommented = text.replace(/\s#.*$/s, '').trim();
+  const cleaned = /^(["'`])(.*)\1$/s.exec(uncommented)?.[2] ?? uncommented;
+  return cleaned === text ? undefined : cleaned;
 }

@@ -1,0 +1,97 @@
+import type { FactoryProvider, Scope, Type } from '@nestjs/common';
+import type { CandidateOptions } from './options.js';
+import type { Rule } from './rules.js';
+import type { Token } from './tokens.js';
+
+export interface ProvidesOptions extends CandidateOptions {
+  /** For methods: the scope of what the method makes. */
+  scope?: Scope;
+  /** For methods: the tokens of the parameters, as for `useFactory`. */
+  inject?: FactoryProvider['inject'];
+}
+
+/** Where an auto-configuration stands among the others, which decides whose default applies. */
+export interface AutoConfigurationOptions {
+  before?: readonly Type[];
+  after?: readonly Type[];
+  /** Lower comes first; 0 unless given. */
+  order?: number;
+}
+
+/** What the decorators on a class or a method say. */
+export interface Declaration {
+  rules: Rule[];
+  provides: { token: Token; options: ProvidesOptions }[];
+  options: CandidateOptions;
+}
+
+export interface MethodDeclaration extends Declaration {
+  parameters: Map<number, Token>;
+}
+
+export interface ClassDeclaration extends Declaration {
+  methods?: Map<string | symbol, MethodDeclaration>;
+  configuration?: boolean;
+  autoConfiguration?: AutoConfigurationOptions;
+  properties?: { prefix: string; schema?: unknown };
+  /** It injects something that only this library provides. */
+  injects?: boolean;
+}
+
+const KEY = Symbol.for('nestjs-conditional.declaration');
+
+const own = (type: object): ClassDeclaration | undefined =>
+  Reflect.getOwnMetadata(KEY, type) as ClassDeclaration | undefined;
+
+/** The record that a class's own decorators write to. */
+export function declareClass(type: object): ClassDeclaration {
+  const declaration = own(type) ?? { rules: [], provides: [], options: {} };
+  Reflect.defineMetadata(KEY, declaration, type);
+  return declaration;
+}
+
+export function declareMethod(prototype: object, key: string | symbol): MethodDeclaration {
+  const methods = (declareClass(prototype.constructor).methods ??= new Map<string | symbol, MethodDeclaration>());
+  const declaration = methods.get(key) ?? {
+    rules: [],
+    provides: [],
+    options: {},
+    parameters: new Map<number, Token>(),
+  };
+  methods.set(key, declaration);
+  return declaration;
+}
+
+/** A class's declaration with what it inherits, or nothing for a class that declares nothing. */
+export function declarationOf(type: unknown): ClassDeclaration | undefined {
+  if (typeof type !== 'function' || type === Function.prototype) return undefined;
+  const declaration = own(type);
+  const parent = declarationOf(Object.getPrototypeOf(type));
+  return parent ? inherit(declaration ?? { rules: [], provides: [], options: {} }, parent) : declaration;
+}
+
+/** A subclass is a candidate for its parent's tokens, but the parent's qualifier and rank stay the parent's. */
+function inherit(child: ClassDeclaration, parent: ClassDeclaration): ClassDeclaration {
+  const inherited = parent.provides.filter(({ token }) => !child.provides.some((entry) => entry.token === token));
+  const methods = new Map(parent.methods);
+  for (const [key, method] of child.methods ?? []) {
+    const overridden = methods.get(key);
+    methods.set(key, overridden ? inheritMethod(method, overridden) : method);
+  }
+  return {
+    ...child,
+    rules: [...parent.rules, ...child.rules],
+    provides: [...child.provides, ...inherited.map(({ token }) => ({ token, options: {} }))],
+    methods: methods.size > 0 ? methods : undefined,
+    configuration: child.configuration ?? parent.configuration,
+    properties: child.properties ?? parent.properties,
+    injects: child.injects ?? parent.injects,
+  };
+}
+
+function inheritMethod(child: MethodDeclaration, parent: MethodDeclaration): MethodDeclaration {
+  const rules = [...parent.rules, ...child.rules];
+  if (child.provides.length > 0) return { ...child, rules };
+  const parameters = new Map([...parent.parameters, ...child.parameters]);
+  return { rules, provides: parent.provides, options: { ...parent.options, ...child.options }, parameters };
+}

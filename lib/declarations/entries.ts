@@ -1,0 +1,74 @@
+import type { DynamicModule, ModuleMetadata, Provider, Type } from '@nestjs/common';
+import type { ConfigService } from '@nestjs/config';
+import type { ConditionContext } from '../environment/environment.js';
+import { DeclarationError } from '../errors.js';
+import type { CandidateOptions } from './options.js';
+import type { Rule } from './rules.js';
+import { named } from './tokens.js';
+
+// What stands in a module's lists in place of an ordinary entry.
+
+export type FactoryResult = Provider | Provider[] | ModuleMetadata | DynamicModule | false | null | undefined | void;
+
+/** Decides providers, or a whole module's lists, from the configuration. */
+export type ConditionalFactory = (
+  config: ConfigService,
+  context: ConditionContext,
+) => FactoryResult | Promise<FactoryResult>;
+
+export type Load = (config: ConfigService, context: ConditionContext) => unknown;
+
+/** Holds either the entry, or a function that gives it. */
+export interface Marker {
+  readonly rule: Rule;
+  readonly entry?: unknown;
+  readonly load?: Load;
+}
+
+const MARKER = Symbol.for('nestjs-conditional.marker');
+/** A string, because Nest 10 tells dynamic modules apart by their JSON. */
+const CANDIDATE = 'nestjs-conditional.candidate';
+
+/** Nest 10 would merge two dynamic modules that differ in nothing but a condition. */
+export const uniqueId = (): string => Math.random().toString(36).slice(2);
+
+/** A class, so that it fits any list. Wherever Nest gets to build it, the condition was about to be ignored. */
+export function createMarker(call: string, marker: Marker): Type {
+  const type = class {
+    constructor() {
+      throw misplacedMarker(`${call}(${marker.rule.description})`);
+    }
+  };
+  return Object.defineProperty(named(`${call}_${uniqueId()}`, type), MARKER, { value: marker });
+}
+
+export function misplacedMarker(site: string): DeclarationError {
+  return new DeclarationError(
+    `${site} has no effect here. It works in the imports, providers and controllers of a module, ` +
+      'in an application whose root module imports ConditionalModule.forRoot().',
+  );
+}
+
+export function markerOf(entry: unknown): Marker | undefined {
+  return typeof entry === 'function' ? (entry as { [MARKER]?: Marker })[MARKER] : undefined;
+}
+
+/** Takes off every layer of `when()`. */
+export function unwrap(wrapped: unknown): { entry: unknown; rules: Rule[]; load?: Load } {
+  const rules: Rule[] = [];
+  let entry = wrapped;
+  for (let marker = markerOf(entry); marker; marker = markerOf(entry)) {
+    rules.push(marker.rule);
+    if (marker.load) return { entry, rules, load: marker.load };
+    entry = marker.entry;
+  }
+  return { entry, rules };
+}
+
+export function withCandidateOptions<T extends object>(provider: T, options: CandidateOptions): T {
+  return { ...provider, [CANDIDATE]: options };
+}
+
+export function candidateOptionsOf(provider: Provider): CandidateOptions | undefined {
+  return typeof provider === 'object' ? (provider as { [CANDIDATE]?: CandidateOptions })[CANDIDATE] : undefined;
+}

@@ -1,0 +1,56 @@
+import type { Environment, Observation } from '../environment/environment.js';
+import type { Token } from './tokens.js';
+
+export interface Verdict {
+  readonly matched: boolean;
+  readonly message: string;
+  /** Properties that were looked for in vain. */
+  readonly unset?: readonly string[];
+}
+
+/** Something that a rule reads, with the values that between them bring out each of its answers. */
+export type Input =
+  | { readonly kind: 'property'; readonly name: string; readonly values: readonly string[] }
+  | { readonly kind: 'profile'; readonly name: string }
+  | { readonly kind: 'package'; readonly name: string };
+
+/** Decided by the environment alone. */
+export interface EnvironmentRule {
+  readonly kind: 'environment';
+  readonly description: string;
+  /** Runs the application's own code, and so is asked only when its answer is needed. */
+  readonly custom?: boolean;
+  readonly inputs: readonly Input[];
+  /** What it reads beyond `inputs`, which verification cannot vary. */
+  readonly unvaried?: string;
+  evaluate(environment: Environment, observations: Observation[]): Verdict | Promise<Verdict>;
+}
+
+/** Decided by which other providers are on and visible. */
+export interface ProviderRule {
+  readonly kind: 'provider';
+  readonly description: string;
+  readonly wants: 'some' | 'none' | 'winner';
+  /** Left out for "the token that the subject provides". */
+  readonly token?: Token;
+}
+
+export interface ConfigurationRule {
+  readonly kind: 'configuration';
+  readonly description: string;
+  readonly target: Token;
+}
+
+export interface CompositeRule {
+  readonly kind: 'allOf' | 'anyOf' | 'not';
+  readonly description: string;
+  readonly rules: readonly Rule[];
+}
+
+/** A condition, as data. */
+export type Rule = EnvironmentRule | ProviderRule | ConfigurationRule | CompositeRule;
+export type LeafRule = Exclude<Rule, CompositeRule>;
+
+export function leavesOf(rules: readonly Rule[]): LeafRule[] {
+  return rules.flatMap((rule) => ('rules' in rule ? leavesOf(rule.rules) : [rule]));
+}

@@ -1,0 +1,95 @@
+import type { Abstract, Type } from '@nestjs/common';
+import type { ValueType } from '../environment/conversion.js';
+
+/** What Nest injects by: a class, abstract or not, a string or a symbol. */
+export type Token<T = unknown> = Type<T> | Abstract<T> | string | symbol;
+
+export interface ValueRequest {
+  readonly kind: 'value';
+  readonly name: string;
+  /** Where it is injected, for messages. */
+  readonly site: string;
+  readonly type: ValueType;
+  /** Present when there is a default, which may itself be `undefined`. */
+  readonly fallback?: { readonly value: unknown };
+  /** Nest skips a property whose value is null, so properties get theirs as `{ value }`. */
+  readonly boxed: boolean;
+}
+
+export type Request =
+  | { readonly kind: 'qualified'; readonly token: Token; readonly qualifier: string }
+  | { readonly kind: 'all'; readonly token: Token }
+  | ValueRequest;
+
+const REQUEST = Symbol.for('nestjs-conditional.request');
+const REGISTRY = Symbol.for('nestjs-conditional.tokens');
+
+type Derived = Map<string | undefined, Type>;
+interface Registry {
+  readonly ofClasses: WeakMap<object, Derived>;
+  readonly ofNames: Map<string | symbol, Derived>;
+}
+
+export const isToken = (value: unknown): value is Token =>
+  typeof value === 'function' || typeof value === 'symbol' || (typeof value === 'string' && value !== '');
+
+export function nameOf(token: unknown): string {
+  if (typeof token === 'function') return token.name || '(anonymous class)';
+  return typeof token === 'symbol' ? (token.description ?? 'Symbol()') : String(token);
+}
+
+/** Names a class so that Nest's messages, and Nest 10's hash of a module, tell it from others. */
+export function named<T extends Type>(name: string, type: T): T {
+  return Object.defineProperties(type, { name: { value: name }, toString: { value: () => name } });
+}
+
+/** A token that says what it asks for. It is a class because Nest's `get` takes its result type from one. */
+export function requestToken(name: string, request: Request): Type {
+  return Object.defineProperty(named(name, class {}), REQUEST, { value: request });
+}
+
+export function requestOf(token: unknown): Request | undefined {
+  return typeof token === 'function' ? (token as { [REQUEST]?: Request })[REQUEST] : undefined;
+}
+
+/** The token whose candidates a token asks for. */
+export function baseOf(token: Token): Token {
+  const request = requestOf(token);
+  return request && request.kind !== 'value' ? request.token : token;
+}
+
+/** The registry is global so that both builds of this package give the same token. */
+function derivedFrom(token: Token): Derived {
+  const host = globalThis as { [REGISTRY]?: Registry };
+  const { ofClasses, ofNames } = (host[REGISTRY] ??= { ofClasses: new WeakMap(), ofNames: new Map() });
+  const derived = (typeof token === 'function' ? ofClasses.get(token) : ofNames.get(token)) ?? new Map<string, Type>();
+  if (typeof token === 'function') ofClasses.set(token, derived);
+  else ofNames.set(token, derived);
+  return derived;
+}
+
+export function qualifiedToken(token: Token, qualifier: string): Type {
+  const derived = derivedFrom(token);
+  let type = derived.get(qualifier);
+  if (!type) {
+    type = requestToken(`${nameOf(token)}@${qualifier}`, { kind: 'qualified', token, qualifier });
+    // An automatic mocker copies the methods that it finds on a token.
+    if (typeof token === 'function') Object.setPrototypeOf(type.prototype, (token.prototype as object) ?? null);
+    derived.set(qualifier, type);
+  }
+  return type;
+}
+
+export function listToken(token: Token): Type {
+  const derived = derivedFrom(token);
+  const type = derived.get(undefined) ?? requestToken(`${nameOf(token)}[]`, { kind: 'all', token });
+  derived.set(undefined, type);
+  return type;
+}
+
+const ERASED = ['Object', 'String', 'Number', 'Boolean', 'Array', 'Function', 'Promise', 'Symbol', 'BigInt'];
+
+/** Whether the compiler emitted a placeholder, as it does for interfaces, unions and classes not loaded yet. */
+export function isErased(type: unknown): boolean {
+  return typeof type !== 'function' || (ERASED.includes(type.name) && String(type).includes('[native code]'));
+}

@@ -1,0 +1,92 @@
+import type { ConfigService } from '@nestjs/config';
+import { canonical, segmentsOf, variableSpellings } from './property-names.js';
+import { isRecord } from './values.js';
+
+interface Given {
+  readonly name: string;
+  readonly path: readonly string[];
+  readonly value: unknown;
+}
+
+type Get = (key: string, ...rest: unknown[]) => unknown;
+
+function flatten(name: string, value: unknown): Given[] {
+  if (!isRecord(value) || Object.keys(value).length === 0) return [{ name, path: segmentsOf(name), value }];
+  return Object.entries(value).flatMap(([key, child]) => flatten(`${name}.${key}`, child));
+}
+
+function keyIn(node: unknown, segment: string): string | undefined {
+  if (typeof node !== 'object' || node === null) return undefined;
+  return Object.hasOwn(node, segment)
+    ? segment
+    : Object.keys(node).find((key) => canonical(key) === canonical(segment));
+}
+
+function getIn(node: unknown, [segment, ...rest]: readonly string[]): unknown {
+  if (segment === undefined) return node;
+  const key = keyIn(node, segment);
+  return key === undefined ? undefined : getIn(Reflect.get(node as object, key), rest);
+}
+
+/** A copy of `node` with one value changed. */
+function setIn(node: unknown, [segment, ...rest]: readonly string[], value: unknown): unknown {
+  if (segment === undefined) return value;
+  const key = keyIn(node, segment) ?? segment;
+  const child = setIn(getIn(node, [key]), rest, value);
+  const isList = Array.isArray(node) || (typeof node !== 'object' && /^\d+$/.test(key));
+  if (isList && /^\d+$/.test(key))
+    return Object.assign(Array.isArray(node) ? [...(node as unknown[])] : [], { [key]: child });
+  return { ...(typeof node === 'object' ? node : undefined), [key]: child };
+}
+
+/** Properties that win over a configuration in every spelling. One whose value is `undefined` is unset. */
+export class Overlay {
+  private readonly given: Given[];
+
+  constructor(properties: Iterable<readonly [name: string, value: unknown]>) {
+    this.given = [...properties].flatMap(([name, value]) => flatten(name, value));
+  }
+
+  get tree(): object {
+    return this.given.reduce<unknown>((tree, { path, value }) => setIn(tree, path, value), {}) as object;
+  }
+
+  /** What is at `key`, given that the configuration has `value` there. */
+  apply(key: string, value: unknown): unknown {
+    const path = segmentsOf(key);
+    return this.given.reduce((current, given) => {
+      const shared = Math.min(path.length, given.path.length);
+      if (
+        path.slice(0, shared).every((segment, index) => canonical(segment) === canonical(given.path[index] as string))
+      ) {
+        const below = given.path.slice(shared);
+        return below.length > 0 ? setIn(current, below, given.value) : getIn(given.value, path.slice(shared));
+      }
+      const variable =
+        path.length === 1 ? variableSpellings(given.name).includes(key) : variableSpellings(key).includes(given.name);
+      return variable ? given.value : current;
+    }, value);
+  }
+}
+
+/**
+ * A `ConfigService` whose `get` goes through `adjust`. With `inPlace`, for an instance that nobody else has,
+ * the instance itself is changed, which keeps a subclass's private fields working.
+ */
+export function adjustConfig(
+  config: ConfigService,
+  adjust: (key: string, value: unknown) => unknown,
+  inPlace = false,
+): ConfigService {
+  const original = (config.get as Get).bind(config);
+  const get: Get = (key, ...rest) => {
+    const value = adjust(String(key), original(key));
+    const isOptions = isRecord(rest[0]) && rest.length === 1 && Object.keys(rest[0]).join() === 'infer';
+    return value === undefined && !isOptions ? rest[0] : value;
+  };
+  const layer = (parent: object): object =>
+    Object.create(parent, { get: { value: get, writable: true, configurable: true } }) as object;
+  if (inPlace && !Object.hasOwn(config, 'get'))
+    return Object.setPrototypeOf(config, layer(Object.getPrototypeOf(config) as object)) as ConfigService;
+  return Object.create(layer(config)) as ConfigService;
+}

@@ -1,0 +1,130 @@
+import type { DynamicModule, Provider, Type } from '@nestjs/common';
+import { SeamError } from '../errors.js';
+import { wrap, type NestModule, type Scanner } from './internals.js';
+import { isGlobalEnhancerToken, MODULE_LISTS, type ModuleList } from './metadata.js';
+import type { Layout, ModuleIdentity, ModuleLayout } from './session.js';
+
+/** Nest gives each module its own class, a `ModuleRef` and the `ApplicationConfig`. */
+const BUILT_IN_PROVIDERS = 3;
+
+const isModuleList = (key: unknown): key is ModuleList => MODULE_LISTS.includes(key as ModuleList);
+const tokenOf = (provider: Provider): unknown => (typeof provider === 'function' ? provider : provider.provide);
+
+export function seamMoved(detail: string): SeamError {
+  return new SeamError(
+    `This version of @nestjs/core does not work as nestjs-conditional expects: ${detail}. ` +
+      'Conditions could be ignored, so the application is not started. ' +
+      'Upgrade nestjs-conditional, or go back to a Nest version that it supports.',
+  );
+}
+
+/**
+ * Makes one application's scanner read the planned lists. Each module is shown as a stand-in
+ * that compiles to the original's token, so the user's classes and objects are never changed.
+ */
+export class PlannedScan {
+  private readonly unbuilt = new Map<string, ModuleLayout>();
+  private readonly standIns = new Map<string, DynamicModule>();
+  private readonly identities = new WeakMap<object, ModuleIdentity>();
+  private readonly types = new Set<Type>();
+
+  constructor(private readonly scanner: Scanner) {
+    const { container } = scanner;
+    const compiler = container.getModuleCompiler();
+    wrap(compiler, 'compile', (compile) => async (definition) => {
+      const identity = this.identities.get(definition as object);
+      return identity ? this.compiled(identity) : compile.call(compiler, definition);
+    });
+    wrap(scanner, 'reflectMetadata', (reflect) => (key, type) => {
+      return isModuleList(key) && this.types.has(type) ? [] : reflect.call(scanner, key, type);
+    });
+    wrap(container, 'getDynamicMetadataByToken', (get) => (token, list) => {
+      const layout = this.unbuilt.get(token);
+      if (!layout || !isModuleList(list)) return get.call(container, token, list);
+      return list === 'imports' ? layout.imports.map(({ identity }) => this.standIn(identity)) : layout[list];
+    });
+  }
+
+  /** Gives what to scan, or nothing if the root of the layout is built already. */
+  show(layout: Layout): DynamicModule | undefined {
+    for (const module of layout.modules) {
+      this.unbuilt.set(module.identity.token, module);
+      this.types.add(module.identity.type);
+    }
+    for (const { identity, imports } of this.unbuilt.values()) {
+      this.standIn(identity).imports = this.toScan(imports);
+    }
+    return this.unbuilt.has(layout.root.token) ? this.standIn(layout.root) : undefined;
+  }
+
+  /** The lazy loader finds a loaded module by compiling what it was given, which may be a `when()`. */
+  alias(definition: unknown, identity: ModuleIdentity): void {
+    this.identities.set(definition as object, identity);
+  }
+
+  isStandIn(definition: unknown): boolean {
+    const identity = this.identities.get(definition as object);
+    return identity !== undefined && this.standIns.get(identity.token) === definition;
+  }
+
+  /** Refuses a container that holds more or less than was planned. `whole` is the layout of a first scan. */
+  verify(modules: Iterable<NestModule>, whole?: Layout): void {
+    const scanned = this.scanner.container.getModules();
+    // Nest's own core module comes on top of the planned ones.
+    if (whole && scanned.size !== whole.modules.length + 1) throw seamMoved('it registered other modules than planned');
+    for (const { identity } of whole?.modules ?? []) {
+      if (!scanned.has(identity.token)) throw seamMoved(`it did not register ${identity.type.name}`);
+    }
+    for (const module of modules) {
+      const layout = this.unbuilt.get(module.token);
+      if (layout && !matches(module, layout)) throw seamMoved(`it did not fill ${module.metatype.name} as planned`);
+    }
+  }
+
+  /** These modules are not to be scanned again. */
+  markSettled(modules: Iterable<NestModule>): void {
+    for (const { token } of modules) {
+      this.unbuilt.delete(token);
+      const standIn = this.standIns.get(token);
+      if (standIn) standIn.imports = [];
+    }
+  }
+
+  private standIn(identity: ModuleIdentity): DynamicModule {
+    let standIn = this.standIns.get(identity.token);
+    if (!standIn) {
+      standIn = { module: identity.type, imports: [] };
+      this.standIns.set(identity.token, standIn);
+      this.identities.set(standIn, identity);
+    }
+    return standIn;
+  }
+
+  /** Nest 10 and 11 would fill a module a second time if a lazy one led them to it. */
+  private toScan(imports: ModuleLayout['imports']): DynamicModule[] {
+    return imports
+      .filter(({ identity }) => this.unbuilt.has(identity.token))
+      .map(({ identity }) => this.standIn(identity));
+  }
+
+  /** Nest registers a dynamic module's own imports ahead of the others, and route order follows from that. */
+  private compiled(identity: ModuleIdentity): ModuleIdentity {
+    const layout = this.unbuilt.get(identity.token);
+    if (!layout || (!identity.dynamicMetadata && !layout.global)) return identity;
+    const imports = this.toScan(layout.imports.filter(({ dynamic }) => dynamic));
+    return { ...identity, dynamicMetadata: { global: layout.global, imports } };
+  }
+}
+
+function matches(module: NestModule, layout: ModuleLayout): boolean {
+  const tokens = layout.providers.map(tokenOf);
+  const named = new Set(tokens.filter((token) => !isGlobalEnhancerToken(token)));
+  const mostProviders = named.size + tokens.filter(isGlobalEnhancerToken).length + BUILT_IN_PROVIDERS;
+  const controllers = new Set(layout.controllers);
+  return (
+    module.providers.size <= mostProviders &&
+    module.controllers.size === controllers.size &&
+    [...named].every((token) => module.providers.has(token)) &&
+    [...controllers].every((controller) => module.controllers.has(controller))
+  );
+}
