@@ -1,0 +1,80 @@
+import type { Type } from '@nestjs/common';
+import type { AutoConfigurationOptions } from '../declarations/class-declaration.js';
+import { DeclarationError } from '../errors.js';
+import { append, type Graph, type ModuleNode } from './graph.js';
+
+type AutoConfiguration = AutoConfigurationOptions & { readonly type: Type };
+
+const byName = (a: AutoConfiguration, b: AutoConfiguration): number =>
+  a.type.name < b.type.name ? -1 : Number(a.type.name > b.type.name);
+const byOrderAndName = (a: AutoConfiguration, b: AutoConfiguration): number =>
+  (a.order ?? 0) - (b.order ?? 0) || byName(a, b);
+
+/** By name, then by `order`, then with prerequisites pulled forward depth first. */
+function sort(listed: AutoConfiguration[]): AutoConfiguration[] {
+  const sorted = listed.toSorted(byOrderAndName);
+  const byType = new Map(sorted.map((entry) => [entry.type, entry]));
+  const prerequisites = new Map<Type, AutoConfiguration[]>();
+  for (const entry of sorted) {
+    for (const type of entry.before ?? []) append(prerequisites, type, entry);
+    for (const earlier of (entry.after ?? []).flatMap((type) => byType.get(type) ?? []))
+      append(prerequisites, entry.type, earlier);
+  }
+
+  const done = new Set<AutoConfiguration>();
+  const path = new Set<AutoConfiguration>();
+  const stack = sorted.toReversed();
+  for (let entry = stack.at(-1); entry; entry = stack.at(-1)) {
+    if (done.has(entry) || path.delete(entry)) {
+      done.add(stack.pop() as AutoConfiguration);
+      continue;
+    }
+    path.add(entry);
+    for (const earlier of (prerequisites.get(entry.type) ?? []).toSorted(byOrderAndName).reverse()) {
+      if (path.has(earlier)) throw cycleError([...path].slice([...path].indexOf(earlier)));
+      stack.push(earlier);
+    }
+  }
+  return [...done];
+}
+
+function cycleError(cycle: AutoConfiguration[]): DeclarationError {
+  const names = [...cycle, ...cycle.slice(0, 1)].map(({ type }) => type.name);
+  return new DeclarationError(
+    `The auto-configurations form a cycle: ${names.join(' comes after ')}. Remove one "before" or "after".`,
+  );
+}
+
+/**
+ * Each module's rank among defaults: -1 for the application's own, else the place of the first
+ * auto-configuration that reaches it. Those that only listing order could tell apart share a rank.
+ */
+export function autoConfigurationRanks(graph: Graph): (module: ModuleNode) => number {
+  const nodes = new Map<Type, ModuleNode[]>();
+  for (const node of graph.modules) if (node.autoConfiguration) append(nodes, node.autoConfiguration.type, node);
+  if (nodes.size === 0) return () => -1;
+
+  const ranks = new Map<ModuleNode, number>();
+  const spread = (start: ModuleNode[], rank: number): void => {
+    for (const node of start) {
+      if (ranks.has(node)) continue;
+      ranks.set(node, rank);
+      for (const { target } of node.imports) if (target && !target.autoConfiguration) start.push(target);
+    }
+  };
+  spread([graph.entry], -1);
+  const listed = [...nodes.values()].flatMap(([node]) => node?.autoConfiguration ?? []);
+  const related = new Set(
+    listed.flatMap(({ type, before = [], after = [] }) =>
+      before.length + after.length > 0 ? [type, ...before, ...after] : [],
+    ),
+  );
+  let rank = -1;
+  sort(listed).forEach((entry, index, sorted) => {
+    const previous = sorted[index - 1];
+    const tied =
+      previous && byOrderAndName(previous, entry) === 0 && !related.has(previous.type) && !related.has(entry.type);
+    spread([...(nodes.get(entry.type) ?? [])], tied ? rank : ++rank);
+  });
+  return (module) => ranks.get(module) ?? -1;
+}

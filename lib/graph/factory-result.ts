@@ -1,0 +1,43 @@
+import type { Type } from '@nestjs/common';
+import { unwrap } from '../declarations/entries.js';
+import { DeclarationError } from '../errors.js';
+import { isController, isModule, MODULE_LISTS } from '../nest/metadata.js';
+
+export type Lists = Record<'imports' | 'providers' | 'controllers', unknown[]>;
+
+function listFor(item: unknown): keyof Lists | undefined {
+  const { entry, load } = unwrap(item);
+  if (load) return 'imports';
+  if (typeof entry === 'function') {
+    return isController(entry as Type) ? 'controllers' : isModule(entry as Type) ? 'imports' : 'providers';
+  }
+  if (typeof entry !== 'object' || entry === null) return undefined;
+  return 'provide' in entry ? 'providers' : 'module' in entry || 'then' in entry ? 'imports' : undefined;
+}
+
+function isMetadata(result: object): result is Partial<Lists> {
+  const keys: readonly string[] = MODULE_LISTS;
+  return Object.entries(result).every(
+    ([key, list]) => keys.includes(key) && (list === undefined || Array.isArray(list)),
+  );
+}
+
+/** Sorts what a factory returned into a module's lists. */
+export function listsOfResult(site: string, result: unknown): Lists {
+  const lists: Lists = { imports: [], providers: [], controllers: [] };
+  if (result === undefined || result === null || result === false) return lists;
+  if (typeof result === 'object' && !Array.isArray(result) && isMetadata(result)) {
+    return { imports: result.imports ?? [], providers: result.providers ?? [], controllers: result.controllers ?? [] };
+  }
+  for (const item of Array.isArray(result) ? (result as unknown[]) : [result]) {
+    const list = listFor(item);
+    if (!list) {
+      throw new DeclarationError(
+        `${site} returned ${item === undefined ? 'undefined in a list, which a circular import may cause' : `a value of type ${typeof item}`}. ` +
+          'A factory returns a provider, a list of providers, module metadata, or nothing.',
+      );
+    }
+    lists[list].push(item);
+  }
+  return lists;
+}

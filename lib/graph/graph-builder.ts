@@ -1,0 +1,174 @@
+import type { Provider, Type } from '@nestjs/common';
+import { unwrap, type Load } from '../declarations/entries.js';
+import { DeclarationError } from '../errors.js';
+import { classOf } from '../nest/metadata.js';
+import type { ModuleSource } from '../nest/session.js';
+import { listsOfResult, type Lists } from './factory-result.js';
+import { append, describe, type Graph, type Import, type Member, type ModuleNode, type Subject } from './graph.js';
+import { ImportWalk, isAutoConfigurationClass } from './import-walk.js';
+import { controllerMembers, factoryMember, providerMembers, type Listing } from './members.js';
+import { createModuleNode, exportsOf, isExported, listsOf } from './module-node.js';
+
+class NestApplication {}
+
+/** Reads modules into a graph, and grows it as factories, `importWhen` and lazy loading bring more. */
+export class GraphBuilder {
+  readonly graph: Graph;
+  private readonly walk: ImportWalk;
+  private readonly rebased = new Set<ModuleNode>();
+
+  private constructor(source: ModuleSource) {
+    const entry = createModuleNode({ token: '', type: NestApplication });
+    entry.exports = new Set();
+    this.walk = new ImportWalk(source);
+    this.graph = { root: entry, entry, modules: [], bindings: new Map() };
+  }
+
+  static async of(root: unknown, source: ModuleSource): Promise<GraphBuilder> {
+    const builder = new GraphBuilder(source);
+    const edge = await builder.addImport(builder.graph.entry, root);
+    if (edge.target) Object.assign(builder.graph, { root: edge.target });
+    return builder;
+  }
+
+  async addImport(module: ModuleNode, entry: unknown): Promise<Import> {
+    const edge = this.walk.add(module, entry, { dynamic: true });
+    await this.readNewModules([edge]);
+    return edge;
+  }
+
+  removeImport(edge: Import): void {
+    for (const list of [edge.module.imports, edge.target?.importers ?? []]) {
+      if (list.includes(edge)) list.splice(list.indexOf(edge), 1);
+    }
+  }
+
+  addProvider(module: ModuleNode, provider: Provider): Member {
+    const members = providerMembers(provider, { module, rules: [] });
+    this.register(members);
+    return members[0] as Member;
+  }
+
+  /** Adds what an `importWhen` function or a factory gave. */
+  async expand(subject: Import | Member, result: unknown): Promise<void> {
+    const { module } = subject;
+    const known = module.imports.length;
+    if (subject.kind === 'import') {
+      this.walk.follow(subject, result);
+    } else {
+      const lists = listsOfResult(describe(subject), result);
+      for (const entry of lists.imports) this.walk.add(module, entry, { dynamic: true, owner: subject });
+      this.addMembers(module, lists, subject);
+    }
+    await this.readNewModules(subject.kind === 'import' ? [subject] : module.imports.slice(known));
+  }
+
+  /**
+   * Nest 10 takes dynamic modules that hash alike for one, and keeps the first that it meets.
+   * That must be the first that is on. Says whether any module had to be read again.
+   */
+  async rebase(isOn: (subject: Subject) => boolean): Promise<boolean> {
+    let changed = false;
+    for (const node of this.graph.modules.filter(({ importers }) => importers.length > 1)) {
+      if (!node.identity.dynamicMetadata || this.rebased.has(node)) continue;
+      const [first] = node.importers.filter(isOn).sort((a, b) => a.position - b.position);
+      if (!first?.identity) continue;
+      this.rebased.add(node);
+      if (first.identity === node.identity || sameLists(first.identity.dynamicMetadata, node.identity.dynamicMetadata))
+        continue;
+      node.identity = first.identity;
+      for (const edge of node.imports.slice()) this.removeImport(edge);
+      for (const binding of node.members.splice(0).flatMap(({ bindings }) => bindings)) {
+        const bindings = this.graph.bindings.get(binding.token) ?? [];
+        bindings.splice(bindings.indexOf(binding), 1);
+      }
+      this.walk.addImportsOf(node);
+      this.read(node);
+      await this.readNewModules(node.imports);
+      changed = true;
+    }
+    return changed;
+  }
+
+  /** Lists are read only when every import has resolved, as Nest does, and depth first, which is the listing order. */
+  private async readNewModules(edges: readonly Import[]): Promise<void> {
+    const { modules } = this.graph;
+    const stack = edges.toReversed();
+    while (stack.length > 0) {
+      if (this.walk.busy) await this.walk.finish();
+      const edge = stack.pop() as Import;
+      edge.position = modules.length;
+      const node = edge.target;
+      if (!node || node.position >= 0) continue;
+      node.position = modules.push(node) - 1;
+      this.read(node);
+      for (const next of node.imports.toReversed()) stack.push(next);
+    }
+  }
+
+  private read(node: ModuleNode): void {
+    const hosted = this.walk.hosted.get(node.type);
+    if (hosted) return this.register(providerMembers(hosted, { module: node, rules: [] }));
+    if (!node.bundle) node.exports = exportsOf(node);
+    this.addMembers(node, {
+      providers: listsOf(node, 'providers').flat(),
+      controllers: listsOf(node, 'controllers').flat(),
+    });
+    node.bundle?.members.factories?.forEach((listed, index) => {
+      const { entry, rules } = unwrap(listed);
+      const name = (typeof entry === 'function' && entry.name) || `factories[${index}]`;
+      if (typeof entry !== 'function' || /^class\b/.test(Function.prototype.toString.call(entry))) {
+        throw new DeclarationError(
+          `${name} in the factories of ${node.name} is not a function of the configuration. List a provider in "providers".`,
+        );
+      }
+      this.register([factoryMember(name, entry as Load, { module: node, rules })]);
+    });
+  }
+
+  private addMembers(module: ModuleNode, lists: Omit<Lists, 'imports'>, owner?: Member): void {
+    for (const list of ['providers', 'controllers'] as const) {
+      lists[list].forEach((listed, index) => {
+        const { entry, rules, load } = unwrap(listed);
+        const listing: Listing = { module, rules, owner };
+        const problem = load ? 'an importWhen(), which belongs in "imports"' : faultOf(entry, list);
+        if (problem) {
+          module.failure ??= {
+            error: new DeclarationError(`Entry ${index} in the ${list} of ${(owner ?? module).name} is ${problem}.`),
+          };
+        } else if (list === 'controllers') {
+          this.register(controllerMembers(entry as Type, listing));
+        } else if (isAutoConfigurationClass(entry)) {
+          this.walk.add(module, entry, { dynamic: true, rules, owner });
+        } else {
+          this.register(providerMembers(entry as Provider, listing));
+        }
+      });
+    }
+  }
+
+  private register(members: readonly Member[]): void {
+    for (const member of members) {
+      member.module.members.push(member);
+      for (const binding of member.bindings) {
+        binding.exported = isExported(binding);
+        append(this.graph.bindings, binding.token, binding);
+      }
+    }
+  }
+}
+
+function faultOf(entry: unknown, list: 'providers' | 'controllers'): string | undefined {
+  if (typeof entry === 'function') return undefined;
+  if (entry === undefined) return 'undefined, which a circular import may cause. Move the class to a file of its own';
+  if (list === 'controllers' || typeof entry !== 'object' || entry === null) return 'not a class or a provider';
+  if ((entry as { provide?: unknown }).provide === undefined)
+    return 'an object without a "provide" token, which a circular import may cause';
+  const hasUse =
+    classOf(entry as Provider) !== undefined || ['useValue', 'useFactory', 'useExisting'].some((key) => key in entry);
+  return hasUse ? undefined : 'a provider whose "useClass" is missing or undefined, which a circular import may cause';
+}
+
+function sameLists(a: object | undefined, b: object | undefined): boolean {
+  return Object.entries(a ?? {}).every(([key, value]) => Reflect.get(b ?? {}, key) === value);
+}

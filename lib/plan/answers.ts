@@ -1,0 +1,60 @@
+import type { EnvironmentRule, Verdict } from '../declarations/rules.js';
+import type { Environment, Observation } from '../environment/environment.js';
+import type { Question } from './formula.js';
+
+/** A rule of the environment, asked at most once. One that fails counts as false, and keeps its error. */
+export class Answer implements Question {
+  readonly kind = 'question';
+  readonly custom: boolean;
+  readonly observations: Observation[] = [];
+  value?: boolean;
+  verdict?: Verdict;
+  failure?: { readonly error: unknown };
+
+  constructor(
+    readonly rule: EnvironmentRule,
+    private readonly environment: Environment,
+  ) {
+    this.custom = rule.custom === true;
+  }
+
+  ask(): void | Promise<void> {
+    if (this.value !== undefined) return;
+    try {
+      const verdict = this.rule.evaluate(this.environment, this.observations);
+      if (!('then' in verdict)) return this.accept(verdict);
+      return verdict.then(
+        (awaited) => this.accept(awaited),
+        (error: unknown) => this.fail(error),
+      );
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  private accept(verdict: Verdict): void {
+    this.verdict = verdict;
+    this.value = verdict.matched;
+  }
+
+  private fail(error: unknown): void {
+    this.failure = { error };
+    this.value = false;
+  }
+}
+
+export class Answers {
+  private readonly byRule = new Map<EnvironmentRule, Answer>();
+
+  constructor(readonly environment: Environment) {}
+
+  to(rule: EnvironmentRule): Answer {
+    let answer = this.byRule.get(rule);
+    if (!answer) this.byRule.set(rule, (answer = new Answer(rule, this.environment)));
+    return answer;
+  }
+
+  given(): Answer[] {
+    return [...this.byRule.values()].filter(({ verdict }) => verdict);
+  }
+}

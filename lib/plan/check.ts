@@ -1,0 +1,92 @@
+import { qualifiedToken, type Token } from '../declarations/tokens.js';
+import { append, moduleOf, type Binding, type Member, type ModuleNode } from '../graph/graph.js';
+import { exportNamesOf } from '../graph/module-node.js';
+import { isCoreToken, type Dependency } from '../nest/metadata.js';
+import { components, cycleThrough } from './components.js';
+import type { Consumer, Problem } from './problem.js';
+import { membersOf, type Resolution, type Wiring } from './wiring.js';
+
+export interface CheckRequest {
+  readonly wiring: Wiring;
+  readonly modules: readonly ModuleNode[];
+  /** The live consumers in those modules, with what each injects. */
+  readonly consumers: ReadonlyMap<Consumer, readonly Dependency[]>;
+  readonly resolve: (consumer: Consumer, token: Token) => Resolution;
+}
+
+/** Everything that would stop Nest from building the modules, or make it build what is off. */
+export function check(request: CheckRequest): Problem[] {
+  const { wiring, modules } = request;
+  return [
+    ...modules.flatMap((module) => offEnhancers(module.members, wiring)),
+    ...duplicateQualifiers(wiring),
+    ...unmetDependencies(request),
+    ...modules.flatMap(unknownExports),
+  ];
+}
+
+export function offEnhancers(members: readonly Member[], wiring: Wiring): Problem[] {
+  const { isOn } = wiring.presence;
+  return members.flatMap((enhancer): Problem[] => {
+    if (enhancer.kind !== 'enhancer' || (enhancer.owner && !wiring.isLive(enhancer.owner))) return [];
+    if (!isOn(enhancer)) return [{ kind: 'off-enhancer', enhancer, off: [enhancer] }];
+    const listed = (wiring.graph.bindings.get(enhancer.token as Token) ?? []).map(({ member }) => member);
+    const off = listed.filter(({ type }) => type === enhancer.type);
+    return off.length > 0 && !listed.some(isOn) ? [{ kind: 'off-enhancer', enhancer, off }] : [];
+  });
+}
+
+function duplicateQualifiers(wiring: Wiring): Problem[] {
+  const { graph, presence } = wiring;
+  const named = new Map<Token, Binding[]>();
+  for (const [token, bindings] of graph.bindings) {
+    if (bindings.length < 2) continue;
+    for (const binding of wiring.live(token)) {
+      if (binding.qualifier !== undefined) append(named, qualifiedToken(token, binding.qualifier), binding);
+    }
+  }
+  return [...named].flatMap(([token, all]): Problem[] => {
+    for (const module of all.length > 1 ? graph.modules.filter(presence.isOn) : []) {
+      const bindings = wiring.visible(module, token);
+      if (bindings.length > 1) return [{ kind: 'duplicate-qualifier', bindings }];
+    }
+    return [];
+  });
+}
+
+function unmetDependencies({ consumers, resolve }: CheckRequest): Problem[] {
+  const problems: Problem[] = [];
+  const needs = new Map<Consumer, Member[]>();
+  for (const [consumer, dependencies] of consumers) {
+    if (dependencies.length === 0) continue;
+    const needed: Member[] = [];
+    for (const { token, optional } of dependencies) {
+      if (token === undefined || isCoreToken(token) || token === moduleOf(consumer).type) continue;
+      const resolution = resolve(consumer, token);
+      if (resolution.kind === 'ambiguous')
+        problems.push({ kind: 'ambiguous', consumer, token, contenders: resolution.contenders });
+      else if (resolution.kind === 'missing' && !optional) problems.push({ kind: 'missing', consumer, token });
+      else needed.push(...membersOf(resolution));
+    }
+    // Nest does not wait for a provider that uses forwardRef, so no cycle passes through one.
+    if (!dependencies.some(({ deferred }) => deferred)) needs.set(consumer, needed);
+  }
+
+  const needsOf = (consumer: Consumer): Member[] => needs.get(consumer) ?? [];
+  for (const [first, second] of components<Consumer>(needs.keys(), needsOf)) {
+    if (second) problems.push({ kind: 'circular', cycle: cycleThrough(first as Member, needsOf) });
+  }
+  return problems;
+}
+
+function unknownExports(module: ModuleNode): Problem[] {
+  const { exports, imports, members } = module;
+  // What an importWhen did not load cannot be told from a mistake.
+  if (!exports?.size || imports.some(({ target }) => !target)) return [];
+  const unknown = new Set(exports);
+  unknown.delete(module.type);
+  for (const { aliases } of imports) for (const name of aliases) unknown.delete(name);
+  for (const { bindings } of members)
+    for (const binding of bindings) for (const name of exportNamesOf(binding)) unknown.delete(name);
+  return [...unknown].filter((name) => !isCoreToken(name)).map((name) => ({ kind: 'unknown-export', module, name }));
+}

@@ -1,0 +1,26 @@
+import type { Token } from '../declarations/tokens.js';
+import type { Binding, Import, Member, ModuleNode, Subject } from '../graph/graph.js';
+
+/** A module's class can inject too. */
+export type Consumer = Member | ModuleNode;
+
+/** A reason why a plan cannot be built. */
+export type Problem =
+  | { readonly kind: 'failure'; readonly subject: Subject; readonly error: unknown; readonly condition?: string }
+  | {
+      readonly kind: 'tie' | 'contradiction';
+      readonly cycle: readonly Subject[];
+      readonly conditions: readonly string[];
+    }
+  | { readonly kind: 'missing'; readonly consumer: Consumer; readonly token: Token }
+  | {
+      readonly kind: 'ambiguous';
+      readonly consumer: Consumer;
+      readonly token: Token;
+      readonly contenders: readonly Binding[];
+    }
+  | { readonly kind: 'duplicate-qualifier'; readonly bindings: readonly Binding[] }
+  | { readonly kind: 'circular'; readonly cycle: readonly Member[] }
+  | { readonly kind: 'off-enhancer'; readonly enhancer: Member; readonly off: readonly Member[] }
+  | { readonly kind: 'off-module'; readonly edge: Import }
+  | { readonly kind: 'unknown-export'; readonly module: ModuleNode; readonly name: unknown };
