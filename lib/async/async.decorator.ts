@@ -1,0 +1,72 @@
+import { setImmediate } from 'node:timers/promises';
+import { Inject } from '@nestjs/common';
+import { activate } from '../boot/activate.js';
+import { declareClass } from '../declarations/class-declaration.js';
+import { DeclarationError } from '../errors.js';
+import { QueueExecutor } from './queue-executor.js';
+
+/** The token of an application's executor, and the key under which an instance is given it. */
+export const EXECUTOR = Symbol.for('nestjs-conditional.executor');
+
+const executors = new WeakMap<object, QueueExecutor>();
+
+/** For an instance that no application knows, such as one made with `new` in a unit test. */
+let detached: QueueExecutor | undefined;
+
+/** For instances that Nest does not inject into: the products of factories, and values. */
+export function adopt(instance: unknown, executor: QueueExecutor): void {
+  if (typeof instance === 'object' && instance !== null && EXECUTOR in instance)
+    Reflect.set(instance, EXECUTOR, executor);
+}
+
+function askForExecutor(prototype: object): void {
+  declareClass(prototype.constructor).injects = true;
+  if (EXECUTOR in prototype) return;
+  // A setter keeps the executor out of the instance's own fields.
+  Object.defineProperty(prototype, EXECUTOR, {
+    set(this: object, executor: QueueExecutor) {
+      executors.set(this, executor);
+    },
+    get(this: object) {
+      return executors.get(this);
+    },
+  });
+  Inject(EXECUTOR)(prototype, EXECUTOR);
+}
+
+/**
+ * The call returns at once with a promise, and the method runs later on the application's executor.
+ * A failure goes to `async.onError` and to that promise, which nobody has to wait for.
+ */
+export function Async(): MethodDecorator {
+  return (target: object, key: string | symbol, descriptor: PropertyDescriptor | undefined): void => {
+    activate();
+    const method: unknown = descriptor?.value;
+    if (typeof target === 'function' || !descriptor || typeof method !== 'function') {
+      const { name } = typeof target === 'function' ? target : target.constructor;
+      throw new DeclarationError(
+        `@Async on ${name}.${String(key)}: it belongs on a provider's method that is not static.`,
+      );
+    }
+    askForExecutor(target);
+
+    function later(this: { [EXECUTOR]?: QueueExecutor } | undefined, ...args: unknown[]): Promise<unknown> {
+      const call = { className: (this ?? target).constructor.name, methodName: String(key) };
+      const submit = (): Promise<unknown> =>
+        (this?.[EXECUTOR] ?? (detached ??= new QueueExecutor())).submit(call, () =>
+          Reflect.apply(method as () => unknown, this, args),
+        );
+      if (this?.[EXECUTOR]) return submit();
+      // A constructor runs before its instance is given the executor.
+      const result = setImmediate().then(submit);
+      result.catch(() => undefined);
+      return result;
+    }
+    for (const metadataKey of Reflect.getOwnMetadataKeys(method))
+      Reflect.defineMetadata(metadataKey, Reflect.getOwnMetadata(metadataKey, method), later);
+    descriptor.value = Object.defineProperties(later, {
+      name: { value: method.name },
+      length: { value: method.length },
+    });
+  };
+}

@@ -1,0 +1,114 @@
+import { conversionProblem, convert, typeOfValue } from '../environment/conversion.js';
+import { canonical } from '../environment/property-names.js';
+import { booleanOf, isRecord } from '../environment/values.js';
+import { camelCase, type PropertyTree } from './property-tree.js';
+import { unsetProblem } from './value.js';
+
+export type Fields = Record<string, unknown>;
+
+/** An object whose fields are properties, which a `Date` or a `Map` is not. */
+export const hasFields = (value: unknown): value is Fields =>
+  Object.prototype.toString.call(value) === '[object Object]';
+
+export const copyOf = (fields: Fields): Fields =>
+  Object.assign(Object.create(Object.getPrototypeOf(fields) as object) as Fields, fields);
+
+/** Binds properties to fields whose initial values say what types they have. Each fault goes to `problems`. */
+export class DefaultsBinder {
+  readonly problems: string[] = [];
+
+  constructor(private readonly tree: PropertyTree) {}
+
+  /** With `open`, keys that match no field become fields too. */
+  bindFields(
+    target: Fields,
+    prefix: string,
+    keys: readonly string[],
+    open: boolean,
+    rename = (key: string): string => key,
+  ): void {
+    for (const key of keys) {
+      if (typeof target[key] !== 'function') target[key] = this.bind(`${prefix}.${key}`, target[key]);
+    }
+    const known = new Set(Object.keys(target).map(canonical));
+    for (const key of open ? this.tree.children(prefix) : []) {
+      const isNew = !known.has(canonical(key)) && !(rename(key) in target);
+      if (isNew && this.tree.value(`${prefix}.${key}`) !== undefined)
+        target[rename(key)] = this.bind(`${prefix}.${key}`, null);
+    }
+  }
+
+  private bind(path: string, initial: unknown): unknown {
+    const value = this.tree.value(path);
+    if (Array.isArray(initial)) return this.bindList(path, value, initial as unknown[]);
+    if (hasFields(initial)) {
+      if (value !== undefined && !hasFields(value)) return this.refuse(path, 'is not an object');
+      // The initial value may be a constant that other instances share.
+      const nested = copyOf(initial);
+      const keys = Object.keys(initial);
+      if (isRecord(initial)) this.bindFields(nested, path, keys, true);
+      else this.bindFields(nested, path, keys, mayHideFields(nested.constructor), camelCase);
+      return nested;
+    }
+    const type = typeOfValue(initial);
+    if (value === undefined && !type && this.tree.hasChildren(path))
+      return this.bind(path, this.tree.length(path) > 0 ? [] : {});
+    if (value === undefined) {
+      return initial !== undefined
+        ? initial
+        : this.refuse(path, `${unsetProblem(path, this.tree.environment)}, and its field has no default`);
+    }
+    if (type) return convert(value, type) ?? this.refuse(path, conversionProblem(value, type));
+    if (initial) return this.refuse(path, 'has a field of a type that only a schema can make');
+    // Without a type, "false" would arrive as truthy text and "8080" would not add up.
+    const isAmbiguous = typeof value === 'string' && (booleanOf(value) ?? convert(value, 'number')) !== undefined;
+    return isAmbiguous
+      ? this.refuse(
+          path,
+          'could be text, a number or a boolean: give its field a default of the right type, or use a schema',
+        )
+      : value;
+  }
+
+  private bindList(path: string, value: unknown, initial: unknown[]): unknown {
+    const [sample] = initial;
+    const length = this.tree.length(path);
+    if (value === undefined && length === 0) return initial;
+    if (value === undefined || Array.isArray(value)) {
+      return Array.from({ length }, (_, index) =>
+        this.bindItem(`${path}.${index}`, this.tree.value(`${path}.${index}`), sample),
+      );
+    }
+    const items = convert(value, 'list') as unknown[] | undefined;
+    return (
+      items?.map((item, index) => this.bindItem(`${path}.${index}`, item, sample)) ?? this.refuse(path, 'is not a list')
+    );
+  }
+
+  private bindItem(path: string, item: unknown, sample: unknown): unknown {
+    const type = typeOfValue(sample);
+    if (item === undefined && !this.tree.hasChildren(path))
+      return this.refuse(path, 'is not set, which leaves a gap in its list');
+    if (type) return convert(item, type) ?? this.refuse(path, conversionProblem(item, type));
+    return hasFields(sample) || item === undefined ? this.bind(path, hasFields(sample) ? sample : {}) : item;
+  }
+
+  private refuse(path: string, problem: string): undefined {
+    this.problems.push(`"${path}" ${problem}`);
+    return undefined;
+  }
+}
+
+/** Before ES2022, fields are assigned in a constructor, and one without an initialiser leaves no trace. */
+export function mayHideFields(type: unknown): boolean {
+  for (
+    let current = type;
+    typeof current === 'function' && current !== Function.prototype;
+    current = Object.getPrototypeOf(current)
+  ) {
+    const source = Function.prototype.toString.call(current);
+    const firstMember = /\{\s*(?:\/\*[^]*?\*\/\s*|\/\/.*\s*)*(?:[\w$#]+\s*[=;}])?/.exec(source)?.[0] ?? '';
+    if (!/[=;}]$/.test(firstMember)) return true;
+  }
+  return false;
+}

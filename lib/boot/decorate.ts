@@ -1,0 +1,108 @@
+import { Inject, type Type } from '@nestjs/common';
+import { declareClass, declareMethod, type Declaration } from '../declarations/class-declaration.js';
+import { isToken, type Token } from '../declarations/tokens.js';
+import { DeclarationError } from '../errors.js';
+import { parameterTypes, propertyType } from '../nest/metadata.js';
+import { activate } from './activate.js';
+
+/** A decorator for a class or one of its methods. */
+export type ClassOrMethodDecorator = ClassDecorator & MethodDecorator;
+
+/** A decorator for a parameter or a property. */
+export type InjectionDecorator = ParameterDecorator & PropertyDecorator;
+
+type Key = string | symbol | undefined;
+
+const classNameOf = (target: object): string => (typeof target === 'function' ? target : target.constructor).name;
+
+export const isClassOrMethod = (key: Key, detail: unknown): boolean =>
+  key === undefined
+    ? typeof detail !== 'number'
+    : typeof (detail as PropertyDescriptor | undefined)?.value === 'function';
+
+/** Runs `declare`, and says in its error where the declaration is. */
+export function at<T>(site: string, declare: () => T): T {
+  try {
+    return declare();
+  } catch (error) {
+    throw error instanceof DeclarationError ? new DeclarationError(`${site}: ${error.message}`) : error;
+  }
+}
+
+export function checkToken(token: unknown): Token {
+  if (isToken(token)) return token;
+  throw new DeclarationError(
+    token === undefined
+      ? 'the token is undefined. A circular import is the usual cause: move the token to a file of its own.'
+      : 'the token must be a class, a string or a symbol.',
+  );
+}
+
+export function classOrMethodDecorator(
+  name: string,
+  declare: (declaration: Declaration, isMethod: boolean) => void,
+): ClassOrMethodDecorator {
+  return (target: object, key?: Key, descriptor?: unknown): void => {
+    activate();
+    at(`@${name} on ${classNameOf(target)}${key === undefined ? '' : `.${String(key)}`}`, () => {
+      if (!isClassOrMethod(key, descriptor) || (key !== undefined && typeof target === 'function')) {
+        throw new DeclarationError(
+          'it has no effect there. It belongs on a class, or on a @Provides method that is not static.',
+        );
+      }
+      declare(key === undefined ? declareClass(target) : declareMethod(target, key), key !== undefined);
+    });
+  };
+}
+
+export function classDecorator(name: string, declare: (type: Type) => void): ClassDecorator {
+  return (target: object, key?: Key): void => {
+    activate();
+    at(`@${name} on ${classNameOf(target)}`, () => {
+      if (key !== undefined) throw new DeclarationError('it belongs on the class itself.');
+      declare(target as Type);
+    });
+  };
+}
+
+export interface InjectionPoint {
+  readonly site: string;
+  /** The type that the compiler emitted. */
+  readonly type: unknown;
+  /** Set on a property. */
+  readonly property?: { readonly prototype: object; readonly key: string | symbol };
+}
+
+/** Injects a token into a parameter of a constructor or of a `@Provides` method, or into a property. */
+export function injectionDecorator(
+  name: string,
+  choose: (point: InjectionPoint) => { token: Token; key?: symbol },
+): InjectionDecorator {
+  return (target: object, key: Key, index?: unknown): void => {
+    activate();
+    const owner = `${classNameOf(target)}${key === undefined ? '' : `.${String(key)}`}`;
+    const site = typeof index === 'number' ? `${owner} (parameter ${index})` : owner;
+    at(`@${name} on ${site}`, () => {
+      if (isClassOrMethod(key, index) || (key !== undefined && typeof target === 'function')) {
+        throw new DeclarationError(
+          'it has no effect there. It belongs on a parameter, or on a property that is not static.',
+        );
+      }
+      if (typeof index !== 'number') {
+        const property = { prototype: target, key: key as string | symbol };
+        const chosen = choose({ site, type: propertyType(target, property.key), property });
+        declareClass(target.constructor).injects = true;
+        return Inject(chosen.token)(target, chosen.key ?? property.key);
+      }
+      const { token } = choose({ site, type: parameterTypes(target, key)[index] });
+      if (key !== undefined) {
+        const { parameters } = declareMethod(target, key);
+        if (parameters.has(index))
+          throw new DeclarationError('the parameter has another decorator that injects. Keep one.');
+        return void parameters.set(index, token);
+      }
+      declareClass(target).injects = true;
+      Inject(token)(target, undefined, index);
+    });
+  };
+}

@@ -1,0 +1,80 @@
+import type { Provider } from '@nestjs/common';
+import { qualifiedToken, requestOf, type Token } from '../declarations/tokens.js';
+import type { Member } from '../graph/graph.js';
+import { scopeOf } from '../nest/metadata.js';
+import type { Override, TestSetup } from '../nest/session.js';
+import type { Wiring } from '../plan/wiring.js';
+import type { Ask } from '../report/plan-report.js';
+
+/** Sends each of a test's overrides to the provider that owns the name, so that the original is never built. */
+export class Overrides {
+  /** What stands for a bare token among whose candidates none wins. */
+  readonly tieBreakers = new Map<Token, Member>();
+  private readonly providers = new Map<unknown, Override>();
+  private readonly enhancers = new Map<unknown, Override>();
+  private readonly winners = new Map<Member, Override>();
+
+  constructor(readonly test: TestSetup | undefined) {
+    for (const override of test?.overrides ?? [])
+      (override.isProvider ? this.providers : this.enhancers).set(override.token, override);
+  }
+
+  ofToken(token: Token): Override | undefined {
+    return this.providers.get(token);
+  }
+
+  of(member: Member, wiring: Wiring): Override | undefined {
+    if (member.kind === 'enhancer') return this.enhancers.get(member.token);
+    if (this.providers.size === 0 || member.bindings.length === 0) return undefined;
+    const qualified = member.bindings.map(({ token, qualifier }) =>
+      qualifier === undefined ? undefined : this.providers.get(qualifiedToken(token, qualifier)),
+    );
+    const isCandidate = wiring.isManaged(member.token as Token);
+    const byOwnName = this.providers.get(
+      isCandidate && member.type !== member.token ? member.type : isCandidate ? undefined : member.token,
+    );
+    const isBareToken = byOwnName && wiring.isManaged(byOwnName.token as Token);
+    return qualified.find(Boolean) ?? (isBareToken ? undefined : byOwnName) ?? this.winners.get(member);
+  }
+
+  /** What is built for a member. */
+  providerOf(member: Member, wiring: Wiring): Provider | undefined {
+    const override = this.of(member, wiring);
+    if (!override || !member.provider) return member.provider;
+    const scope = 'useValue' in override.provider ? undefined : scopeOf(member.provider);
+    return {
+      ...override.provider,
+      provide: member.token,
+      ...(scope === undefined ? undefined : { scope }),
+    } as Provider;
+  }
+
+  /**
+   * An override of a bare token replaces each candidate that wins it somewhere. What a candidate
+   * itself asks for does not count: the wrapper is replaced, and what it wrapped stays.
+   */
+  replaceWinners(wiring: Wiring, asks: readonly Ask[], addProvider: (provider: Provider) => Member): void {
+    for (const override of this.providers.values()) {
+      const token = override.token as Token;
+      if (requestOf(token)?.kind === 'all') this.breakTie(token, override, addProvider);
+      if (requestOf(token) || !wiring.isManaged(token)) continue;
+      const outsiders = asks.filter(
+        (ask) =>
+          ask.token === token &&
+          !(ask.consumer.kind !== 'module' && ask.consumer.bindings.some((binding) => binding.token === token)),
+      );
+      const resolutions = outsiders.map(({ consumer }) =>
+        wiring.resolve(consumer.kind === 'module' ? consumer : consumer.module, token),
+      );
+      for (const resolution of [wiring.resolveAnywhere(token), ...resolutions]) {
+        if (resolution.kind === 'one') this.winners.set(resolution.member, override);
+        if (resolution.kind === 'ambiguous') this.breakTie(token, override, addProvider);
+      }
+    }
+  }
+
+  private breakTie(token: Token, { provider }: Override, addProvider: (provider: Provider) => Member): void {
+    if (!this.tieBreakers.has(token))
+      this.tieBreakers.set(token, addProvider({ ...provider, provide: Symbol(String(token)) } as Provider));
+  }
+}

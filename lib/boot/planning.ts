@@ -1,0 +1,200 @@
+import { ConfigService } from '@nestjs/config';
+import { requestOf, type Token, type ValueRequest } from '../declarations/tokens.js';
+import type { Environment, Observation } from '../environment/environment.js';
+import type { GraphBuilder } from '../graph/graph-builder.js';
+import { moduleOf, subjectsOf, type Graph, type Import, type Member, type ModuleNode } from '../graph/graph.js';
+import { dependenciesOf, type Dependency } from '../nest/metadata.js';
+import type { TestSetup } from '../nest/session.js';
+import type { Answers } from '../plan/answers.js';
+import { check } from '../plan/check.js';
+import type { Plan } from '../plan/plan.js';
+import { certainLoaders, decide, type PlanRequest } from '../plan/planner.js';
+import type { Consumer, Problem } from '../plan/problem.js';
+import { Wiring, type Resolution } from '../plan/wiring.js';
+import type { ConditionReport } from '../report/condition-report.js';
+import type { ReportSource } from '../report/plan-report.js';
+import { certainPresence } from './certainty.js';
+import { Configuration } from './configuration.js';
+import { discoverAutoConfigurations } from './discovery.js';
+import { exclusionsOf } from './exclusions.js';
+import { Overrides } from './overrides.js';
+import { refuseLateSettings, setupOf, type Services, type Setup } from './settings.js';
+import { refuseWithoutRoot, skipConditionsOfListedClasses } from './requirement.js';
+import type { Call, Stage } from './stage.js';
+
+export interface Draft {
+  readonly stage: Stage;
+  readonly problems: Problem[];
+  /** What live consumers ask of the configuration. */
+  readonly values: ReadonlySet<ValueRequest>;
+}
+
+/** Takes a graph to a checked plan, building nothing but the configuration. */
+export class Planning {
+  readonly graph: Graph;
+  readonly overrides: Overrides;
+  readonly setup?: Setup;
+  readonly configuration: Configuration;
+  readonly services?: Services;
+  private readonly excluded: ReadonlySet<unknown>;
+
+  private constructor(
+    readonly builder: GraphBuilder,
+    report: ConditionReport,
+    test: TestSetup | undefined,
+  ) {
+    const graph = (this.graph = builder.graph);
+    const setup = (this.setup = setupOf(graph, certainPresence(graph, new Set()).isOn));
+    if (!setup && test) skipConditionsOfListedClasses(graph);
+    this.overrides = new Overrides(test);
+    this.excluded = new Set(setup?.settings.exclude);
+    this.configuration = new Configuration(graph, setup, this.overrides);
+    this.services = setup?.createServices(report, setup.settings);
+  }
+
+  static async prepare(builder: GraphBuilder, report: ConditionReport, test?: TestSetup): Promise<Planning> {
+    const planning = new Planning(builder, report, test);
+    const { setup, services, graph, configuration } = planning;
+    if (!setup) return planning;
+    for (const provider of services?.providers ?? []) builder.addProvider(setup.module, provider);
+    if (setup.settings.discoverAutoConfigurations) {
+      for (const type of await discoverAutoConfigurations(configuration.packages))
+        await builder.addImport(setup.module, type);
+    }
+    if (setup.harness?.isolated && !graph.bindings.has(ConfigService)) {
+      builder.addProvider(setup.module, { provide: ConfigService, useFactory: () => new ConfigService() });
+    }
+    return planning;
+  }
+
+  isExcluded({ type }: Member): boolean {
+    return this.excluded.has(type);
+  }
+
+  /** The configuration as far as no condition stands before it. */
+  async certainEnvironment(previous?: ReportSource): Promise<Environment> {
+    const presence = certainPresence(this.graph, this.excluded, previous?.plan);
+    // A config module that failed to load would otherwise pass for an absent one.
+    const failed = [this.graph.entry, ...this.graph.modules]
+      .flatMap(({ imports }) => imports)
+      .find((edge) => edge.failure && presence.isOn(edge));
+    if (failed) throw failed.failure?.error;
+    if (!this.setup) refuseWithoutRoot(this.graph);
+    return this.configuration.environment(new Wiring(presence, previous?.wiring), true);
+  }
+
+  async draft(answers: Answers, previous?: ReportSource): Promise<Draft> {
+    const calls: Call[] = [];
+    const { plan, problems } = await this.decideAll(answers, calls, previous?.plan);
+    const modules = plan.newModules();
+    if (this.setup) refuseLateSettings(modules, this.setup);
+    else refuseWithoutRoot(this.graph);
+
+    const wiring = new Wiring(plan, previous?.wiring);
+    const consumers = this.consumersOf(modules, wiring);
+    const requests = [...consumers].flatMap(([consumer, dependencies]) =>
+      dependencies.flatMap(({ token }) => (token ? { consumer, token } : [])),
+    );
+    const asks = requests.filter(({ token }) => !requestOf(token) && wiring.isManaged(token));
+    const host = modules.includes(this.setup?.module as ModuleNode) ? this.setup?.module : modules[0];
+    if (host) this.overrides.replaceWinners(wiring, asks, (provider) => this.builder.addProvider(host, provider));
+    this.applyOverrides(consumers, wiring);
+
+    const offRoots = this.graph.entry.imports.filter(
+      (edge) => !edge.target || !plan.isOn(edge) || !plan.isOn(edge.target),
+    );
+    if (problems.length === 0) problems.push(...offRoots.map((edge): Problem => ({ kind: 'off-module', edge })));
+    const resolve = (consumer: Consumer, token: Token): Resolution =>
+      this.resolve(wiring, moduleOf(consumer), token, consumer);
+    if (problems.length === 0) problems.push(...check({ wiring, modules, consumers, resolve }));
+
+    const values = new Set<ValueRequest>();
+    for (const dependencies of consumers.values()) {
+      for (const request of dependencies.map(({ token }) => requestOf(token)))
+        if (request?.kind === 'value') values.add(request);
+    }
+    return {
+      stage: { plan, wiring, environment: answers.environment, asks, modules, answers, calls },
+      problems,
+      values,
+    };
+  }
+
+  /** As the wiring has it, unless a test's override settles what the wiring cannot. */
+  resolve(wiring: Wiring, module: ModuleNode | undefined, token: Token, consumer?: Consumer): Resolution {
+    const resolution = module ? wiring.resolve(module, token, consumer) : wiring.resolveAnywhere(token);
+    const member =
+      resolution.kind === 'ambiguous' || resolution.kind === 'list' ? this.overrides.tieBreakers.get(token) : undefined;
+    return member && member !== consumer ? { kind: 'one', member } : resolution;
+  }
+
+  /** Calls each factory and `importWhen` function that is on, and decides again while that adds to the graph. */
+  private async decideAll(
+    answers: Answers,
+    calls: Call[],
+    previous?: Plan,
+  ): Promise<{ plan: Plan; problems: Problem[] }> {
+    const { graph } = this;
+    for (;;) {
+      const request: PlanRequest = {
+        graph,
+        answers,
+        previous,
+        exclusionOf: exclusionsOf(graph, this.excluded, answers.environment),
+      };
+      let loaders = await certainLoaders(request);
+      if (loaders.length === 0) {
+        const decided = await decide(request);
+        const { isOn } = decided.plan;
+        loaders = subjectsOf(graph).filter(
+          (subject): subject is Import | Member =>
+            subject.kind !== 'module' && subject.load !== undefined && isOn(subject),
+        );
+        if (loaders.length === 0 && !(await this.builder.rebase(isOn))) return decided;
+      }
+      for (const loader of loaders) calls.push(await this.call(loader, answers.environment));
+    }
+  }
+
+  private async call(subject: Import | Member, environment: Environment): Promise<Call> {
+    const { load } = subject;
+    const observations: Observation[] = [];
+    subject.load = undefined;
+    try {
+      await this.builder.expand(
+        subject,
+        await environment.observe(observations, (context) => load?.(context.config, context)),
+      );
+    } catch (error) {
+      subject.failure = { error };
+    }
+    return { subject, observations, load };
+  }
+
+  /** Whatever is on in the modules, with what it injects. A list that one asks for makes candidates of its token's providers. */
+  private consumersOf(modules: readonly ModuleNode[], wiring: Wiring): Map<Consumer, readonly Dependency[]> {
+    const consumers = new Map<Consumer, readonly Dependency[]>();
+    for (const module of modules) {
+      consumers.set(module, dependenciesOf(module.type));
+      for (const member of module.members) {
+        if (member.provider && wiring.presence.isOn(member)) consumers.set(member, dependenciesOf(member.provider));
+      }
+    }
+    for (const dependencies of consumers.values()) {
+      for (const { token } of dependencies) {
+        const request = requestOf(token);
+        if (request?.kind === 'all') wiring.listed.add(request.token);
+      }
+    }
+    return consumers;
+  }
+
+  private applyOverrides(consumers: Map<Consumer, readonly Dependency[]>, wiring: Wiring): void {
+    for (const consumer of consumers.keys()) {
+      if (consumer.kind === 'module') continue;
+      const provider = this.overrides.providerOf(consumer, wiring);
+      if (!wiring.isLive(consumer)) consumers.delete(consumer);
+      else if (provider && provider !== consumer.provider) consumers.set(consumer, dependenciesOf(provider));
+    }
+  }
+}

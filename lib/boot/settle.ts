@@ -1,0 +1,97 @@
+import { bindPropertiesClass } from '../binding/properties-class.js';
+import { PropertyTree } from '../binding/property-tree.js';
+import { valueFor } from '../binding/value.js';
+import { declarationOf } from '../declarations/class-declaration.js';
+import { nameOf, requestOf, type Token } from '../declarations/tokens.js';
+import type { Environment } from '../environment/environment.js';
+import { ConditionalError, WiringError } from '../errors.js';
+import { describe, type Member } from '../graph/graph.js';
+import { isCoreToken } from '../nest/metadata.js';
+import type { Problem } from '../plan/problem.js';
+import { combined, Diagnosis, foreignFailure } from '../report/diagnosis.js';
+import { unknownExclusions } from './exclusions.js';
+import type { Draft, Planning } from './planning.js';
+
+export interface Settled {
+  /** With the config loaders of conditional modules run too. */
+  readonly environment: Environment;
+  /** The configuration's providers and the bound `@ConfigurationProperties`. */
+  readonly instances: ReadonlyMap<Member, unknown>;
+  /** Left to Nest to report, with this as the explanation if it does. */
+  readonly suspicion?: () => ConditionalError;
+}
+
+/** Whether a problem is this library's to report. For the others Nest has its own errors, or a test its mocker. */
+function isOurs(problem: Problem, { stage }: Draft, planning: Planning): boolean {
+  const { wiring, plan } = stage;
+  if (problem.kind === 'circular')
+    return problem.cycle.some(({ bindings }) => bindings.some(({ token }) => wiring.isManaged(token)));
+  if (problem.kind !== 'missing') return true;
+  if (planning.overrides.test?.mocker) return false;
+  const isAffected = (member: Member): boolean => !plan.isOn(member) || !member.module.importers.every(plan.isOn);
+  return (
+    wiring.isManaged(problem.token) ||
+    (plan.graph.bindings.get(problem.token) ?? []).some(({ member }) => isAffected(member))
+  );
+}
+
+function missedOverrides({ stage }: Draft, planning: Planning, diagnosis: Diagnosis): ConditionalError[] {
+  const { overrides, setup } = planning;
+  const required = setup?.harness?.required ?? [];
+  if (required.length === 0 || stage.plan.previous) return [];
+  const members = stage.modules.flatMap((module) => module.members).filter((member) => stage.wiring.isLive(member));
+  const hit = new Set(members.map((member) => overrides.of(member, stage.wiring)?.token));
+  return required
+    .filter((token) => !hit.has(token) && !overrides.tieBreakers.has(token) && !isCoreToken(token))
+    .map((token: Token) => {
+      const off = requestOf(token)?.kind === 'value' ? [] : diagnosis.whyAbsent(token);
+      const why =
+        off.length > 0
+          ? ['every provider of it is off:', ...off, 'Turn one on, or add one with withProviders().'].join('\n')
+          : 'nothing provides it. Add a provider with withProviders().';
+      return new WiringError(`The override of ${nameOf(token)} hits nothing, because ${why}`);
+    });
+}
+
+/** The last steps before Nest builds a draft: refuses its problems, and reads the values that it needs. */
+export async function settle(draft: Draft, planning: Planning): Promise<Settled> {
+  const { stage, problems, values } = draft;
+  const diagnosis = new Diagnosis(stage.plan, stage.environment);
+  const errors = [
+    ...unknownExclusions(planning.graph, stage.environment),
+    ...(problems.some(({ kind }) => kind === 'failure') ? [] : missedOverrides(draft, planning, diagnosis)),
+    ...problems.filter((problem) => isOurs(problem, draft, planning)).map((problem) => diagnosis.errorOf(problem)),
+  ];
+  if (errors.length > 0) throw combined(errors);
+
+  const environment = await planning.configuration.environment(stage.wiring, false);
+  const instances = new Map(planning.configuration.loader.instances);
+  const attempt = async (site: string, read: () => unknown): Promise<void> => {
+    try {
+      await read();
+    } catch (error) {
+      errors.push(
+        error instanceof ConditionalError ? error : foreignFailure(site, error, (text) => environment.redact(text)),
+      );
+    }
+  };
+  let tree: PropertyTree | undefined;
+  for (const member of stage.modules.flatMap(({ members }) => members)) {
+    const { type, declares } = member;
+    const properties = declares === 'more' ? declarationOf(type)?.properties : undefined;
+    if (!type || !properties || !stage.wiring.isLive(member) || planning.overrides.of(member, stage.wiring)) continue;
+    await attempt(describe(member), async () =>
+      instances.set(member, await bindPropertiesClass(type, properties, (tree ??= new PropertyTree(environment)))),
+    );
+  }
+  for (const request of values) await attempt(request.site, () => valueFor(request, environment));
+  if (errors.length > 0) throw combined(errors);
+
+  const missing = problems.filter(({ kind }) => kind === 'missing');
+  const suspected = missing.length > 0 && diagnosis.unloaded().length > 0;
+  return {
+    environment,
+    instances,
+    suspicion: suspected ? () => combined(missing.map((problem) => diagnosis.errorOf(problem))) : undefined,
+  };
+}

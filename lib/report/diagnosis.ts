@@ -1,0 +1,186 @@
+import { baseOf, nameOf, type Token } from '../declarations/tokens.js';
+import type { Environment } from '../environment/environment.js';
+import { ConditionalError, ConfigurationError, messageOf, WiringError } from '../errors.js';
+import { describe, moduleOf, subjectsOf, type Binding, type Subject } from '../graph/graph.js';
+import { bindingsFor } from '../plan/candidates.js';
+import { listOf } from '../plan/outcomes.js';
+import type { Plan } from '../plan/plan.js';
+import type { Consumer, Problem } from '../plan/problem.js';
+import { Reasons } from './reasons.js';
+
+const MAX_LINES = 20;
+
+const capped = (lines: string[]): string[] =>
+  lines.length > MAX_LINES ? [...lines.slice(0, MAX_LINES), `  … and ${lines.length - MAX_LINES} more lines`] : lines;
+
+function describeCandidate({ member, qualifier, primary, fallback }: Binding): string {
+  const marks = [
+    qualifier !== undefined && `qualifier "${qualifier}"`,
+    primary && 'primary',
+    fallback && 'fallback',
+  ].filter(Boolean);
+  return `  ${describe(member)}${marks.length > 0 ? `, ${marks.join(', ')}` : ''}`;
+}
+
+export function ambiguity(asker: string, token: Token, contenders: readonly Binding[]): string {
+  const fix = contenders[0]?.primary
+    ? 'Leave only one of them @Primary()'
+    : 'Mark one @Primary(), or the others @Fallback()';
+  return [
+    `${asker} needs one ${nameOf(token)}, but it is ambiguous: ${contenders.length} candidates are on and none of them wins:`,
+    ...contenders.map(describeCandidate).sort(),
+    `${fix}, or ask for one by @Qualifier().`,
+  ].join('\n');
+}
+
+/** Somebody else's error, cut to its first line, because parsers go on to quote the configuration. */
+export function foreignFailure(what: string, error: unknown, redact: (text: string) => string): ConditionalError {
+  return new ConfigurationError(`${what} failed: ${redact(messageOf(error).split('\n')[0] ?? '')}`, { cause: error });
+}
+
+/** Turns problems into errors that say what failed, why, and what to do. */
+export class Diagnosis {
+  private readonly reasons: Reasons;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly environment: Environment,
+  ) {
+    this.reasons = new Reasons(plan, environment);
+  }
+
+  errorOf(problem: Problem): ConditionalError {
+    if (problem.kind !== 'failure') return new WiringError(this.linesOf(problem).join('\n'));
+    const { subject, condition, error } = problem;
+    const what = condition ? `The condition ${condition} of ${describe(subject)}` : describe(subject);
+    if (!(error instanceof ConditionalError))
+      return foreignFailure(what, error, (text) => this.environment.redact(text));
+    return condition
+      ? new ConfigurationError(`${what} cannot be decided: ${error.message}`, { cause: error.cause ?? error })
+      : error;
+  }
+
+  /** Why nothing that is on provides the token. Empty when the application never mentions it. */
+  whyAbsent(token: Token): string[] {
+    return capped(this.reasons.table(bindingsFor(this.plan.graph, token).map(({ member }) => member)));
+  }
+
+  /** What was not loaded, and so may hold any token. */
+  unloaded(): Subject[] {
+    return subjectsOf(this.plan.graph).filter(
+      (subject) => subject.kind !== 'module' && subject.load && !this.plan.isOn(subject),
+    );
+  }
+
+  private linesOf(problem: Exclude<Problem, { kind: 'failure' }>): string[] {
+    switch (problem.kind) {
+      case 'missing':
+        return this.missing(problem.consumer, problem.token);
+      case 'ambiguous':
+        return [ambiguity(describe(problem.consumer), problem.token, problem.contenders)];
+      case 'duplicate-qualifier': {
+        const [{ token, qualifier }] = problem.bindings as [Binding];
+        return [
+          `Several candidates for ${nameOf(token)} have the qualifier "${qualifier}":`,
+          ...problem.bindings.map(describeCandidate),
+          'Rename one, or give them conditions that exclude each other.',
+        ];
+      }
+      case 'tie':
+      case 'contradiction': {
+        const names = problem.cycle.map(describe);
+        const tie = problem.kind === 'tie';
+        return [
+          tie
+            ? 'These defaults tie: each is on only if another is off. The cycle:'
+            : 'These conditions contradict each other: whatever is chosen, one of them is broken. The cycle:',
+          ...capped(names.map((name, index) => `  ${name}   ${problem.conditions[index]}`)),
+          `  and back to ${names[0]}`,
+          tie ? 'Give the one that should win a lower @Order().' : 'Remove or change one of the conditions.',
+        ];
+      }
+      case 'circular':
+        return [
+          `These providers need each other, in a circular dependency: ${[...problem.cycle, ...problem.cycle.slice(0, 1)].map(({ name }) => name).join(' -> ')}.`,
+          'Ask for a particular candidate by @Qualifier(), or break the cycle with forwardRef().',
+        ];
+      case 'off-enhancer': {
+        const { enhancer, off } = problem;
+        const user = enhancer.owner
+          ? `${describe(enhancer.owner)} uses`
+          : `${enhancer.module.name} applies the middleware`;
+        return [
+          `${user} ${enhancer.name}, but that is off:`,
+          ...capped(this.reasons.table(off)),
+          `Nest would build and run it all the same. Turn it on, or ${enhancer.owner ? 'register it under APP_GUARD, APP_INTERCEPTOR, APP_PIPE or APP_FILTER, where it can be off' : 'apply it in a module that has the same condition'}.`,
+        ];
+      }
+      case 'off-module': {
+        const { edge } = problem;
+        const off = edge.target ?? edge;
+        return [
+          `${describe(off)} cannot be loaded, because it is off:`,
+          ...this.reasons.table([off]),
+          'Turn it on, or do not load it.',
+        ];
+      }
+      case 'unknown-export':
+        return [
+          `${problem.module.name} cannot export ${nameOf(problem.name)}, which is neither one of its providers nor one of its imports.`,
+          'Remove it from "exports", or export the module that provides it (for forFeature, that is ConditionalModule).',
+        ];
+    }
+  }
+
+  private missing(consumer: Consumer, token: Token): string[] {
+    const { graph, isOn } = this.plan;
+    const head = `${describe(consumer)} needs ${nameOf(token)}, but`;
+    const bindings = bindingsFor(graph, token).filter(({ member }) => member !== consumer);
+    const on = bindings.filter(({ member }) => isOn(member));
+    const off = capped(this.reasons.table(bindings.map(({ member }) => member).filter((member) => !isOn(member))));
+    if (on.length > 0)
+      return [
+        `${head} no provider of it is visible there:`,
+        ...capped(on.flatMap((binding) => this.hidden(binding, consumer))),
+        ...off,
+        'Export it, and import its module.',
+      ];
+    if (off.length > 0)
+      return [`${head} every provider of it is off:`, ...off, 'Turn one on, or mark the dependency @Optional().'];
+
+    const qualifiers = bindingsFor(graph, baseOf(token)).flatMap(({ qualifier }) =>
+      qualifier === undefined ? [] : `"${qualifier}"`,
+    );
+    const others =
+      baseOf(token) !== token && qualifiers.length > 0
+        ? ` The qualifiers of ${nameOf(baseOf(token))} are ${listOf([...new Set(qualifiers)])}.`
+        : '';
+    const unloaded = capped(this.reasons.table(this.unloaded()));
+    return [
+      `${head} nothing ${bindingsFor(graph, token).length > 0 ? 'else ' : ''}provides it.${others}`,
+      ...(unloaded.length > 0 ? ['It may be in one of these, which are off and so were not loaded:', ...unloaded] : []),
+      'Provide it, or mark the dependency @Optional().',
+    ];
+  }
+
+  private hidden({ member, exported }: Binding, consumer: Consumer): string[] {
+    if (!exported) return [`  ${member.name} is private to ${member.module.name}, which does not export it`];
+    const refused = member.module.importers.filter((edge) => !this.plan.isOn(edge));
+    const edge = refused.find(({ module }) => module === moduleOf(consumer));
+    const why = edge
+      ? `whose import is off: ${this.reasons.chain(edge).join(' <- ')}`
+      : `which ${moduleOf(consumer).name} does not import`;
+    return [`  ${member.name} is in ${member.module.name}, ${why}`];
+  }
+}
+
+/** One error for several, which keeps the first original cause. */
+export function combined(errors: readonly ConditionalError[]): ConditionalError {
+  const messages = [...new Set(errors.map(({ message }) => message))];
+  const [first] = errors as [ConditionalError];
+  if (messages.length === 1) return first;
+  const more = messages.length > MAX_LINES ? [`… and ${messages.length - MAX_LINES} more problems.`] : [];
+  const cause = errors.find((error) => error.cause !== undefined)?.cause;
+  const Kind = first.constructor as typeof ConditionalError;
+  return new Kind([...messages.slice(0, MAX_LINES), ...more].join('\n\n'), cause === undefined ? undefined : { cause });
+}

@@ -1,0 +1,197 @@
+import { baseOf, nameOf, type Token } from '../declarations/tokens.js';
+import type { Environment } from '../environment/environment.js';
+import { classesOf, nameOfSubject, subjectsOf, type Member, type ModuleNode, type Subject } from '../graph/graph.js';
+import { bindingsFor } from '../plan/candidates.js';
+import type { Plan } from '../plan/plan.js';
+import type { Consumer } from '../plan/problem.js';
+import type { Resolution, Wiring } from '../plan/wiring.js';
+import {
+  ConditionReport,
+  type ConditionOutcome,
+  type ReportChoice,
+  type ReportEntry,
+  type ReportJson,
+} from './condition-report.js';
+import { Reasons } from './reasons.js';
+import { choiceLines, entryLines, reportText } from './text.js';
+
+/** A consumer that asks for a bare token among candidates. */
+export interface Ask {
+  readonly consumer: Consumer;
+  readonly token: Token;
+}
+
+export interface ReportSource {
+  readonly plan: Plan;
+  readonly wiring: Wiring;
+  readonly environment: Environment;
+  readonly asks: readonly Ask[];
+}
+
+/** The report over a plan. Nothing is put into words until somebody reads it. */
+export class PlanReport extends ConditionReport {
+  /** The boot, then each lazy module. Private in fact, so that logging the report shows no configuration. */
+  readonly #stages: () => readonly ReportSource[];
+
+  constructor(stages: () => readonly ReportSource[]) {
+    super();
+    this.#stages = stages;
+  }
+
+  toJSON(): ReportJson {
+    const view = new View(this.#stages());
+    const entries = subjectsOf(view.plan.graph).filter((subject) => view.isNotable(subject));
+    return {
+      profiles: [...view.profiles],
+      entries: entries.map((subject) => view.entryOf(subject)),
+      choices: view.choices(),
+    };
+  }
+
+  override toString(): string {
+    return reportText(this.toJSON());
+  }
+
+  explain(token: Token): string {
+    const view = new View(this.#stages());
+    const { graph } = view.plan;
+    const named = (subject: Subject): boolean =>
+      classesOf(subject).includes(token) || (subject.kind !== 'import' && subject.name === token);
+    const subjects = new Set([
+      ...bindingsFor(graph, token).map(({ member }) => member),
+      ...subjectsOf(graph).filter(named),
+    ]);
+    if (subjects.size === 0) {
+      const unloaded = subjectsOf(graph).filter((subject) => subject.kind !== 'module' && subject.load);
+      const hint =
+        unloaded.length > 0
+          ? [' It may be in one of these, which are off and so were not loaded:', ...view.reasons.table(unloaded)]
+          : [];
+      return `Nothing in the application provides ${nameOf(token)}.${hint.join('\n')}`;
+    }
+    const lines = [...subjects].flatMap((subject) => [
+      ...entryLines(view.entryOf(subject)),
+      ...(view.plan.isOn(subject) ? [] : view.reasons.chain(subject).slice(1)).map((line) => `       <- ${line}`),
+    ]);
+    return [...lines, ...view.choices(baseOf(token)).flatMap(choiceLines)].join('\n');
+  }
+}
+
+class View {
+  readonly plan: Plan;
+  readonly reasons: Reasons;
+  readonly profiles: readonly string[];
+  private readonly wiring: Wiring;
+
+  constructor(private readonly stages: readonly ReportSource[]) {
+    const { plan, wiring, environment } = stages.at(-1) as ReportSource;
+    this.plan = plan;
+    this.wiring = wiring;
+    this.reasons = new Reasons(plan, environment);
+    this.profiles = environment.profiles;
+  }
+
+  isNotable(subject: Subject): boolean {
+    if (subject.kind === 'import') return !subject.target && subject.rules.length > 0;
+    if (subject.kind === 'enhancer') return subject.rules.length > 0;
+    if (subject.kind === 'module') {
+      if (subject.autoConfiguration) return subject.autoConfiguration.type === subject.type;
+      return (
+        !this.plan.isOn(subject) || subject.rules.length > 0 || subject.importers.some(({ rules }) => rules.length > 0)
+      );
+    }
+    const isCandidate = subject.bindings.some(({ explicit }) => explicit);
+    return (
+      subject.kind === 'configuration' ||
+      subject.kind === 'factory' ||
+      subject.rules.length > 0 ||
+      isCandidate ||
+      !this.plan.isOn(subject)
+    );
+  }
+
+  entryOf(subject: Subject): ReportEntry {
+    const on = this.plan.isOn(subject);
+    const replaced = on && subject.kind !== 'module' && subject.kind !== 'import' && !this.wiring.isLive(subject);
+    const outcomes = this.outcomesOf(subject);
+    if (replaced)
+      outcomes.push({
+        condition: 'listing',
+        matched: false,
+        message: 'another provider of the same token in its module takes its place',
+      });
+    if (!on && outcomes.every(({ matched }) => matched)) {
+      outcomes.push({ condition: 'parent', matched: false, message: this.reasons.step(subject).text });
+    }
+    const lister = subject.kind === 'module' ? this.listerOf(subject) : subject.module;
+    const kind = subject.kind === 'import' ? 'module' : subject.kind;
+    return { name: nameOfSubject(subject), kind, module: lister.name, active: on && !replaced, outcomes };
+  }
+
+  /** A module's outcomes begin with those of the imports that count: the ones that are on, if any is. */
+  private outcomesOf(subject: Subject): ConditionOutcome[] {
+    const hosted = subject.kind === 'configuration' && subject.module.autoConfiguration?.type === subject.type;
+    const importers = subject.kind === 'module' ? subject.importers : hosted ? subject.module.importers : [];
+    const counted = importers.some(this.plan.isOn) ? importers.filter(this.plan.isOn) : importers;
+    return [...counted, subject]
+      .flatMap((decided) => this.plan.decisionOf(decided)?.outcomes ?? [])
+      .map((outcome) => ({
+        condition: outcome.condition,
+        matched: outcome.matched,
+        message: this.reasons.messageOf(outcome),
+      }));
+  }
+
+  private listerOf(module: ModuleNode): ModuleNode {
+    const importers = module.importers.map((edge) => edge.module).filter((node) => node !== this.plan.graph.entry);
+    return importers.sort((a, b) => a.position - b.position)[0] ?? module;
+  }
+
+  choices(only?: Token): ReportChoice[] {
+    const choices = new Map<string, ReportChoice>();
+    const add = (
+      token: Token,
+      module: ModuleNode,
+      resolution: Resolution,
+      candidates: readonly Member[],
+      consumer?: Consumer,
+    ): void => {
+      if (candidates.length < 2 || (only !== undefined && token !== only)) return;
+      const winner = resolution.kind === 'one' ? resolution.member.name : null;
+      const choice = {
+        token: nameOf(token),
+        module: module.name,
+        consumers: [],
+        winner,
+        candidates: candidates.map(({ name }) => name),
+      };
+      const key = JSON.stringify(choice);
+      const known: ReportChoice = choices.get(key) ?? choice;
+      choices.set(key, known);
+      if (consumer) known.consumers.push(consumer.name);
+    };
+    const { graph } = this.plan;
+    for (const [token, bindings] of graph.bindings) {
+      if (bindings.length < 2 || !this.wiring.isManaged(token)) continue;
+      add(
+        token,
+        graph.root,
+        this.wiring.resolveAnywhere(token),
+        this.wiring.live(token).map(({ member }) => member),
+      );
+    }
+    for (const { wiring, asks } of this.stages) {
+      for (const { consumer, token } of asks) {
+        const module = consumer.kind === 'module' ? consumer : consumer.module;
+        add(
+          token,
+          module,
+          wiring.resolve(module, token, consumer),
+          wiring.visible(module, token, consumer).map(({ member }) => member),
+          consumer,
+        );
+      }
+    }
+    return [...choices.values()];
+  }
+}
