@@ -41,12 +41,12 @@ export class BootSession implements Session {
 
   async plan(test: TestSetup | undefined): Promise<Layout> {
     const report = new PlanReport(() => this.stages);
-    const planning = (this.planning = await Planning.prepare(this.builder, report, test));
+    const planning = (this.planning = await Planning.prepare(this.builder, report, { test }));
     this.placement = new Placement(planning.overrides);
     this.router = new Router(planning, this.placement);
     return this.addStage(planning.graph.entry.imports[0] as Import, (stage) => {
       this.stages.push(sourceOf(stage));
-      planning.setup?.harness?.onReport(report);
+      planning.setup?.harness?.onReport?.(report);
       const debug =
         planning.setup?.settings.debug === true || booleanOf(stage.environment.property('conditional.debug').value);
       if (debug) logger.log(`Condition report\n${report.toString()}`);

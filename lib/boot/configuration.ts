@@ -49,7 +49,7 @@ export class Configuration {
       trees: () => [loadedTreeOf(config), harness?.properties.tree ?? {}],
       profiles: harness?.profiles ? { ...profiles, active: harness.profiles, exact: true } : profiles,
       findPackage: (name) => this.packages.find(name),
-      assumedPackages: new Map(harness?.hiddenPackages.map((name) => [name, false])),
+      assumedPackages: new Map(harness?.hiddenPackages?.map((name) => [name, false])),
       readsShell: !this.hidden,
       warn: (message) => {
         if (!this.warned.has(message)) logger.warn(message);
@@ -79,7 +79,7 @@ export class Configuration {
       const fromShell = this.hidden?.has(key) && this.hidden.get(key) === value;
       return harness.properties.apply(
         key,
-        harness.variables.has(key) ? harness.variables.get(key) : fromShell ? undefined : value,
+        harness.variables?.has(key) ? harness.variables.get(key) : fromShell ? undefined : value,
       );
     };
     const adapted = this.adapted.get(config) ?? adjustConfig(config, adjust, fresh);

@@ -10,12 +10,22 @@ import type { Ask } from '../report/plan-report.js';
 export class Overrides {
   /** What stands for a bare token among whose candidates none wins. */
   readonly tieBreakers = new Map<Token, Member>();
+  readonly all: readonly Override[];
   private readonly providers = new Map<unknown, Override>();
   private readonly enhancers = new Map<unknown, Override>();
   private readonly winners = new Map<Member, Override>();
 
-  constructor(readonly test: TestSetup | undefined) {
-    for (const override of test?.overrides ?? [])
+  /** `either` names the overrides of providers that replace an enhancer of that class as well. */
+  constructor(
+    readonly test: TestSetup | undefined,
+    either: readonly Token[] = [],
+  ) {
+    const given = test?.overrides ?? [];
+    const twins = given
+      .filter(({ token }) => either.includes(token))
+      .map((override) => ({ ...override, isProvider: false }));
+    this.all = [...given, ...twins];
+    for (const override of this.all)
       (override.isProvider ? this.providers : this.enhancers).set(override.token, override);
   }
 

@@ -42,9 +42,7 @@ export class Placement {
     // Nest applies an override itself, unless it has to go to another provider than the one that Nest would pick.
     const built = new Set([...instances.keys()].map(({ token }) => token));
     const isRouted = (token: unknown): boolean => built.has(token as Token) || wiring.isManaged(token as Token);
-    const overrides = (this.overrides.test?.overrides ?? []).filter(
-      ({ token, isProvider }) => !isProvider || !isRouted(token),
-    );
+    const overrides = this.overrides.all.filter(({ token, isProvider }) => !isProvider || !isRouted(token));
     return { root, overrides, modules: modules.map((module) => this.layOutModule(module, request, isRouted)) };
   }
 

@@ -2,7 +2,7 @@ import { ConfigService } from '@nestjs/config';
 import { requestOf, type Token, type ValueRequest } from '../declarations/tokens.js';
 import type { Environment, Observation } from '../environment/environment.js';
 import type { GraphBuilder } from '../graph/graph-builder.js';
-import { moduleOf, subjectsOf, type Graph, type Import, type Member, type ModuleNode } from '../graph/graph.js';
+import { loadersOf, moduleOf, type Graph, type Import, type Member, type ModuleNode } from '../graph/graph.js';
 import { dependenciesOf, type Dependency } from '../nest/metadata.js';
 import type { TestSetup } from '../nest/session.js';
 import type { Answers } from '../plan/answers.js';
@@ -18,7 +18,7 @@ import { Configuration } from './configuration.js';
 import { discoverAutoConfigurations } from './discovery.js';
 import { exclusionsOf } from './exclusions.js';
 import { Overrides } from './overrides.js';
-import { refuseLateSettings, setupOf, type Services, type Setup } from './settings.js';
+import { refuseLateSettings, setupOf, type Harness, type Services, type Setup } from './settings.js';
 import { refuseWithoutRoot, skipConditionsOfListedClasses } from './requirement.js';
 import type { Call, Stage } from './stage.js';
 
@@ -27,6 +27,11 @@ export interface Draft {
   readonly problems: Problem[];
   /** What live consumers ask of the configuration. */
   readonly values: ReadonlySet<ValueRequest>;
+}
+
+export interface Circumstances {
+  readonly test?: TestSetup;
+  readonly harness?: Harness;
 }
 
 /** Takes a graph to a checked plan, building nothing but the configuration. */
@@ -41,19 +46,25 @@ export class Planning {
   private constructor(
     readonly builder: GraphBuilder,
     report: ConditionReport,
-    test: TestSetup | undefined,
+    { test, harness }: Circumstances,
   ) {
     const graph = (this.graph = builder.graph);
-    const setup = (this.setup = setupOf(graph, certainPresence(graph, new Set()).isOn));
+    const found = setupOf(graph, certainPresence(graph, new Set()).isOn);
+    const setup = (this.setup = found && harness ? { ...found, harness } : found);
     if (!setup && test) skipConditionsOfListedClasses(graph);
-    this.overrides = new Overrides(test);
+    if (test) builder.unwrapRoot();
+    this.overrides = new Overrides(test, setup?.harness?.required);
     this.excluded = new Set(setup?.settings.exclude);
     this.configuration = new Configuration(graph, setup, this.overrides);
     this.services = setup?.createServices(report, setup.settings);
   }
 
-  static async prepare(builder: GraphBuilder, report: ConditionReport, test?: TestSetup): Promise<Planning> {
-    const planning = new Planning(builder, report, test);
+  static async prepare(
+    builder: GraphBuilder,
+    report: ConditionReport,
+    circumstances: Circumstances,
+  ): Promise<Planning> {
+    const planning = new Planning(builder, report, circumstances);
     const { setup, services, graph, configuration } = planning;
     if (!setup) return planning;
     for (const provider of services?.providers ?? []) builder.addProvider(setup.module, provider);
@@ -83,6 +94,11 @@ export class Planning {
     return this.configuration.environment(new Wiring(presence, previous?.wiring), true);
   }
 
+  requestFor(answers: Answers, previous?: Plan): PlanRequest {
+    const { graph, excluded } = this;
+    return { graph, answers, previous, exclusionOf: exclusionsOf(graph, excluded, answers.environment) };
+  }
+
   async draft(answers: Answers, previous?: ReportSource): Promise<Draft> {
     const calls: Call[] = [];
     const { plan, problems } = await this.decideAll(answers, calls, previous?.plan);
@@ -95,7 +111,9 @@ export class Planning {
     const requests = [...consumers].flatMap(([consumer, dependencies]) =>
       dependencies.flatMap(({ token }) => (token ? { consumer, token } : [])),
     );
-    const asks = requests.filter(({ token }) => !requestOf(token) && wiring.isManaged(token));
+    const asks = requests.filter(
+      ({ consumer, token }) => !requestOf(token) && wiring.isManaged(token) && plan.isOn(consumer),
+    );
     const host = modules.includes(this.setup?.module as ModuleNode) ? this.setup?.module : modules[0];
     if (host) this.overrides.replaceWinners(wiring, asks, (provider) => this.builder.addProvider(host, provider));
     this.applyOverrides(consumers, wiring);
@@ -134,22 +152,13 @@ export class Planning {
     calls: Call[],
     previous?: Plan,
   ): Promise<{ plan: Plan; problems: Problem[] }> {
-    const { graph } = this;
     for (;;) {
-      const request: PlanRequest = {
-        graph,
-        answers,
-        previous,
-        exclusionOf: exclusionsOf(graph, this.excluded, answers.environment),
-      };
+      const request = this.requestFor(answers, previous);
       let loaders = await certainLoaders(request);
       if (loaders.length === 0) {
         const decided = await decide(request);
         const { isOn } = decided.plan;
-        loaders = subjectsOf(graph).filter(
-          (subject): subject is Import | Member =>
-            subject.kind !== 'module' && subject.load !== undefined && isOn(subject),
-        );
+        loaders = loadersOf(this.graph).filter(isOn);
         if (loaders.length === 0 && !(await this.builder.rebase(isOn))) return decided;
       }
       for (const loader of loaders) calls.push(await this.call(loader, answers.environment));
@@ -171,13 +180,13 @@ export class Planning {
     return { subject, observations, load };
   }
 
-  /** Whatever is on in the modules, with what it injects. A list that one asks for makes candidates of its token's providers. */
+  /** Whatever is in the modules, with what it injects. A list that one asks for makes candidates of its token's providers. */
   private consumersOf(modules: readonly ModuleNode[], wiring: Wiring): Map<Consumer, readonly Dependency[]> {
     const consumers = new Map<Consumer, readonly Dependency[]>();
     for (const module of modules) {
       consumers.set(module, dependenciesOf(module.type));
       for (const member of module.members) {
-        if (member.provider && wiring.presence.isOn(member)) consumers.set(member, dependenciesOf(member.provider));
+        if (member.provider) consumers.set(member, dependenciesOf(member.provider));
       }
     }
     for (const dependencies of consumers.values()) {

@@ -25,15 +25,15 @@ export interface Services {
 /** How the context runner and the command line bend a boot. */
 export interface Harness {
   readonly properties: Overlay;
-  readonly variables: ReadonlyMap<string, string | undefined>;
+  readonly variables?: ReadonlyMap<string, string | undefined>;
   /** Exactly these, where given. */
   readonly profiles?: readonly string[];
-  readonly hiddenPackages: readonly string[];
+  readonly hiddenPackages?: readonly string[];
   /** Where the modules bring no configuration, hide the shell's variables. */
-  readonly isolated: boolean;
+  readonly isolated?: boolean;
   /** Overrides that must hit something. */
-  readonly required: readonly Token[];
-  onReport(report: ConditionReport): void;
+  readonly required?: readonly Token[];
+  onReport?(report: ConditionReport): void;
 }
 
 /** What a call of `forRoot` hands to the boot. */

@@ -14,6 +14,8 @@ export interface Bundle<Root = unknown> {
   readonly members: ConditionalMembers;
   /** Set by `forRoot`: settings, which only the boot understands. */
   readonly root?: Root;
+  /** It stands around the application, and so does not pass on what its imports export. */
+  readonly wraps?: boolean;
   /** Works without `forRoot`. */
   readonly standalone?: boolean;
 }

@@ -8,9 +8,14 @@ export interface Verdict {
   readonly unset?: readonly string[];
 }
 
-/** Something that a rule reads, with the values that between them bring out each of its answers. */
+/** Something that a rule reads, with the values that it names. */
 export type Input =
-  | { readonly kind: 'property'; readonly name: string; readonly values: readonly string[] }
+  | {
+      readonly kind: 'property';
+      readonly name: string;
+      readonly values: readonly string[];
+      holdsFor(value: unknown): boolean;
+    }
   | { readonly kind: 'profile'; readonly name: string }
   | { readonly kind: 'package'; readonly name: string };
 

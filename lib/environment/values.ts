@@ -3,6 +3,7 @@ const BOOLEAN_WORDS = new Map([
   ...['false', '0', 'no', 'off'].map((word) => [word, false] as const),
 ]);
 
+export const BOOLEAN_TEXTS = ['true', 'false', 'yes', 'no', 'on', 'off', '1', '0'];
 export const BOOLEAN_WORD_LIST = 'true/1/yes/on or false/0/no/off';
 
 export function isRecord(value: unknown): value is Record<string, unknown> {

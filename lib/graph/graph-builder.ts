@@ -31,6 +31,15 @@ export class GraphBuilder {
     return builder;
   }
 
+  /** A testing module that only wraps one other is not the root that people mean. */
+  unwrapRoot(): void {
+    const { root } = this.graph;
+    const [only, another] = root.imports;
+    if (!only?.target || another || only.rules.length > 0 || root.members.length > 0) return;
+    Object.assign(this.graph, { root: only.target });
+    if (only.target.bundle?.wraps) this.unwrapRoot();
+  }
+
   async addImport(module: ModuleNode, entry: unknown): Promise<Import> {
     const edge = this.walk.add(module, entry, { dynamic: true });
     await this.readNewModules([edge]);

@@ -115,11 +115,20 @@ export function describe(subject: Subject): string {
 }
 
 export function isReexported({ module, aliases }: Import): boolean {
-  return module.exports === undefined || aliases.some((alias) => module.exports?.has(alias));
+  return module.exports === undefined ? !module.bundle?.wraps : aliases.some((alias) => module.exports?.has(alias));
 }
 
 export function subjectsOf(graph: Graph): Subject[] {
   return [...graph.modules.flatMap((module) => [module, ...module.imports, ...module.members]), ...graph.entry.imports];
+}
+
+/** The factories and `importWhen` functions that have not been called. */
+export function loadersOf({ entry, modules }: Graph): (Import | Member)[] {
+  const hasLoad = ({ load }: Import | Member): boolean => load !== undefined;
+  return [entry, ...modules].flatMap(({ imports, members }) => [
+    ...imports.filter(hasLoad),
+    ...members.filter(hasLoad),
+  ]);
 }
 
 /** The classes by which `exclude` and `onConfiguration` may name a subject. */

@@ -1,5 +1,6 @@
 import type { InjectionToken, Provider } from '@nestjs/common';
 import { wrap, type Container, type Loader, type NestModule, type Scanner } from './internals.js';
+import { isUnknownDependency } from './lookup.js';
 import { PlannedScan, seamMoved } from './planned-scan.js';
 import { Routing } from './routing.js';
 import type { Override, Session } from './session.js';
@@ -9,7 +10,7 @@ type ReplaceOptions = Parameters<Container['replace']>[1];
 /** One application whose scan is put off until a test's overrides are known and the plan is made. */
 export class PlannedApplication {
   readonly routing: Routing;
-  private readonly overrides = new Map<Override, ReplaceOptions>();
+  private readonly overrides: Override[] = [];
   private planned?: PlannedScan;
 
   constructor(
@@ -20,7 +21,7 @@ export class PlannedApplication {
     this.routing = new Routing(scanner.container, session);
     scanner.container.replace = (token: InjectionToken, options: ReplaceOptions): void => {
       const { isProvider, ...use } = options;
-      this.overrides.set({ token, isProvider, provider: { ...use, provide: token } as Provider }, options);
+      this.overrides.push({ token, isProvider, provider: { ...use, provide: token } as Provider });
     };
   }
 
@@ -36,8 +37,7 @@ export class PlannedApplication {
     const building = [...modules.values()];
     const tokens = building.map(({ token }) => token);
     await createInstances().catch((cause: unknown) => {
-      const isUnknown = (cause as object | undefined)?.constructor.name === 'UnknownDependenciesException';
-      const explained = isUnknown ? this.session.explainUnknownDependency(tokens) : undefined;
+      const explained = isUnknownDependency(cause) ? this.session.explainUnknownDependency(tokens) : undefined;
       throw explained ? Object.assign(explained, { cause }) : cause;
     });
     planned.markSettled(building);
@@ -49,16 +49,15 @@ export class PlannedApplication {
   private async planAndScan({ injector }: Loader): Promise<PlannedScan> {
     const { container } = this.scanner;
     Reflect.deleteProperty(container, 'replace');
-    const test = injector.setMocker ? { overrides: [...this.overrides.keys()], mocker: injector.mocker } : undefined;
+    const test = injector.setMocker ? { overrides: this.overrides, mocker: injector.mocker } : undefined;
     const layout = await this.session.plan(test);
 
     const planned = new PlannedScan(this.scanner);
     await this.scan(planned.show(layout));
     planned.verify(container.getModules().values(), layout);
     planned.markSettled(container.getModules().values());
-    for (const override of layout.overrides) {
-      container.replace(override.token, this.overrides.get(override) as ReplaceOptions);
-    }
+    for (const { token, provider, isProvider } of layout.overrides)
+      container.replace(token, { ...provider, isProvider });
     this.planLazyModules(planned);
     return (this.planned = planned);
   }

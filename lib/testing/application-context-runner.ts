@@ -1,0 +1,200 @@
+import { type DynamicModule, type Provider, type Type } from '@nestjs/common';
+import { Test, type TestingModule, type TestingModuleBuilder } from '@nestjs/testing';
+import { activate } from '../boot/activate.js';
+import { at, checkToken } from '../boot/decorate.js';
+import type { Harness } from '../boot/settings.js';
+import { bundleModule } from '../declarations/bundle.js';
+import type { Token } from '../declarations/tokens.js';
+import { assignmentsOf, type Properties } from '../environment/assignments.js';
+import { Overlay } from '../environment/overlay.js';
+import { packageNameOf } from '../environment/packages.js';
+import { ConditionalError } from '../errors.js';
+import { applicationDirectory } from '../modules/application-directory.js';
+import { ConditionalModule } from '../modules/conditional.module.js';
+import { checkRootOptions } from '../modules/options.js';
+import { rootBundle } from '../modules/root-bundle.js';
+import type { ModuleEntry } from '../modules/when.js';
+import {
+  StartedContext,
+  type ApplicationContext,
+  type HttpApplicationContext,
+  type Start,
+} from './application-context.js';
+import { withProcessEnv } from './process-env.js';
+
+type Customizer = (builder: TestingModuleBuilder) => TestingModuleBuilder | void;
+
+interface Recipe {
+  readonly imports: ModuleEntry[];
+  readonly providers: Provider[];
+  readonly controllers: Type[];
+  readonly autoConfigurations: (Type | DynamicModule)[];
+  readonly exclude: Type[];
+  readonly properties: [string, unknown][];
+  readonly variables: [string, string | undefined][];
+  readonly profiles?: string[];
+  readonly hiddenPackages: string[];
+  readonly overrides: [Token, unknown][];
+  readonly customizers: Customizer[];
+}
+
+const EMPTY: Recipe = {
+  imports: [],
+  providers: [],
+  controllers: [],
+  autoConfigurations: [],
+  exclude: [],
+  properties: [],
+  variables: [],
+  hiddenPackages: [],
+  overrides: [],
+  customizers: [],
+};
+
+/**
+ * Starts an application for one test, and closes it afterwards. Each `with…` gives a new runner,
+ * so one can be shared and varied by a line in each test.
+ *
+ * @example
+ * const runner = new ApplicationContextRunner().withProviders(RealLogger, SilentLogger);
+ * await runner.withProperties('logging.enabled=false').run((context) => {
+ *   expect(context.get(AppLogger)).toBeInstanceOf(SilentLogger);
+ * });
+ */
+export class ApplicationContextRunner {
+  private recipe = EMPTY;
+  private directory?: string;
+
+  withModules(...modules: ModuleEntry[]): ApplicationContextRunner {
+    return this.adding('imports', modules);
+  }
+
+  /** They are global, and see what the modules export. */
+  withProviders(...providers: Provider[]): ApplicationContextRunner {
+    return this.adding('providers', providers);
+  }
+
+  withControllers(...controllers: Type[]): ApplicationContextRunner {
+    return this.adding('controllers', controllers);
+  }
+
+  withAutoConfigurations(...autoConfigurations: (Type | DynamicModule)[]): ApplicationContextRunner {
+    at('withAutoConfigurations()', () => checkRootOptions({ autoConfigurations }));
+    return this.adding('autoConfigurations', autoConfigurations);
+  }
+
+  /** These win over the modules' own configuration, and later ones over earlier. `undefined` unsets a property. */
+  withProperties(...properties: Properties[]): ApplicationContextRunner {
+    return this.adding('properties', properties.flatMap(assignmentsOf));
+  }
+
+  /** Variables in `process.env`, for this run alone. `undefined` removes one. */
+  withEnv(variables: Readonly<Record<string, string | number | boolean | undefined>>): ApplicationContextRunner {
+    return this.adding(
+      'variables',
+      Object.entries(variables).map(([name, value]) => [name, value?.toString()]),
+    );
+  }
+
+  /** Exactly these profiles and their groups are active, without `NODE_ENV`. A later call replaces an earlier one. */
+  withProfiles(...profiles: string[]): ApplicationContextRunner {
+    return this.changing({ profiles });
+  }
+
+  /** Conditions take these packages for absent. */
+  withoutPackages(...names: string[]): ApplicationContextRunner {
+    return this.adding('hiddenPackages', names.map(packageNameOf));
+  }
+
+  /** Switches classes or modules off, whatever their conditions say. */
+  without(...exclude: Type[]): ApplicationContextRunner {
+    at('without()', () => checkRootOptions({ exclude }));
+    return this.adding('exclude', exclude);
+  }
+
+  /** Puts a value in the place of a provider or an enhancer. The start fails if there is none to replace. */
+  withOverride<T>(token: Token<T>, value: NoInfer<Partial<T>>): ApplicationContextRunner {
+    return this.adding('overrides', [[at('withOverride()', () => checkToken(token)), value]]);
+  }
+
+  /** For whatever else Nest's builder can do, such as `overrideModule` or `useMocker`. */
+  customize(customizer: Customizer): ApplicationContextRunner {
+    return this.adding('customizers', [customizer]);
+  }
+
+  /** Starts the application, runs its lifecycle hooks, calls back, and always closes it. */
+  run<T>(callback: (context: ApplicationContext) => T | Promise<T>): Promise<T> {
+    return this.runWith((module) => module, callback, Reflect.get(this, 'run'));
+  }
+
+  /** As {@link run}, with an HTTP application in `context.app`. */
+  runHttp<T>(callback: (context: HttpApplicationContext) => T | Promise<T>): Promise<T> {
+    return this.runWith((module) => module.createNestApplication(), callback, Reflect.get(this, 'runHttp'));
+  }
+
+  private adding<K extends Exclude<keyof Recipe, 'profiles'>>(key: K, items: Recipe[K]): ApplicationContextRunner {
+    return this.changing({ [key]: [...this.recipe[key], ...items] });
+  }
+
+  private changing(changes: Partial<Recipe>): ApplicationContextRunner {
+    const runner = new ApplicationContextRunner();
+    runner.recipe = { ...this.recipe, ...changes };
+    return runner;
+  }
+
+  private runWith<T>(
+    toApplication: (module: TestingModule) => NonNullable<Start['application']>,
+    callback: (context: HttpApplicationContext) => T | Promise<T>,
+    callee: object,
+  ): Promise<T> {
+    const directory = (this.directory ??= applicationDirectory(callee));
+    return withProcessEnv(new Map(this.recipe.variables), async () => {
+      const start: Start = {};
+      try {
+        start.application = toApplication(await this.builder(directory, start).compile());
+        await start.application.init();
+      } catch (error) {
+        const isError = typeof error === 'object' && error !== null;
+        start.failure = {
+          error: isError ? (error as Error) : new ConditionalError(`The start failed with ${String(error)}`),
+        };
+      }
+
+      const context = new StartedContext(start);
+      let result: T;
+      try {
+        result = await callback(context);
+      } catch (error) {
+        // The test's own failure says more than one that follows from it.
+        await start.application?.close().catch(() => undefined);
+        throw error;
+      }
+      // Closing waits for the start, and so fails again if that did.
+      await start.application
+        ?.close()
+        .catch((error: unknown) => (start.failure ? undefined : Promise.reject(error as Error)));
+      if (start.failure && !context.failureWasSeen) throw start.failure.error;
+      return result;
+    });
+  }
+
+  private builder(directory: string, start: Start): TestingModuleBuilder {
+    activate();
+    const { imports, providers, controllers, autoConfigurations, exclude, overrides, customizers, ...given } =
+      this.recipe;
+    const harness: Harness = {
+      properties: new Overlay(given.properties),
+      variables: new Map(given.variables),
+      profiles: given.profiles,
+      hiddenPackages: given.hiddenPackages,
+      isolated: true,
+      required: overrides.map(([token]) => token),
+      onReport: (report) => (start.report = report),
+    };
+    const options = { imports, providers, controllers, autoConfigurations, exclude };
+    const bundle = { ...rootBundle('ApplicationContextRunner', options, directory, harness), wraps: true };
+    const builder = Test.createTestingModule({ imports: [bundleModule(ConditionalModule, bundle)] });
+    for (const [token, value] of overrides) builder.overrideProvider(token).useValue(value);
+    return customizers.reduce<TestingModuleBuilder>((current, customize) => customize(current) ?? current, builder);
+  }
+}

@@ -1,0 +1,81 @@
+import type { INestApplication, INestApplicationContext } from '@nestjs/common';
+import { allCandidates } from '../candidates/all-candidates.js';
+import { nameOf, type Token } from '../declarations/tokens.js';
+import { ConditionalError, WiringError } from '../errors.js';
+import { countOf, isUnknownElement } from '../nest/lookup.js';
+import type { ConditionReport } from '../report/condition-report.js';
+
+/** An application that a runner started, or failed to start. */
+export interface ApplicationContext {
+  /** The provider or controller for a token. Throws if there is none, or if no candidate wins. */
+  get<T = unknown>(token: Token<T>): T;
+  /** Every candidate for a token, in order. */
+  getAll<T = unknown>(token: Token<T>): T[];
+  has(token: Token): boolean;
+  readonly report: ConditionReport;
+  /** Why the start failed, if it did. */
+  readonly startupFailure: Error | undefined;
+}
+
+/** What `runHttp` gives. */
+export interface HttpApplicationContext extends ApplicationContext {
+  /** Initialised and not listening: hand `app.getHttpServer()` to supertest. */
+  readonly app: INestApplication;
+}
+
+export interface Start {
+  application?: INestApplicationContext;
+  report?: ConditionReport;
+  failure?: { readonly error: Error };
+}
+
+export class StartedContext implements HttpApplicationContext {
+  /** A failure that the callback never met is thrown by `run`, so that no test passes by accident. */
+  failureWasSeen = false;
+  // Private in fact, so that a failed assertion on the context does not print the whole application.
+  readonly #start: Start;
+
+  constructor(start: Start) {
+    this.#start = start;
+  }
+
+  get startupFailure(): Error | undefined {
+    this.failureWasSeen = true;
+    return this.#start.failure?.error;
+  }
+
+  get report(): ConditionReport {
+    if (this.#start.report) return this.#start.report;
+    throw this.startupFailure ?? new ConditionalError('The application has no report.');
+  }
+
+  get app(): INestApplication {
+    const failure = this.startupFailure;
+    if (failure) throw failure;
+    return this.#start.application as INestApplication;
+  }
+
+  get<T>(token: Token<T>): T {
+    const { app } = this;
+    try {
+      return app.get<T>(token);
+    } catch (cause) {
+      if (!isUnknownElement(cause)) throw cause;
+      throw new WiringError(`${nameOf(token)} is not in the application.\n${this.report.explain(token)}`, { cause });
+    }
+  }
+
+  getAll<T>(token: Token<T>): T[] {
+    const candidates = this.app.get(allCandidates(token));
+    // A controller is no candidate, and yet it is there.
+    return candidates.length === 0 && this.has(token) ? [this.get(token)] : candidates;
+  }
+
+  has(token: Token): boolean {
+    return this.count(token) > 0;
+  }
+
+  count(token: Token): number {
+    return countOf(this.app, token);
+  }
+}
