@@ -82,11 +82,16 @@ function propertyRule(
     const message = `${describe(property, expected)}${matched && value === undefined ? ', which counts as a match' : ''}`;
     return value === undefined ? { matched, message, unset: [name] } : { matched, message };
   };
-  const values = [...new Set([...expected.map(String), 'true', 'false'])];
+  const values = expected.map(String);
   return {
     kind: 'environment',
     description,
-    inputs: names.map((name) => ({ kind: 'property', name, values })),
+    inputs: names.map((name) => ({
+      kind: 'property',
+      name,
+      values,
+      holdsFor: (value) => verdictOn({ name, value, source: name }).matched,
+    })),
     evaluate(environment) {
       const verdicts = names.map((name) => verdictOn(environment.property(name)));
       if (verdicts.length === 1) return verdicts[0] as Verdict;

@@ -46,11 +46,15 @@ export class Answer implements Question {
 export class Answers {
   private readonly byRule = new Map<EnvironmentRule, Answer>();
 
-  constructor(readonly environment: Environment) {}
+  /** `known` gives an earlier answer that still holds in this environment. */
+  constructor(
+    readonly environment: Environment,
+    private readonly known?: (rule: EnvironmentRule) => Answer | undefined,
+  ) {}
 
   to(rule: EnvironmentRule): Answer {
     let answer = this.byRule.get(rule);
-    if (!answer) this.byRule.set(rule, (answer = new Answer(rule, this.environment)));
+    if (!answer) this.byRule.set(rule, (answer = this.known?.(rule) ?? new Answer(rule, this.environment)));
     return answer;
   }
 

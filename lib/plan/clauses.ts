@@ -32,6 +32,10 @@ export interface ClauseContext {
   readonly rankOf: (module: ModuleNode) => number;
 }
 
+export function combine({ kind }: CompositeRule, formulas: readonly Formula[]): Formula {
+  return kind === 'anyOf' ? any(formulas) : kind === 'allOf' ? all(formulas) : not(all(formulas));
+}
+
 /** Its formula is built on first use, so that a long chain of conditions is not followed by recursion. */
 export class SubjectAtom implements Atom {
   readonly kind = 'atom';
@@ -117,8 +121,7 @@ export class Clauses {
     }
     const clauses = rule.rules.map((inner) => this.clause(inner, subject));
     const formulas = clauses.map(({ formula }) => formula);
-    const formula = rule.kind === 'anyOf' ? any(formulas) : rule.kind === 'allOf' ? all(formulas) : not(all(formulas));
-    return { kind: 'composite', rule, clauses, formula };
+    return { kind: 'composite', rule, clauses, formula: combine(rule, formulas) };
   }
 
   private providerClause(rule: ProviderRule, subject: Subject): Clause {
@@ -172,7 +175,7 @@ export class Clauses {
     });
   }
 
-  private sightOf(subject: Subject): Sight {
+  sightOf(subject: Subject): Sight {
     const key = subject.kind === 'module' || subject.kind === 'import' ? subject : subject.module.members;
     const sight = this.sights.get(key) ?? new Sight(subject, this, this.context.graph.entry);
     this.sights.set(key, sight);

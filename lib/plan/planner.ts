@@ -1,8 +1,9 @@
-import { leavesOf, type EnvironmentRule, type Rule } from '../declarations/rules.js';
+import { leavesOf, type CompositeRule, type EnvironmentRule, type Rule } from '../declarations/rules.js';
 import { nameOf } from '../declarations/tokens.js';
 import { autoConfigurationRanks } from '../graph/auto-configuration-order.js';
 import {
   classesOf,
+  loadersOf,
   subjectsOf,
   type Graph,
   type Import,
@@ -11,8 +12,8 @@ import {
   type Subject,
 } from '../graph/graph.js';
 import type { Answers } from './answers.js';
-import { Clauses, SubjectAtom } from './clauses.js';
-import { evaluate } from './formula.js';
+import { Clauses, combine, SubjectAtom } from './clauses.js';
+import { all, evaluate, type Atom, type Formula } from './formula.js';
 import { outcomeOf } from './outcomes.js';
 import { Plan, type Outcome } from './plan.js';
 import type { Problem } from './problem.js';
@@ -57,7 +58,7 @@ export function effectiveRules({
   };
 }
 
-function clausesFor(request: PlanRequest): Clauses {
+export function clausesFor(request: PlanRequest): Clauses {
   return new Clauses({ ...request, rulesOf: effectiveRules(request), rankOf: autoConfigurationRanks(request.graph) });
 }
 
@@ -78,7 +79,14 @@ export async function decide(request: PlanRequest): Promise<{ plan: Plan; proble
       if (rule.kind !== 'environment') continue;
       const answer = answers.to(rule);
       if (answer.value === undefined && !answer.custom) await answer.ask();
-      if (answer.failure) problems.push({ kind: 'failure', subject, condition: rule.description, ...answer.failure });
+      if (answer.failure)
+        problems.push({
+          kind: 'failure',
+          subject,
+          condition: rule.description,
+          custom: answer.custom,
+          ...answer.failure,
+        });
     }
     const outcomes = atom.clauses.map((clause) => outcomeOf(clause, subject, clauses));
     plan.record(
@@ -101,31 +109,32 @@ function problemOf({ kind, cycle }: Conflict): Problem {
   return { kind, cycle: atoms.map(({ subject }) => subject), conditions };
 }
 
+/** Whether rules that look at the environment alone all hold. */
+export async function holdsIn(rules: readonly Rule[], answers: Answers): Promise<boolean> {
+  const formulaOf = (rule: Rule): Formula =>
+    rule.kind === 'environment'
+      ? answers.to(rule)
+      : combine(rule as CompositeRule, (rule as CompositeRule).rules.map(formulaOf));
+  const atom: Atom = { kind: 'atom', gate: true, formula: all(rules.map(formulaOf)), rank: [] };
+  await solve([atom]);
+  return atom.value === true;
+}
+
 /**
  * The factories and `importWhen` functions that the environment alone switches on. Calling these
  * first means that no condition on providers is answered before what they give is known.
  */
 export async function certainLoaders(request: PlanRequest): Promise<(Import | Member)[]> {
   const { graph, answers, previous } = request;
-  if (
-    !graph.modules.some(({ imports, members }) => imports.some(({ load }) => load) || members.some(({ load }) => load))
-  ) {
-    if (!graph.entry.imports.some(({ load }) => load)) return [];
-  }
+  if (loadersOf(graph).length === 0) return [];
   const rulesOf = effectiveRules(request);
   const certainly = async (subject: Subject): Promise<boolean> => {
-    const earlier = previous?.decisionOf(subject);
-    if (earlier) return earlier.on;
     const rules = rulesOf(subject);
-    if (rules.length === 0) return true;
-    if (leavesOf(rules).some(({ kind }) => kind !== 'environment')) return false;
-    const atom = new SubjectAtom(subject, standalone);
-    await solve([atom]);
-    return atom.value === true;
+    const isDecidable = leavesOf(rules).every(({ kind }) => kind === 'environment');
+    return (
+      previous?.decisionOf(subject)?.on ?? (rules.length === 0 || (isDecidable && (await holdsIn(rules, answers))))
+    );
   };
-  const standalone = new (class extends Clauses {
-    override gateOf = (): boolean => true;
-  })({ graph, answers, rulesOf, rankOf: () => 0 });
 
   const loaders: (Import | Member)[] = [];
   const modules = new Set<ModuleNode>([graph.entry]);

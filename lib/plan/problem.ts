@@ -6,7 +6,13 @@ export type Consumer = Member | ModuleNode;
 
 /** A reason why a plan cannot be built. */
 export type Problem =
-  | { readonly kind: 'failure'; readonly subject: Subject; readonly error: unknown; readonly condition?: string }
+  | {
+      readonly kind: 'failure';
+      readonly subject: Subject;
+      readonly error: unknown;
+      readonly condition?: string;
+      readonly custom?: boolean;
+    }
   | {
       readonly kind: 'tie' | 'contradiction';
       readonly cycle: readonly Subject[];

@@ -1,7 +1,7 @@
 import { baseOf, nameOf, type Token } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
 import { ConditionalError, ConfigurationError, messageOf, WiringError } from '../errors.js';
-import { describe, moduleOf, subjectsOf, type Binding, type Subject } from '../graph/graph.js';
+import { describe, loadersOf, moduleOf, type Binding, type Subject } from '../graph/graph.js';
 import { bindingsFor } from '../plan/candidates.js';
 import { listOf } from '../plan/outcomes.js';
 import type { Plan } from '../plan/plan.js';
@@ -67,9 +67,7 @@ export class Diagnosis {
 
   /** What was not loaded, and so may hold any token. */
   unloaded(): Subject[] {
-    return subjectsOf(this.plan.graph).filter(
-      (subject) => subject.kind !== 'module' && subject.load && !this.plan.isOn(subject),
-    );
+    return loadersOf(this.plan.graph);
   }
 
   private linesOf(problem: Exclude<Problem, { kind: 'failure' }>): string[] {

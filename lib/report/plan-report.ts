@@ -1,6 +1,14 @@
 import { baseOf, nameOf, type Token } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
-import { classesOf, nameOfSubject, subjectsOf, type Member, type ModuleNode, type Subject } from '../graph/graph.js';
+import {
+  classesOf,
+  loadersOf,
+  nameOfSubject,
+  subjectsOf,
+  type Member,
+  type ModuleNode,
+  type Subject,
+} from '../graph/graph.js';
 import { bindingsFor } from '../plan/candidates.js';
 import type { Plan } from '../plan/plan.js';
 import type { Consumer } from '../plan/problem.js';
@@ -62,7 +70,7 @@ export class PlanReport extends ConditionReport {
       ...subjectsOf(graph).filter(named),
     ]);
     if (subjects.size === 0) {
-      const unloaded = subjectsOf(graph).filter((subject) => subject.kind !== 'module' && subject.load);
+      const unloaded = loadersOf(graph);
       const hint =
         unloaded.length > 0
           ? [' It may be in one of these, which are off and so were not loaded:', ...view.reasons.table(unloaded)]

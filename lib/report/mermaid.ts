@@ -1,0 +1,61 @@
+import type { Rule } from '../declarations/rules.js';
+import { nameOf } from '../declarations/tokens.js';
+import { hostOf, nameOfSubject, type Member, type ModuleNode } from '../graph/graph.js';
+import { isConfigModule } from '../nest/config.js';
+import type { ReportSource } from './plan-report.js';
+
+/** Anything that Mermaid, HTML or Markdown could take for markup becomes a character code. */
+const escaped = (text: string): string =>
+  text.replace(/[^\p{L}\p{N} .,()=-]/gu, (character) => `#${character.codePointAt(0)};`);
+const label = (lines: readonly string[]): string => `"${lines.map(escaped).join('<br/>')}"`;
+const conditions = (rules: readonly Rule[]): string[] => rules.map(({ description }) => description);
+
+const isShown = ({ kind, rules, bindings }: Member): boolean =>
+  kind === 'configuration' || kind === 'factory' || rules.length > 0 || bindings.some(({ explicit }) => explicit);
+
+/** Modules as boxes, their conditional members and candidates rounded, tokens as hexagons. What is off is grey. */
+export function mermaidOf({ plan, wiring }: ReportSource): string {
+  const { graph, isOn } = plan;
+  const lines = ['flowchart LR', 'classDef off fill:#f2f2f2,stroke:#bbb,color:#888,stroke-dasharray:4 3'];
+  const ids = new Map<unknown, string>();
+  const node = (key: unknown, [open, close]: [string, string], text: string[], on: boolean): void => {
+    if (ids.has(key)) return;
+    ids.set(key, `n${ids.size}`);
+    lines.push(`${ids.get(key)}${open}${label(text)}${close}${on ? '' : ':::off'}`);
+  };
+  const link = (from: unknown, arrow: string, to: unknown, text: string[] = []): void =>
+    void lines.push(`${ids.get(from)} ${arrow}${text.length > 0 ? `|${label(text)}|` : ''} ${ids.get(to)}`);
+  const moduleNode = (module: ModuleNode): void =>
+    node(module, ['[', ']'], [module.name, ...conditions(module.rules)], isOn(module));
+
+  const modules = new Set([graph.root]);
+  moduleNode(graph.root);
+  for (const module of modules) {
+    for (const edge of isConfigModule(module.type) ? [] : module.imports) {
+      if (edge.target) moduleNode(edge.target);
+      else node(edge, ['[', ']'], ['not loaded'], false);
+      if (edge.target) modules.add(edge.target);
+      link(module, isOn(edge) ? '-->' : '-.->', edge.target ?? edge, conditions(edge.rules));
+    }
+    for (const member of module.members.filter(
+      (candidate) => isShown(candidate) || candidate.bindings.some(({ token }) => wiring.isManaged(token)),
+    )) {
+      node(member, ['(', ')'], [nameOfSubject(member), ...conditions(member.rules)], isOn(member));
+      link(ids.has(hostOf(member)) ? hostOf(member) : module, isOn(member) ? '---' : '-.-', member);
+    }
+  }
+
+  for (const [token, bindings] of graph.bindings) {
+    if (!wiring.isManaged(token)) continue;
+    const resolution = wiring.resolveAnywhere(token);
+    node(bindings, ['{{', '}}'], [nameOf(token)], resolution.kind !== 'missing');
+    for (const { member, qualifier, primary, fallback } of bindings.filter((binding) => ids.has(binding.member))) {
+      const wins = resolution.kind === 'one' && resolution.member === member;
+      const marks = [qualifier, primary && 'primary', fallback && 'fallback', wins && 'wins'].filter(
+        (mark) => typeof mark === 'string',
+      );
+      link(member, wins ? '==>' : isOn(member) ? '-->' : '-.->', bindings, marks.length > 0 ? [marks.join(', ')] : []);
+    }
+  }
+  return lines.join('\n  ');
+}

@@ -1,0 +1,130 @@
+import { leavesOf, type Input, type Rule } from '../declarations/rules.js';
+import type { Environment } from '../environment/environment.js';
+import { canonical, segmentsOf, variableSpellings } from '../environment/property-names.js';
+import { BOOLEAN_TEXTS, isSet } from '../environment/values.js';
+import type { VerifyOptions } from './options.js';
+
+/** Leaves a variable as the application is configured. */
+export const AS_CONFIGURED = Symbol('as configured');
+
+/** A property, profile or package that conditions read. */
+export interface Variable {
+  readonly kind: Input['kind'];
+  readonly name: string;
+  /** One of each kind that the conditions can tell apart. The first is where the search starts. */
+  choices: unknown[];
+  /** It and the others that change with it: `a` with `a.b`, a profile with its group. */
+  readonly linked: Set<Variable>;
+  readonly inputs: Set<Input>;
+}
+
+export type Combination = ReadonlyMap<Variable, unknown>;
+
+const pathOf = (name: string): string[] => segmentsOf(name).map(canonical);
+const keyOf = ({ kind, name }: Pick<Input, 'kind' | 'name'>): string =>
+  `${kind} ${kind === 'property' ? pathOf(name).join('.') : name}`;
+
+export class Variables {
+  private readonly byKey = new Map<string, Variable>();
+
+  constructor(
+    private readonly environment: Environment,
+    private readonly options: VerifyOptions,
+  ) {}
+
+  get profilesAreFixed(): boolean {
+    return this.options.profiles !== undefined || isSet(this.environment.sources.profiles.active);
+  }
+
+  all(): Variable[] {
+    return [...this.byKey.values()];
+  }
+
+  of(rules: readonly Rule[]): Variable[] {
+    const inputs = leavesOf(rules).flatMap((rule) => (rule.kind === 'environment' ? rule.inputs : []));
+    return inputs.flatMap((input) => [...(this.byKey.get(keyOf(input))?.linked ?? [])]);
+  }
+
+  /** Takes in what more rules read. */
+  learn(rules: readonly Rule[]): void {
+    for (const input of leavesOf(rules).flatMap((rule) => (rule.kind === 'environment' ? rule.inputs : []))) {
+      const { kind, name } = input;
+      const variable = this.byKey.get(keyOf(input)) ?? {
+        kind,
+        name,
+        choices: [],
+        linked: new Set<Variable>(),
+        inputs: new Set<Input>(),
+      };
+      this.byKey.set(keyOf(input), variable);
+      variable.linked.add(variable);
+      variable.inputs.add(input);
+    }
+    for (const variable of this.byKey.values()) {
+      variable.choices = this.choicesOf(variable);
+      for (const name of this.namesBoundTo(variable)) {
+        const other = this.byKey.get(keyOf({ kind: variable.kind, name }));
+        other?.linked.add(variable);
+        if (other) variable.linked.add(other);
+      }
+    }
+  }
+
+  private namesBoundTo({ kind, name }: Variable): Iterable<string> {
+    if (kind === 'property')
+      return [...variableSpellings(name), ...segmentsOf(name).map((_, end, path) => path.slice(0, end).join('.'))];
+    const groups = new Map(Object.entries(this.environment.sources.profiles.groups ?? {}));
+    const members = new Set(kind === 'profile' ? [name] : []);
+    for (const member of members) for (const next of [groups.get(member) ?? []].flat()) members.add(next);
+    return members;
+  }
+
+  private choicesOf(variable: Variable): unknown[] {
+    const { kind, name, inputs } = variable;
+    if (kind === 'profile') return this.profilesAreFixed ? [AS_CONFIGURED] : [AS_CONFIGURED, true];
+    if (kind === 'package') return [AS_CONFIGURED, this.environment.sources.findPackage(name) === undefined];
+    const named = <T>(given: Readonly<Record<string, T>> = {}): [string, T] | undefined =>
+      Object.entries(given).find(
+        ([key]) => keyOf({ kind, name: key }) === keyOf(variable) || variableSpellings(name).includes(key),
+      );
+    if (named(this.options.fixed)) return [AS_CONFIGURED];
+    const listed = named(this.options.values);
+    if (listed) return [...listed[1]];
+
+    const tests = [...inputs].filter((input) => input.kind === 'property');
+    const signature = (value: unknown): string => tests.map((test) => attempt(() => test.holdsFor(value))).join();
+    const choices = new Map<string, unknown>([[signature(this.environment.property(name).value), AS_CONFIGURED]]);
+    const other = signature('other').includes('error') ? [] : ['other'];
+    for (const value of [
+      undefined,
+      ...tests.flatMap(({ values }) => values),
+      ...BOOLEAN_TEXTS.slice(0, 2),
+      ...other,
+      ...BOOLEAN_TEXTS,
+    ]) {
+      if (!choices.has(signature(value))) choices.set(signature(value), value);
+    }
+    return [...choices.values()];
+  }
+}
+
+function attempt(test: () => boolean): boolean | 'error' {
+  try {
+    return test();
+  } catch {
+    return 'error';
+  }
+}
+
+/** Every way to move some of the variables away from their first choice, the fewest first. */
+export function* combinationsOf(variables: readonly Variable[]): Generator<Combination> {
+  function* pick(from: number, count: number): Generator<[Variable, unknown][]> {
+    if (count === 0) return yield [];
+    for (let index = from; index <= variables.length - count; index++) {
+      const variable = variables[index] as Variable;
+      for (const choice of variable.choices.slice(1))
+        for (const rest of pick(index + 1, count - 1)) yield [[variable, choice], ...rest];
+    }
+  }
+  for (let count = 0; count <= variables.length; count++) for (const changes of pick(0, count)) yield new Map(changes);
+}

@@ -1,0 +1,94 @@
+import { at } from '../boot/decorate.js';
+import { inspect } from '../boot/inspection.js';
+import { leavesOf } from '../declarations/rules.js';
+import { describe, subjectsOf, type Graph } from '../graph/graph.js';
+import type { ModuleEntry } from '../modules/when.js';
+import { Answers } from '../plan/answers.js';
+import { clausesFor } from '../plan/planner.js';
+import { interactingGroups } from './groups.js';
+import { ruledOutBy, type VerifyOptions } from './options.js';
+import { MAX_COMBINATIONS, Search, type Found } from './search.js';
+import { givenOf, Trials, withProperties } from './trials.js';
+import { Variables } from './variables.js';
+
+/** A fault, with a smallest change to the present configuration that brings it out. */
+export interface WiringProblem {
+  message: string;
+  /** `undefined` stands for a property that has to be unset. */
+  properties: Record<string, unknown>;
+  /** Exactly the profiles that are active. */
+  profiles: string[];
+  /** Present only if a package has to be installed (`true`) or absent (`false`). */
+  packages?: Record<string, boolean>;
+}
+
+export interface VerifyResult {
+  ok: boolean;
+  /** How many combinations were planned. */
+  checked: number;
+  problems: WiringProblem[];
+  /** What could not be varied. A fault that depends on one of these may have been missed. */
+  notVaried: string[];
+}
+
+function unvariedIn(graph: Graph): string[] {
+  return subjectsOf(graph).flatMap((subject) => [
+    ...leavesOf(subject.rules).flatMap((rule) =>
+      rule.kind === 'environment' && rule.unvaried
+        ? `${rule.description} on ${describe(subject)} ${rule.unvaried}`
+        : [],
+    ),
+    ...(subject.kind === 'factory'
+      ? [`${describe(subject)} is a factory, whose result is known only for the values that it was called with`]
+      : []),
+    ...(subject.kind === 'import' && subject.load ? [`${describe(subject)} was never loaded`] : []),
+  ]);
+}
+
+/**
+ * Plans the application under every combination of the properties, profiles and packages that its conditions
+ * read, and finds those in which it could not start. Only the config loaders run; no other provider is built.
+ *
+ * @example
+ * expect((await verifyWiring(AppModule)).problems).toEqual([]);
+ */
+export async function verifyWiring(rootModule: ModuleEntry, options: VerifyOptions = {}): Promise<VerifyResult> {
+  const never = at('verifyWiring()', () => ruledOutBy(options));
+  const planning = await inspect(rootModule);
+  const { graph } = planning;
+  const environment = withProperties(await planning.certainEnvironment(), Object.entries(options.fixed ?? {}));
+  const variables = new Variables(environment, options);
+  const trials = new Trials(rootModule, planning, environment, variables, options);
+  const search = new Search(trials, variables, never, options.onProgress);
+
+  // A combination may call an importWhen or a factory, which brings conditions of its own.
+  for (let known = -1; known !== subjectsOf(graph).length;) {
+    const subjects = subjectsOf(graph);
+    known = subjects.length;
+    variables.learn([...never, ...subjects.flatMap(({ rules }) => rules)]);
+    await search.run(interactingGroups(graph, clausesFor(planning.requestFor(new Answers(environment))), variables));
+  }
+
+  const isFixedInCode = variables.profilesAreFixed && !options.profiles;
+  const problemOf = ({ message, combination }: Found): WiringProblem => {
+    const packages = givenOf(combination, 'package') as [string, boolean][];
+    const profiles = isFixedInCode
+      ? environment.profiles
+      : (options.profiles ?? givenOf(combination, 'profile').map(([name]) => name));
+    const problem = {
+      message: message(),
+      properties: Object.fromEntries(givenOf(combination, 'property')),
+      profiles: [...profiles],
+    };
+    return packages.length > 0 ? { ...problem, packages: Object.fromEntries(packages) } : problem;
+  };
+  const problems: WiringProblem[] = [];
+  for (const found of search.found.values()) problems.push(problemOf(await search.shrink(found)));
+
+  const notVaried = new Set([...unvariedIn(graph), ...trials.notVaried]);
+  for (const names of search.oversized)
+    notVaried.add(`${names} interact in more than ${MAX_COMBINATIONS} ways, and only the smallest were tried`);
+  if (isFixedInCode && variables.all().some(({ kind }) => kind === 'profile'))
+    notVaried.add('The profiles are fixed by profiles.active in forRoot()');
+  return { ok: problems.length === 0, checked: search.checked, problems, notVaried: [...notVaried] };
+}
