@@ -53,6 +53,8 @@ export default {
     project('nest12', suite, esm, librarySource),
     ...installs.map(onInstall),
     project('sample', ['test/sample/*.spec.ts'], esm),
+    project('cli', ['test/cli/*.spec.ts'], esm),
+    project('packaging', ['test/packaging/*.spec.ts'], esm),
     project('services', ['test/services/*.spec.ts'], esm),
   ],
 };
