@@ -1,16 +1,23 @@
 // Compiles and runs the examples of the README and docs/ against the built package, and checks their links.
-// Usage: node scripts/check-docs.js [page.md …]. The conventions are in docs/contributing.md.
+// Usage: node scripts/check-docs.js [--write] [page.md …]. The conventions are in docs/contributing.md.
 import { execFile } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
 
 const tool = createRequire(import.meta.url).resolve;
 /** Inside this package, so that the examples can import it by its name. */
 const WORK = resolve('dist/docs');
 const COMMAND = resolve('dist/esm/cli/main.js');
 const FENCE = /^( *)```(.*)\n([^]*?)^ *```$/gm;
+
+const { values: flags, positionals: named } = parseArgs({
+  options: { write: { type: 'boolean' } },
+  allowPositionals: true,
+});
+const rewrites = [];
 
 function fail(site, message) {
   console.error(`${site}: ${message}\n`);
@@ -56,11 +63,11 @@ function blocksOf(page) {
     const code = body.replace(new RegExp(`^${indent}`, 'gm'), '');
     const name = /^\/\/ ([\w./-]+)\.ts\n/.exec(code)?.[1] ?? `line-${line}`;
     const [source, built] = [join(folder, `${name}.ts`), join(folder, 'dist', `${name}.js`)];
-    return { site: `${page}:${line}`, kind: kind.trim(), line, code, folder, source, built };
+    return { site: `${page}:${line}`, page, kind: kind.trim(), line, code, folder, source, built };
   });
   return blocks.map((block, index) => {
     const next = blocks[index + 1];
-    return { ...block, expected: next?.kind === 'text output' ? next.code : undefined };
+    return { ...block, shown: next?.kind === 'text output' ? next : undefined };
   });
 }
 
@@ -95,19 +102,26 @@ async function compile(examples) {
   }
 }
 
-function compare(site, expected, actual) {
-  if (expected.trim() !== actual.trim()) fail(site, `the page shows other output than this:\n${actual}`);
+function compare(block, actual) {
+  if (block.code.trim() === actual.trim()) return;
+  if (flags.write) rewrites.push({ ...block, actual });
+  else fail(block.site, `the page shows other output than this, which --write puts in:\n${actual}`);
 }
 
-async function runExample({ site, folder, built, expected }) {
+function rewrite({ page, line, code, actual }) {
+  const lines = read(page).split('\n');
+  writeFileSync(page, lines.toSpliced(line, code.split('\n').length - 1, actual.trim()).join('\n'));
+}
+
+async function runExample({ site, folder, built, shown }) {
   const { code, stdout, output } = await node([built], { cwd: folder });
   if (code !== 0) fail(site, `the example failed.\n${output}`);
-  else if (expected !== undefined) compare(site, expected, stdout);
+  else if (shown) compare(shown, stdout);
 }
 
-async function runCommand({ site, folder, code }) {
-  const [, args, expected] = /^\$ npx nestjs-conditional (.*)\n([^]*)/.exec(code) ?? [];
-  if (args) compare(site, expected, (await node([COMMAND, ...args.split(' ')], { cwd: folder })).output);
+async function runCommand(block) {
+  const [prompt, args] = /^\$ npx nestjs-conditional (.*)\n/.exec(block.code) ?? [];
+  if (args) compare(block, prompt + (await node([COMMAND, ...args.split(' ')], { cwd: block.folder })).output);
 }
 
 async function runTests(tests) {
@@ -124,7 +138,6 @@ async function runTests(tests) {
 }
 
 if (!existsSync(COMMAND)) throw new Error('The package is not built. Run "npm run build" first.');
-const named = process.argv.slice(2);
 const pages =
   named.length > 0
     ? named
@@ -152,6 +165,7 @@ try {
     while (jobs.length > 0) await jobs.shift()();
   };
   await Promise.all(Array.from({ length: availableParallelism() }, work));
+  rewrites.sort((a, b) => b.line - a.line).forEach(rewrite);
 } finally {
   rmSync(WORK, { recursive: true, force: true });
 }
