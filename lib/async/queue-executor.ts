@@ -31,15 +31,16 @@ export class QueueExecutor extends AsyncExecutor {
   private readonly queue = new Subject<Task>();
   private readonly tasks = new Set<Task>();
   private readonly waiters: (() => void)[] = [];
+  private readonly concurrency: number;
   private readonly capacity: number;
   private timeLeft: number;
 
   constructor(private readonly options: AsyncOptions = {}) {
     super();
     const { concurrency = 10, maxQueued = 1000, shutdownTimeout = 10_000 } = options;
+    this.concurrency = concurrency;
     this.capacity = concurrency + maxQueued;
     this.timeLeft = shutdownTimeout;
-    this.queue.pipe(mergeMap((task) => this.start(task), concurrency)).subscribe();
   }
 
   get pending(): number {
@@ -71,6 +72,7 @@ export class QueueExecutor extends AsyncExecutor {
       const abandon = (error: Error): void => fail(error, this.options.onError ?? ((): void => undefined));
       const task: Task = { call, run: AsyncResource.bind(run), abandon: AsyncResource.bind(abandon), started: false };
       this.tasks.add(task);
+      if (!this.queue.observed) this.queue.pipe(mergeMap((next) => this.start(next), this.concurrency)).subscribe();
       this.queue.next(task);
     });
     // The failure has been reported, so a caller that does not wait for it is no unhandled rejection.

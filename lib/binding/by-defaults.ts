@@ -1,7 +1,7 @@
 import { conversionProblem, convert, typeOfValue } from '../environment/conversion.js';
-import { canonical } from '../environment/property-names.js';
+import { camelCase, canonical } from '../environment/property-names.js';
 import { booleanOf, isRecord } from '../environment/values.js';
-import { camelCase, type PropertyTree } from './property-tree.js';
+import type { PropertyTree } from './property-tree.js';
 import { unsetProblem } from './value.js';
 
 export type Fields = Record<string, unknown>;

@@ -1,9 +1,10 @@
 import type { Type } from '@nestjs/common';
+import { camelCase } from '../environment/property-names.js';
 import { isRecord } from '../environment/values.js';
 import { ConfigurationError } from '../errors.js';
 import { copyOf, DefaultsBinder, hasFields, mayHideFields, type Fields } from './by-defaults.js';
 import { SchemaBinder, type StandardSchema } from './by-schema.js';
-import { camelCase, type PropertyTree } from './property-tree.js';
+import type { PropertyTree } from './property-tree.js';
 
 function assignInto(target: Fields, values: Fields): Fields {
   for (const [key, value] of Object.entries(values)) {

@@ -1,10 +1,8 @@
 import type { Environment } from '../environment/environment.js';
-import { canonical, pathSpellings, variableSpellings } from '../environment/property-names.js';
+import { camelCase, canonical, spellingsOf } from '../environment/property-names.js';
 
 /** A list this long is a stray number in a variable's name. */
 const MAX_INDEX = 10_000;
-
-export const camelCase = (key: string): string => pathSpellings(key)[1] ?? pathSpellings(key)[0] ?? key;
 
 /** The configuration seen as one tree, whether it comes from nested objects or from variables. */
 export class PropertyTree {
@@ -50,8 +48,8 @@ export class PropertyTree {
   }
 
   private below(path: string): { key: string; rest: string; variable: boolean }[] {
-    const variables = variableSpellings(path).map((name) => `${name}_`);
-    const prefixes = [...variables, ...[path, ...pathSpellings(path)].map((name) => `${name}.`)];
+    const variables = spellingsOf(path).variables.map((name) => `${name}_`);
+    const prefixes = [...variables, ...[path, ...spellingsOf(path).paths].map((name) => `${name}.`)];
     return this.keys.flatMap((key) => {
       const prefix = prefixes.find((candidate) => key.startsWith(candidate));
       return prefix ? [{ key, rest: key.slice(prefix.length), variable: variables.includes(prefix) }] : [];

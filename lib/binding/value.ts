@@ -1,13 +1,13 @@
 import type { ValueRequest } from '../declarations/tokens.js';
 import { conversionProblem, convert } from '../environment/conversion.js';
 import type { Environment } from '../environment/environment.js';
-import { usualVariable } from '../environment/property-names.js';
+import { spellingsOf } from '../environment/property-names.js';
 import { ConfigurationError } from '../errors.js';
 
 /** "is not set", with where else it was looked for and what was perhaps meant. */
 export function unsetProblem(name: string, environment: Environment): string {
   const nearMiss = environment.nearMiss(name);
-  return `is not set (also looked for ${usualVariable(name)})${nearMiss ? `, but "${nearMiss}" is` : ''}`;
+  return `is not set (also looked for ${spellingsOf(name).usualVariable})${nearMiss ? `, but "${nearMiss}" is` : ''}`;
 }
 
 /** What `@Value` injects. */

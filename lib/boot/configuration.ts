@@ -26,8 +26,7 @@ export class Configuration {
   readonly packages: Packages;
   private readonly adapted = new WeakMap<object, ConfigService>();
   private readonly warned = new Set<string>();
-  /** The shell's variables, where they are not to be seen. */
-  private readonly hidden?: ReadonlyMap<string, string | undefined>;
+  private readonly hidesShell: boolean;
 
   constructor(
     graph: Graph,
@@ -36,7 +35,7 @@ export class Configuration {
   ) {
     this.packages = new Packages(setup?.directory ?? process.cwd());
     this.loader = new ConfigLoader(overrides, (token, instance, fresh) => this.adapt(token, instance, fresh));
-    if (setup?.harness?.isolated && !bringsConfiguration(graph)) this.hidden = new Map(Object.entries(process.env));
+    this.hidesShell = setup?.harness?.isolated === true && !bringsConfiguration(graph);
   }
 
   /** Runs the config loaders that are on in `wiring` and have not run yet, and reads the result afresh. */
@@ -50,7 +49,7 @@ export class Configuration {
       profiles: harness?.profiles ? { ...profiles, active: harness.profiles, exact: true } : profiles,
       findPackage: (name) => this.packages.find(name),
       assumedPackages: new Map(harness?.hiddenPackages?.map((name) => [name, false])),
-      readsShell: !this.hidden,
+      readsShell: !this.hidesShell,
       warn: (message) => {
         if (!this.warned.has(message)) logger.warn(message);
         this.warned.add(message);
@@ -75,12 +74,13 @@ export class Configuration {
       return instance;
 
     const config = instance as ConfigService;
+    const given = new Map(harness.variables);
     const adjust = (key: string, value: unknown): unknown => {
-      const fromShell = this.hidden?.has(key) && this.hidden.get(key) === value;
-      return harness.properties.apply(
-        key,
-        harness.variables?.has(key) ? harness.variables.get(key) : fromShell ? undefined : value,
-      );
+      // Validated variables were copied when the module was declared, and so know nothing of the given ones.
+      if (given.has(key)) return harness.properties.apply(key, given.get(key));
+      const isShell =
+        this.hidesShell && value !== undefined && value === process.env[key] && !harness.variables?.has(key);
+      return harness.properties.apply(key, isShell ? undefined : value);
     };
     const adapted = this.adapted.get(config) ?? adjustConfig(config, adjust, fresh);
     this.adapted.set(config, adapted).set(adapted, adapted);

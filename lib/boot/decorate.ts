@@ -21,11 +21,12 @@ export const isClassOrMethod = (key: Key, detail: unknown): boolean =>
     : typeof (detail as PropertyDescriptor | undefined)?.value === 'function';
 
 /** Runs `declare`, and says in its error where the declaration is. */
-export function at<T>(site: string, declare: () => T): T {
+export function at<T>(site: string | (() => string), declare: () => T): T {
   try {
     return declare();
   } catch (error) {
-    throw error instanceof DeclarationError ? new DeclarationError(`${site}: ${error.message}`) : error;
+    if (!(error instanceof DeclarationError)) throw error;
+    throw new DeclarationError(`${typeof site === 'string' ? site : site()}: ${error.message}`);
   }
 }
 
@@ -44,14 +45,17 @@ export function classOrMethodDecorator(
 ): ClassOrMethodDecorator {
   return (target: object, key?: Key, descriptor?: unknown): void => {
     activate();
-    at(`@${name} on ${classNameOf(target)}${key === undefined ? '' : `.${String(key)}`}`, () => {
-      if (!isClassOrMethod(key, descriptor) || (key !== undefined && typeof target === 'function')) {
-        throw new DeclarationError(
-          'it has no effect there. It belongs on a class, or on a @Provides method that is not static.',
-        );
-      }
-      declare(key === undefined ? declareClass(target) : declareMethod(target, key), key !== undefined);
-    });
+    at(
+      () => `@${name} on ${classNameOf(target)}${key === undefined ? '' : `.${String(key)}`}`,
+      () => {
+        if (!isClassOrMethod(key, descriptor) || (key !== undefined && typeof target === 'function')) {
+          throw new DeclarationError(
+            'it has no effect there. It belongs on a class, or on a @Provides method that is not static.',
+          );
+        }
+        declare(key === undefined ? declareClass(target) : declareMethod(target, key), key !== undefined);
+      },
+    );
   };
 }
 

@@ -1,9 +1,8 @@
 import { ConfigService } from '@nestjs/config';
-import { requestOf, type Token, type ValueRequest } from '../declarations/tokens.js';
+import type { Token, ValueRequest } from '../declarations/tokens.js';
 import type { Environment, Observation } from '../environment/environment.js';
 import type { GraphBuilder } from '../graph/graph-builder.js';
 import { loadersOf, moduleOf, type Graph, type Import, type Member, type ModuleNode } from '../graph/graph.js';
-import { dependenciesOf, type Dependency } from '../nest/metadata.js';
 import type { TestSetup } from '../nest/session.js';
 import type { Answers } from '../plan/answers.js';
 import { check } from '../plan/check.js';
@@ -15,6 +14,7 @@ import type { ConditionReport } from '../report/condition-report.js';
 import type { ReportSource } from '../report/plan-report.js';
 import { certainPresence } from './certainty.js';
 import { Configuration } from './configuration.js';
+import { applyOverrides, asksOf, consumersOf, valuesOf } from './consumers.js';
 import { discoverAutoConfigurations } from './discovery.js';
 import { exclusionsOf } from './exclusions.js';
 import { Overrides } from './overrides.js';
@@ -107,16 +107,11 @@ export class Planning {
     else refuseWithoutRoot(this.graph);
 
     const wiring = new Wiring(plan, previous?.wiring);
-    const consumers = this.consumersOf(modules, wiring);
-    const requests = [...consumers].flatMap(([consumer, dependencies]) =>
-      dependencies.flatMap(({ token }) => (token ? { consumer, token } : [])),
-    );
-    const asks = requests.filter(
-      ({ consumer, token }) => !requestOf(token) && wiring.isManaged(token) && plan.isOn(consumer),
-    );
+    const consumers = consumersOf(modules, wiring);
+    const asks = asksOf(consumers, wiring);
     const host = modules.includes(this.setup?.module as ModuleNode) ? this.setup?.module : modules[0];
     if (host) this.overrides.replaceWinners(wiring, asks, (provider) => this.builder.addProvider(host, provider));
-    this.applyOverrides(consumers, wiring);
+    applyOverrides(consumers, wiring, this.overrides);
 
     const offRoots = this.graph.entry.imports.filter(
       (edge) => !edge.target || !plan.isOn(edge) || !plan.isOn(edge.target),
@@ -126,11 +121,7 @@ export class Planning {
       this.resolve(wiring, moduleOf(consumer), token, consumer);
     if (problems.length === 0) problems.push(...check({ wiring, modules, consumers, resolve }));
 
-    const values = new Set<ValueRequest>();
-    for (const dependencies of consumers.values()) {
-      for (const request of dependencies.map(({ token }) => requestOf(token)))
-        if (request?.kind === 'value') values.add(request);
-    }
+    const values = valuesOf(consumers);
     return {
       stage: { plan, wiring, environment: answers.environment, asks, modules, answers, calls },
       problems,
@@ -178,32 +169,5 @@ export class Planning {
       subject.failure = { error };
     }
     return { subject, observations, load };
-  }
-
-  /** Whatever is in the modules, with what it injects. A list that one asks for makes candidates of its token's providers. */
-  private consumersOf(modules: readonly ModuleNode[], wiring: Wiring): Map<Consumer, readonly Dependency[]> {
-    const consumers = new Map<Consumer, readonly Dependency[]>();
-    for (const module of modules) {
-      consumers.set(module, dependenciesOf(module.type));
-      for (const member of module.members) {
-        if (member.provider) consumers.set(member, dependenciesOf(member.provider));
-      }
-    }
-    for (const dependencies of consumers.values()) {
-      for (const { token } of dependencies) {
-        const request = requestOf(token);
-        if (request?.kind === 'all') wiring.listed.add(request.token);
-      }
-    }
-    return consumers;
-  }
-
-  private applyOverrides(consumers: Map<Consumer, readonly Dependency[]>, wiring: Wiring): void {
-    for (const consumer of consumers.keys()) {
-      if (consumer.kind === 'module') continue;
-      const provider = this.overrides.providerOf(consumer, wiring);
-      if (!wiring.isLive(consumer)) consumers.delete(consumer);
-      else if (provider && provider !== consumer.provider) consumers.set(consumer, dependenciesOf(provider));
-    }
   }
 }

@@ -25,6 +25,7 @@ export interface Services {
 /** How the context runner and the command line bend a boot. */
 export interface Harness {
   readonly properties: Overlay;
+  /** What differs from the shell's variables. */
   readonly variables?: ReadonlyMap<string, string | undefined>;
   /** Exactly these, where given. */
   readonly profiles?: readonly string[];

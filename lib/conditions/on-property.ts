@@ -1,7 +1,7 @@
 import type { ClassOrMethodDecorator } from '../boot/decorate.js';
 import { checkOptions, isAnything, isFlag } from '../declarations/options.js';
 import type { EnvironmentRule, Verdict } from '../declarations/rules.js';
-import { usualVariable, withPrefix } from '../environment/property-names.js';
+import { spellingsOf, withPrefix } from '../environment/property-names.js';
 import type { Property } from '../environment/property-lookup.js';
 import { BOOLEAN_WORD_LIST, booleanOf, isSet, textOf, withoutLeftovers } from '../environment/values.js';
 import { ConfigurationError, DeclarationError } from '../errors.js';
@@ -25,6 +25,9 @@ const isExpected = (value: unknown): boolean => ['string', 'number', 'boolean'].
 const isExpectedOrList = (value: unknown): boolean =>
   isExpected(value) || (Array.isArray(value) && value.length > 0 && value.every(isExpected));
 
+/** Equal conditions are one rule, so that a switch on a thousand classes is read, and explained, once. */
+const rules = new Map<string, EnvironmentRule>();
+
 function namesOf(names: unknown, prefix?: string): string[] {
   const list: unknown[] = [names].flat();
   if (list.length === 0 || list.some((name) => typeof name !== 'string' || name.trim() === '')) {
@@ -44,7 +47,7 @@ function equals(value: unknown, expected: Expected): boolean {
 
 /** A value is shown only if it is a boolean word, or stands in the code. */
 function describe({ name, value, source }: Property, expected: readonly Expected[]): string {
-  const variable = usualVariable(name);
+  const variable = spellingsOf(name).usualVariable;
   if (value === undefined)
     return `property "${name}" is not set${variable === name ? '' : ` (also looked for ${variable})`}`;
   const match = expected.find((candidate) => equals(value, candidate));
@@ -127,10 +130,17 @@ export function onProperty(...[first, second]: PropertyArguments): BuiltInCondit
     const names = namesOf(name, prefix);
     const expected = [havingValue].flat().filter(isSet);
     const description = `onProperty(${quoted(names, ', ')}${expected.length > 0 ? ` = ${quoted(expected, ' | ')}` : ''})`;
-    return propertyRule(description, names, expected, (value) => {
-      if (value === undefined) return matchIfMissing;
-      return expected.length > 0 ? expected.some((candidate) => equals(value, candidate)) : booleanOf(value) !== false;
-    });
+    const key = `${description} ${matchIfMissing}`;
+    const rule =
+      rules.get(key) ??
+      propertyRule(description, names, expected, (value) => {
+        if (value === undefined) return matchIfMissing;
+        return expected.length > 0
+          ? expected.some((candidate) => equals(value, candidate))
+          : booleanOf(value) !== false;
+      });
+    rules.set(key, rule);
+    return rule;
   });
 }
 

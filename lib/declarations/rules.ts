@@ -56,6 +56,10 @@ export interface CompositeRule {
 export type Rule = EnvironmentRule | ProviderRule | ConfigurationRule | CompositeRule;
 export type LeafRule = Exclude<Rule, CompositeRule>;
 
-export function leavesOf(rules: readonly Rule[]): LeafRule[] {
-  return rules.flatMap((rule) => ('rules' in rule ? leavesOf(rule.rules) : [rule]));
+export function leavesOf(rules: readonly Rule[], found: LeafRule[] = []): LeafRule[] {
+  for (const rule of rules) {
+    if ('rules' in rule) leavesOf(rule.rules, found);
+    else found.push(rule);
+  }
+  return found;
 }

@@ -1,9 +1,11 @@
 import type { ConfigService } from '@nestjs/config';
+import { groupBy } from '../collections.js';
 import { nearMissesAmong } from './near-miss.js';
 import type { InstalledPackage } from './packages.js';
 import { parseProfileExpression } from './profile-expression.js';
 import { resolveProfiles, type ProfileSettings } from './profiles.js';
-import { lookUpProperty, lookUpVariable, type Property, type PropertySource } from './property-lookup.js';
+import { lookUpProperty, losingVariables, type Property, type PropertySource } from './property-lookup.js';
+import { canonical } from './property-names.js';
 import { leavesOf, redact } from './redaction.js';
 import { booleanOf, isSet, textOf } from './values.js';
 
@@ -47,13 +49,14 @@ export class Environment {
   private readonly observed: unknown[] = [];
   private readonly source: PropertySource;
   private activeProfiles?: readonly string[];
-  private rootKeys?: string[];
+  private rootKeys?: Map<string, string[]>;
   private nearMisses?: (name: string) => string[];
 
   constructor(readonly sources: EnvironmentSources) {
     this.source = {
       get: (key): unknown => sources.config.get(key),
-      rootKeys: () => (this.rootKeys ??= sources.trees().flatMap((tree) => Object.keys(tree))),
+      rootKeys: (form) =>
+        (this.rootKeys ??= groupBy(sources.trees().flatMap(Object.keys).sort(), canonical)).get(form) ?? [],
     };
   }
 
@@ -125,10 +128,11 @@ export class Environment {
     }
   }
 
-  private warnOfLosingVariable({ name, value, source }: Property): void {
+  private warnOfLosingVariable(property: Property): void {
+    const { value, source } = property;
     if (!this.sources.warn || textOf(value) === undefined) return;
-    const variable = lookUpVariable(this.source, name);
-    if (variable && variable.source !== source && comparable(variable.value) !== comparable(value)) {
+    for (const variable of losingVariables(this.source, property)) {
+      if (comparable(variable.value) === comparable(value)) continue;
       this.sources.warn(
         `The variable ${variable.source} is ignored, because "${source}" is set to a different value. ` +
           'Read the variable in your config loader if it should win.',

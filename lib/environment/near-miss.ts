@@ -1,3 +1,5 @@
+import { groupBy } from '../collections.js';
+
 const squeezed = (key: string): string => key.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 const digitsOf = (key: string): string => key.replace(/\D/g, '');
 
@@ -16,12 +18,10 @@ function withinEdits(a: string, b: string, budget: number): boolean {
 
 /** Finds the keys that look like a misspelling of a name, closest first. Numbered siblings (`db1`, `db2`) do not. */
 export function nearMissesAmong(keys: readonly string[]): (name: string) => string[] {
-  const byDigits = new Map<string, [key: string, squeezed: string][]>();
-  for (const key of keys.toSorted()) {
-    const alike = byDigits.get(digitsOf(key)) ?? [];
-    byDigits.set(digitsOf(key), alike);
-    alike.push([key, squeezed(key)]);
-  }
+  const byDigits = groupBy(
+    keys.toSorted().map((key) => [key, squeezed(key)] as const),
+    ([key]) => digitsOf(key),
+  );
   return (name) => {
     const wanted = squeezed(name);
     const alike = byDigits.get(digitsOf(name)) ?? [];

@@ -1,17 +1,22 @@
 import type { ConfigService } from '@nestjs/config';
-import { canonical, segmentsOf, variableSpellings } from './property-names.js';
+import { canonical, segmentsOf, spellingsOf } from './property-names.js';
 import { isRecord } from './values.js';
 
 interface Given {
   readonly name: string;
   readonly path: readonly string[];
+  readonly forms: readonly string[];
+  readonly variables: readonly string[];
   readonly value: unknown;
 }
 
 type Get = (key: string, ...rest: unknown[]) => unknown;
 
 function flatten(name: string, value: unknown): Given[] {
-  if (!isRecord(value) || Object.keys(value).length === 0) return [{ name, path: segmentsOf(name), value }];
+  if (!isRecord(value) || Object.keys(value).length === 0) {
+    const path = segmentsOf(name);
+    return [{ name, path, forms: path.map(canonical), variables: spellingsOf(name).variables, value }];
+  }
   return Object.entries(value).flatMap(([key, child]) => flatten(`${name}.${key}`, child));
 }
 
@@ -53,18 +58,19 @@ export class Overlay {
 
   /** What is at `key`, given that the configuration has `value` there. */
   apply(key: string, value: unknown): unknown {
+    if (this.given.length === 0) return value;
     const path = segmentsOf(key);
+    const forms = path.map(canonical);
     return this.given.reduce((current, given) => {
-      const shared = Math.min(path.length, given.path.length);
-      if (
-        path.slice(0, shared).every((segment, index) => canonical(segment) === canonical(given.path[index] as string))
-      ) {
-        const below = given.path.slice(shared);
-        return below.length > 0 ? setIn(current, below, given.value) : getIn(given.value, path.slice(shared));
+      if (forms.every((form, index) => form === (given.forms[index] ?? form))) {
+        const below = given.path.slice(path.length);
+        return below.length > 0
+          ? setIn(current, below, given.value)
+          : getIn(given.value, path.slice(given.path.length));
       }
-      const variable =
-        path.length === 1 ? variableSpellings(given.name).includes(key) : variableSpellings(key).includes(given.name);
-      return variable ? given.value : current;
+      const isVariable =
+        given.variables.includes(key) || (given.path.length === 1 && spellingsOf(key).variables.includes(given.name));
+      return isVariable ? given.value : current;
     }, value);
   }
 }

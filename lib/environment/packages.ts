@@ -42,10 +42,11 @@ export function packageNameOf(specifier: string): string {
  * because resolving fails for import-only packages and importing would run them.
  */
 export class Packages {
-  private readonly directory: string;
+  constructor(private readonly start: string) {}
 
-  constructor(directory: string) {
-    this.directory = existsSync(directory) ? realpathSync(directory) : directory;
+  /** Node resolves from where a file really is, which is what makes pnpm's links work. */
+  private get directory(): string {
+    return existsSync(this.start) ? realpathSync(this.start) : this.start;
   }
 
   find(name: string): InstalledPackage | undefined {

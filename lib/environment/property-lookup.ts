@@ -1,11 +1,11 @@
-import { canonical, pathSpellings, segmentsOf, variableSpellings } from './property-names.js';
+import { canonical, segmentsOf, spellingsOf } from './property-names.js';
 import { isSet } from './values.js';
 
 /** All that the library needs of a `ConfigService`. */
 export interface PropertySource {
   get(key: string): unknown;
-  /** The top-level keys, where they can be known. */
-  rootKeys(): string[];
+  /** The top-level keys that have this canonical form, where they can be known. */
+  rootKeys(form: string): readonly string[];
 }
 
 export interface Property {
@@ -36,9 +36,9 @@ function read(source: PropertySource, name: string, key: string): Property | und
   return found ? { name, value, source: key } : undefined;
 }
 
-function readFirst(source: PropertySource, name: string, keys: string[]): Property | undefined {
+function readFirst(source: PropertySource, name: string, keys: readonly string[]): Property | undefined {
   for (const key of keys) {
-    const property = read(source, name, key);
+    const property = key === name ? undefined : read(source, name, key);
     if (property) return property;
   }
   return undefined;
@@ -51,7 +51,7 @@ function mixedSpellings(source: PropertySource, name: string): string[] {
     const wanted = canonical(segment);
     return keys.filter((key) => canonical(key) === wanted).sort();
   };
-  const roots = new Set([head, ...pathSpellings(head), ...like(head, source.rootKeys())]);
+  const roots = new Set([head, ...spellingsOf(head).paths, ...source.rootKeys(canonical(head))]);
   let found = [...roots].map((path) => ({ path, node: source.get(path) }));
   for (const segment of rest) {
     found = found.flatMap(({ path, node }) =>
@@ -63,16 +63,20 @@ function mixedSpellings(source: PropertySource, name: string): string[] {
   return found.map(({ path }) => path);
 }
 
-export function lookUpVariable(source: PropertySource, name: string): Property | undefined {
-  return readFirst(source, name, variableSpellings(name));
+/** The variables that set a property too, but come after the spelling that won. */
+export function losingVariables(source: PropertySource, { name, source: winner }: Property): Property[] {
+  const { variables } = spellingsOf(name);
+  return variables.slice(variables.indexOf(winner ?? '') + 1).flatMap((key) => read(source, name, key) ?? []);
 }
 
 /** The name as written, then in any word style, then as a variable. */
 export function lookUpProperty(source: PropertySource, name: string): Property {
+  const written = read(source, name, name);
+  if (written) return written;
+  const { paths, variables } = spellingsOf(name);
   return (
-    read(source, name, name) ??
-    readFirst(source, name, pathSpellings(name)) ??
+    readFirst(source, name, paths) ??
     readFirst(source, name, mixedSpellings(source, name)) ??
-    lookUpVariable(source, name) ?? { name, value: undefined }
+    readFirst(source, name, variables) ?? { name, value: undefined }
   );
 }

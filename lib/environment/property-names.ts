@@ -1,13 +1,15 @@
-export function segmentsOf(name: string): string[] {
-  return name.replace(/\[(\d+)\]/g, '.$1').split('.');
+/** The other ways to write a property's name. */
+export interface Spellings {
+  /** `app.my-flag`, `app.myFlag`, `app.my_flag`, `app.myflag`. */
+  readonly paths: readonly string[];
+  /** `APP_MYFLAG`, `APP_MY_FLAG`, and those in lower case. */
+  readonly variables: readonly string[];
+  /** The variable that people would write: `APP_MY_FLAG`. */
+  readonly usualVariable: string;
 }
 
-function wordsOf(segment: string): string[] {
-  return segment
-    .replace(/([a-z\d])([A-Z])/g, '$1-$2')
-    .replace(/([A-Z])([A-Z][a-z])/g, '$1-$2')
-    .toLowerCase()
-    .split(/[-_]/);
+export function segmentsOf(name: string): string[] {
+  return (name.includes('[') ? name.replace(/\[(\d+)\]/g, '.$1') : name).split('.');
 }
 
 /** What all word styles of a key have in common. */
@@ -15,31 +17,32 @@ export function canonical(key: string): string {
   return key.replace(/[-_]/g, '').toLowerCase();
 }
 
-const capitalised = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
+const kebabCase = (name: string): string =>
+  name
+    .replace(/([a-z\d])([A-Z])/g, '$1-$2')
+    .replace(/([A-Z])([A-Z][a-z])/g, '$1-$2')
+    .replaceAll('_', '-')
+    .toLowerCase();
 
-const WORD_STYLES: ((words: string[]) => string)[] = [
-  (words) => words.join('-'),
-  (words) => words.map((word, index) => (index === 0 ? word : capitalised(word))).join(''),
-  (words) => words.join('_'),
-  (words) => words.join(''),
-];
+export const camelCase = (name: string): string =>
+  kebabCase(name).replace(/-+([^.]?)/g, (_, first: string) => first.toUpperCase());
 
-/** `app.my-flag`, `app.myFlag`, `app.my_flag`, `app.myflag`. */
-export function pathSpellings(name: string): string[] {
-  const path = segmentsOf(name).map(wordsOf);
-  return [...new Set(WORD_STYLES.map((style) => path.map(style).join('.')))];
-}
-
-/** `APP_MYFLAG`, `APP_MY_FLAG`, and those in lower case. */
-export function variableSpellings(name: string): string[] {
-  const path = segmentsOf(name).map(wordsOf);
-  const lower = ['', '_'].map((separator) => path.map((words) => words.join(separator)).join('_'));
-  return [...new Set([...lower.map((variable) => variable.toUpperCase()), ...lower])];
-}
-
-/** The variable that people would write for a property. */
-export function usualVariable(name: string): string {
-  return segmentsOf(name).flatMap(wordsOf).join('_').toUpperCase();
+export function spellingsOf(name: string): Spellings {
+  // Most names are of single words in lower case, and have few spellings.
+  if (!/[^a-z\d.]/.test(name)) {
+    const variable = name.replaceAll('.', '_');
+    const usualVariable = variable.toUpperCase();
+    return { paths: [name], variables: [usualVariable, variable], usualVariable };
+  }
+  const kebab = kebabCase(segmentsOf(name).join('.'));
+  const [snake, flat] = [kebab.replaceAll('-', '_'), kebab.replaceAll('-', '')];
+  const lower = [flat, snake].map((path) => path.replaceAll('.', '_'));
+  const upper = lower.map((variable) => variable.toUpperCase());
+  return {
+    paths: [...new Set([kebab, camelCase(kebab), snake, flat])],
+    variables: [...new Set([...upper, ...lower])],
+    usualVariable: upper[1] as string,
+  };
 }
 
 export function withPrefix(prefix: string | undefined, name: string): string {

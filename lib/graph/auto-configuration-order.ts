@@ -1,7 +1,8 @@
 import type { Type } from '@nestjs/common';
+import { append } from '../collections.js';
 import type { AutoConfigurationOptions } from '../declarations/class-declaration.js';
 import { DeclarationError } from '../errors.js';
-import { append, type Graph, type ModuleNode } from './graph.js';
+import { type Graph, type ModuleNode } from './graph.js';
 
 type AutoConfiguration = AutoConfigurationOptions & { readonly type: Type };
 

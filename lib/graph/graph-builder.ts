@@ -1,10 +1,11 @@
 import type { Provider, Type } from '@nestjs/common';
+import { append } from '../collections.js';
 import { unwrap, type Load } from '../declarations/entries.js';
 import { DeclarationError } from '../errors.js';
 import { classOf } from '../nest/metadata.js';
 import type { ModuleSource } from '../nest/session.js';
 import { listsOfResult, type Lists } from './factory-result.js';
-import { append, describe, type Graph, type Import, type Member, type ModuleNode, type Subject } from './graph.js';
+import { describe, type Graph, type Import, type Member, type ModuleNode, type Subject } from './graph.js';
 import { ImportWalk, isAutoConfigurationClass } from './import-walk.js';
 import { controllerMembers, factoryMember, providerMembers, type Listing } from './members.js';
 import { createModuleNode, exportsOf, isExported, listsOf } from './module-node.js';

@@ -72,7 +72,7 @@ export interface Member {
   /** The token of `provider`. */
   readonly token?: Token;
   readonly type?: Type;
-  readonly bindings: Binding[];
+  bindings: readonly Binding[];
   /** The function of a factory, until it is called. */
   load?: Load;
   failure?: { readonly error: unknown };
@@ -118,8 +118,14 @@ export function isReexported({ module, aliases }: Import): boolean {
   return module.exports === undefined ? !module.bundle?.wraps : aliases.some((alias) => module.exports?.has(alias));
 }
 
-export function subjectsOf(graph: Graph): Subject[] {
-  return [...graph.modules.flatMap((module) => [module, ...module.imports, ...module.members]), ...graph.entry.imports];
+export function subjectsOf({ modules, entry }: Graph): Subject[] {
+  const subjects: Subject[] = [];
+  for (const module of modules) {
+    subjects.push(module);
+    for (const edge of module.imports) subjects.push(edge);
+    for (const member of module.members) subjects.push(member);
+  }
+  return subjects.concat(entry.imports);
 }
 
 /** The factories and `importWhen` functions that have not been called. */
@@ -136,10 +142,4 @@ export function classesOf(subject: Subject): unknown[] {
   if (subject.kind === 'import') return [];
   if (subject.kind === 'module') return [subject.type, subject.replaces];
   return [subject.type, subject.token];
-}
-
-export function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
-  const list = map.get(key);
-  if (list) list.push(value);
-  else map.set(key, [value]);
 }

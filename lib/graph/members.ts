@@ -23,6 +23,7 @@ export interface Listing {
 }
 
 const NO_RULES: readonly Rule[] = [];
+const NO_BINDINGS: readonly Binding[] = [];
 const NO_OPTIONS: CandidateOptions = {};
 
 const ranksAsCandidate = ({ qualifier, primary, fallback }: CandidateOptions): boolean =>
@@ -53,7 +54,7 @@ function baseMember(
     provider: undefined,
     token: undefined,
     type: undefined,
-    bindings: [],
+    bindings: NO_BINDINGS,
   };
 }
 
@@ -64,7 +65,8 @@ function bind(member: Member, token: Token, options: CandidateOptions, explicit:
   }
   const { qualifier, primary, fallback, order } = options;
   const binding: Binding = { member, token, explicit, exported: false, qualifier, primary, fallback, order };
-  member.bindings.push(binding);
+  // Pushing would reserve room for many more, in each of thousands of providers.
+  member.bindings = member.bindings.concat(binding);
 }
 
 function bindProvider(

@@ -36,7 +36,14 @@ export interface Dependency {
 }
 
 const NONE: readonly never[] = [];
-const listAt = <T>(key: string, target: object): readonly T[] => (Reflect.getMetadata(key, target) as T[]) ?? NONE;
+
+/** Looking for inherited metadata costs as much again, and most classes extend nothing. */
+function metadataAt(key: string, target: object, member?: string | symbol): unknown {
+  const read = Object.getPrototypeOf(target) === Function.prototype ? Reflect.getOwnMetadata : Reflect.getMetadata;
+  return read(key, target, member as string);
+}
+
+const listAt = <T>(key: string, target: object): readonly T[] => (metadataAt(key, target) as T[] | undefined) ?? NONE;
 
 export const moduleList = (type: Type, list: ModuleList): readonly unknown[] => listAt(list, type);
 export const isGlobalModule = (type: Type): boolean => Boolean(Reflect.getMetadata('__module:global__', type));
@@ -67,7 +74,7 @@ export function scopeOf(provider: Provider): unknown {
 }
 
 export function parameterTypes(target: object, method?: string | symbol): readonly unknown[] {
-  return (Reflect.getMetadata('design:paramtypes', target, method as string) as unknown[] | undefined) ?? NONE;
+  return (metadataAt('design:paramtypes', target, method) as unknown[] | undefined) ?? NONE;
 }
 
 export function propertyType(prototype: object, property: string | symbol): unknown {
@@ -132,7 +139,9 @@ export function dependenciesOf(provider: Provider): Dependency[] {
 export function enhancersOf(type: Type): unknown[] {
   const found: unknown[] = [];
   const collect = (target: object): void => {
-    for (const key of ENHANCER_KEYS) found.push(...listAt(key, target));
+    const keys: unknown[] =
+      Object.getPrototypeOf(target) === Function.prototype ? Reflect.getOwnMetadataKeys(target) : ENHANCER_KEYS;
+    for (const key of keys as string[]) if (ENHANCER_KEYS.includes(key)) found.push(...listAt(key, target));
   };
   collect(type);
   const seen = new Set(['constructor']);
@@ -143,8 +152,8 @@ export function enhancersOf(type: Type): unknown[] {
       seen.add(name);
       const method: unknown = Object.getOwnPropertyDescriptor(prototype, name)?.value;
       if (typeof method !== 'function') continue;
-      if (Reflect.getOwnMetadataKeys(method).length > 0) collect(method);
-      const routeArguments = Reflect.getMetadata('__routeArguments__', type, name) as
+      collect(method);
+      const routeArguments = metadataAt('__routeArguments__', type, name) as
         Record<string, { pipes?: unknown[] }> | undefined;
       if (routeArguments) for (const { pipes = [] } of Object.values(routeArguments)) found.push(...pipes);
     }

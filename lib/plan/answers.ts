@@ -1,6 +1,7 @@
 import type { EnvironmentRule, Verdict } from '../declarations/rules.js';
 import type { Environment, Observation } from '../environment/environment.js';
 import type { Question } from './formula.js';
+import type { Outcome } from './plan.js';
 
 /** A rule of the environment, asked at most once. One that fails counts as false, and keeps its error. */
 export class Answer implements Question {
@@ -8,7 +9,7 @@ export class Answer implements Question {
   readonly custom: boolean;
   readonly observations: Observation[] = [];
   value?: boolean;
-  verdict?: Verdict;
+  outcome?: Outcome;
   failure?: { readonly error: unknown };
 
   constructor(
@@ -33,7 +34,7 @@ export class Answer implements Question {
   }
 
   private accept(verdict: Verdict): void {
-    this.verdict = verdict;
+    this.outcome = { condition: this.rule.description, ...verdict };
     this.value = verdict.matched;
   }
 
@@ -59,6 +60,6 @@ export class Answers {
   }
 
   given(): Answer[] {
-    return [...this.byRule.values()].filter(({ verdict }) => verdict);
+    return [...this.byRule.values()].filter(({ outcome }) => outcome);
   }
 }

@@ -1,5 +1,6 @@
+import { append } from '../collections.js';
 import { qualifiedToken, type Token } from '../declarations/tokens.js';
-import { append, moduleOf, type Binding, type Member, type ModuleNode } from '../graph/graph.js';
+import { moduleOf, type Binding, type Member, type ModuleNode } from '../graph/graph.js';
 import { exportNamesOf } from '../graph/module-node.js';
 import { isCoreToken, type Dependency } from '../nest/metadata.js';
 import { components, cycleThrough } from './components.js';

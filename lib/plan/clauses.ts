@@ -1,8 +1,9 @@
 import type { Type } from '@nestjs/common';
+import { append } from '../collections.js';
 import type { CompositeRule, ConfigurationRule, ProviderRule, Rule } from '../declarations/rules.js';
 import { nameOf, requestOf, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
-import { append, classesOf, describe, hostOf, moduleOf, subjectsOf } from '../graph/graph.js';
+import { classesOf, describe, hostOf, moduleOf, subjectsOf } from '../graph/graph.js';
 import type { Graph, Import, ModuleNode, Subject } from '../graph/graph.js';
 import { isCoreToken, isModule } from '../nest/metadata.js';
 import type { Answer, Answers } from './answers.js';

@@ -17,16 +17,15 @@ type Explanation = Pick<Outcome, 'message' | 'unset' | 'causes'>;
 export function outcomeOf(clause: Clause, subject: Subject, clauses: Clauses): Outcome | undefined {
   const matched = evaluate(clause.formula);
   if (matched === undefined) return undefined;
+  if (clause.kind === 'answer' && clause.answer.outcome) return clause.answer.outcome;
   return { condition: clause.rule.description, matched, ...explain(clause, subject, clauses) };
 }
 
 function explain(clause: Clause, subject: Subject, clauses: Clauses): Explanation {
   const isOn = (other: Subject): boolean => evaluate(clauses.of(other)) === true;
   switch (clause.kind) {
-    case 'answer': {
-      const { message = 'it could not be decided', unset } = clause.answer.verdict ?? {};
-      return unset ? { message, unset } : { message };
-    }
+    case 'answer':
+      return { message: 'it could not be decided' };
     case 'composite': {
       const value = evaluate(clause.formula);
       const outcomes = clause.clauses.flatMap((inner) => outcomeOf(inner, subject, clauses) ?? []);

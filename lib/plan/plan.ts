@@ -30,7 +30,7 @@ export class Plan {
   ) {
     this.stage = previous ? previous.stage + 1 : 0;
     this.size = graph.modules.length;
-    this.committed = previous?.committed ?? new Map<Subject, Decision>();
+    this.committed = previous?.committed ?? this.fresh;
   }
 
   record(subject: Subject, on: boolean, outcomes: readonly Outcome[]): void {
@@ -39,6 +39,7 @@ export class Plan {
 
   /** Makes this stage the ground for later ones. A stage that fails is never committed. */
   commit(): void {
+    if (this.fresh === this.committed) return;
     for (const [subject, decision] of this.fresh) this.committed.set(subject, decision);
     this.fresh.clear();
   }

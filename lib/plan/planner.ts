@@ -15,7 +15,7 @@ import type { Answers } from './answers.js';
 import { Clauses, combine, SubjectAtom } from './clauses.js';
 import { all, evaluate, type Atom, type Formula } from './formula.js';
 import { outcomeOf } from './outcomes.js';
-import { Plan, type Outcome } from './plan.js';
+import { Plan } from './plan.js';
 import type { Problem } from './problem.js';
 import { solve, type Conflict } from './solver.js';
 
@@ -92,7 +92,9 @@ export async function decide(request: PlanRequest): Promise<{ plan: Plan; proble
     plan.record(
       subject,
       atom.value === true,
-      outcomes.filter((outcome): outcome is Outcome => outcome !== undefined),
+      outcomes.every((outcome) => outcome !== undefined)
+        ? outcomes
+        : outcomes.filter((outcome) => outcome !== undefined),
     );
   }
   for (const subject of subjects) {

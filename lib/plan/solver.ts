@@ -1,4 +1,4 @@
-import { append } from '../graph/graph.js';
+import { append } from '../collections.js';
 import { components, cycleThrough } from './components.js';
 import { evaluate, holds, unknownsOf, type Atom, type Question } from './formula.js';
 
@@ -12,10 +12,9 @@ export interface Conflict {
 }
 
 const isOpen = (atom: Atom): boolean => atom.value === undefined;
-const waitsFor = (atom: Atom): Atom[] =>
-  unknownsOf(atom.formula).flatMap(({ leaf }) => (leaf.kind === 'atom' ? [leaf] : []));
-const questionsOf = (atom: Atom): Question[] =>
-  unknownsOf(atom.formula).flatMap(({ leaf }) => (leaf.kind === 'question' ? [leaf] : []));
+const leavesOf = (atom: Atom): (Atom | Question)[] => unknownsOf(atom.formula).map(({ leaf }) => leaf);
+const waitsFor = (atom: Atom): Atom[] => leavesOf(atom).filter((leaf) => leaf.kind === 'atom');
+const questionsOf = (atom: Atom): Question[] => leavesOf(atom).filter((leaf) => leaf.kind === 'question');
 
 function compareRanks(a: Atom, b: Atom): number {
   const index = a.rank.findIndex((item, i) => item !== b.rank[i]);
@@ -30,10 +29,15 @@ async function ask(atom: Atom, insist: boolean): Promise<void> {
   for (let [question] = questionsOf(atom); question; [question] = questionsOf(atom)) await question.ask();
 }
 
-async function decide(atom: Atom): Promise<boolean> {
-  if (evaluate(atom.formula) === undefined) await ask(atom, false);
+/** Gives the atom its value, if what is known settles it. */
+function conclude(atom: Atom): boolean {
   atom.value = evaluate(atom.formula);
   return !isOpen(atom);
+}
+
+async function decide(atom: Atom): Promise<boolean> {
+  if (evaluate(atom.formula) === undefined) await ask(atom, false);
+  return conclude(atom);
 }
 
 /**
@@ -44,7 +48,8 @@ export async function solve(atoms: Iterable<Atom>): Promise<Conflict[]> {
   const conflicts: Conflict[] = [];
   const stack = components(atoms, waitsFor).reverse();
   for (let group = stack.pop(); group; group = stack.pop()) {
-    if (group.length === 1 && (await decide(group[0] as Atom))) continue;
+    const only = group.length === 1 ? group[0] : undefined;
+    if (only && (conclude(only) || (await decide(only)))) continue;
     const conflict = await new Knot(group).loosen();
     if (conflict) conflicts.push(conflict);
     // What is left may have fallen apart into smaller groups.

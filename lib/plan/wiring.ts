@@ -1,13 +1,6 @@
+import { append } from '../collections.js';
 import { requestOf, type Token, type ValueRequest } from '../declarations/tokens.js';
-import {
-  append,
-  isReexported,
-  type Binding,
-  type Graph,
-  type Member,
-  type ModuleNode,
-  type Subject,
-} from '../graph/graph.js';
+import { isReexported, type Binding, type Graph, type Member, type ModuleNode, type Subject } from '../graph/graph.js';
 import { isGlobalEnhancerToken } from '../nest/metadata.js';
 import { bindingsFor, contendersAmong, isConditional, isSameProvider } from './candidates.js';
 

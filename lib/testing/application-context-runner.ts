@@ -20,7 +20,7 @@ import {
   type HttpApplicationContext,
   type Start,
 } from './application-context.js';
-import { withProcessEnv } from './process-env.js';
+import { withProcessEnv, type Changes } from './process-env.js';
 
 type Customizer = (builder: TestingModuleBuilder) => TestingModuleBuilder | void;
 
@@ -62,8 +62,8 @@ const EMPTY: Recipe = {
  * });
  */
 export class ApplicationContextRunner {
-  private recipe = EMPTY;
-  private directory?: string;
+  private readonly recipe = EMPTY;
+  private readonly directory = applicationDirectory(ApplicationContextRunner);
 
   withModules(...modules: ModuleEntry[]): ApplicationContextRunner {
     return this.adding('imports', modules);
@@ -124,12 +124,12 @@ export class ApplicationContextRunner {
 
   /** Starts the application, runs its lifecycle hooks, calls back, and always closes it. */
   run<T>(callback: (context: ApplicationContext) => T | Promise<T>): Promise<T> {
-    return this.runWith((module) => module, callback, Reflect.get(this, 'run'));
+    return this.runWith((module) => module, callback);
   }
 
   /** As {@link run}, with an HTTP application in `context.app`. */
   runHttp<T>(callback: (context: HttpApplicationContext) => T | Promise<T>): Promise<T> {
-    return this.runWith((module) => module.createNestApplication(), callback, Reflect.get(this, 'runHttp'));
+    return this.runWith((module) => module.createNestApplication(), callback);
   }
 
   private adding<K extends Exclude<keyof Recipe, 'profiles'>>(key: K, items: Recipe[K]): ApplicationContextRunner {
@@ -137,21 +137,19 @@ export class ApplicationContextRunner {
   }
 
   private changing(changes: Partial<Recipe>): ApplicationContextRunner {
-    const runner = new ApplicationContextRunner();
-    runner.recipe = { ...this.recipe, ...changes };
-    return runner;
+    const runner = Object.create(Object.getPrototypeOf(this) as object) as ApplicationContextRunner;
+    return Object.assign(runner, this, { recipe: { ...this.recipe, ...changes } });
   }
 
   private runWith<T>(
     toApplication: (module: TestingModule) => NonNullable<Start['application']>,
     callback: (context: HttpApplicationContext) => T | Promise<T>,
-    callee: object,
   ): Promise<T> {
-    const directory = (this.directory ??= applicationDirectory(callee));
-    return withProcessEnv(new Map(this.recipe.variables), async () => {
+    const variables = new Map(this.recipe.variables);
+    return withProcessEnv(variables, async () => {
       const start: Start = {};
       try {
-        start.application = toApplication(await this.builder(directory, start).compile());
+        start.application = toApplication(await this.builder(variables, start).compile());
         await start.application.init();
       } catch (error) {
         const isError = typeof error === 'object' && error !== null;
@@ -178,13 +176,13 @@ export class ApplicationContextRunner {
     });
   }
 
-  private builder(directory: string, start: Start): TestingModuleBuilder {
+  private builder(variables: Changes, start: Start): TestingModuleBuilder {
     activate();
     const { imports, providers, controllers, autoConfigurations, exclude, overrides, customizers, ...given } =
       this.recipe;
     const harness: Harness = {
       properties: new Overlay(given.properties),
-      variables: new Map(given.variables),
+      variables,
       profiles: given.profiles,
       hiddenPackages: given.hiddenPackages,
       isolated: true,
@@ -192,7 +190,7 @@ export class ApplicationContextRunner {
       onReport: (report) => (start.report = report),
     };
     const options = { imports, providers, controllers, autoConfigurations, exclude };
-    const bundle = { ...rootBundle('ApplicationContextRunner', options, directory, harness), wraps: true };
+    const bundle = { ...rootBundle('ApplicationContextRunner', options, this.directory, harness), wraps: true };
     const builder = Test.createTestingModule({ imports: [bundleModule(ConditionalModule, bundle)] });
     for (const [token, value] of overrides) builder.overrideProvider(token).useValue(value);
     return customizers.reduce<TestingModuleBuilder>((current, customize) => customize(current) ?? current, builder);

@@ -2,36 +2,42 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 
 type Variables = NodeJS.ProcessEnv;
 
-const current = new AsyncLocalStorage<Variables>();
+/** What a run has set or removed. */
+export type Changes = Map<string, string | undefined>;
+
+const current = new AsyncLocalStorage<Changes>();
 let installed: { original: Variables; runs: number } | undefined;
 
-/** Looks like `process.env`, and gives each run its own copy. Code outside any run gets the real one. */
+/** Looks like `process.env`, and keeps each run's changes to that run. Code outside any run gets the real one. */
 function viewOf(original: Variables): Variables {
-  const variables = (): Variables => current.getStore() ?? original;
+  const get = (key: string | symbol): unknown => {
+    const changes = current.getStore();
+    return changes?.has(key as string) ? changes.get(key as string) : Reflect.get(original, key);
+  };
+  const set = (key: string | symbol, value: string | undefined): boolean => {
+    if (current.getStore()?.set(key as string, value)) return true;
+    return value === undefined ? Reflect.deleteProperty(original, key) : Reflect.set(original, key, value);
+  };
+  const keys = (): string[] => [...new Set([...Object.keys(original), ...(current.getStore()?.keys() ?? [])])];
   return new Proxy<Variables>(
     {},
     {
-      get: (_, key): unknown => Reflect.get(variables(), key),
-      set: (_, key, value) => Reflect.set(variables(), key, String(value)),
-      has: (_, key) => Reflect.has(variables(), key),
-      ownKeys: () => Reflect.ownKeys(variables()),
-      deleteProperty: (_, key) => Reflect.deleteProperty(variables(), key),
-      defineProperty: (_, key, descriptor) => Reflect.defineProperty(variables(), key, descriptor),
-      getOwnPropertyDescriptor: (_, key) => Reflect.getOwnPropertyDescriptor(variables(), key),
+      get: (_, key) => get(key),
+      set: (_, key, value) => set(key, String(value)),
+      has: (_, key) => get(key) !== undefined,
+      ownKeys: () => keys().filter((key) => get(key) !== undefined),
+      deleteProperty: (_, key) => set(key, undefined),
+      defineProperty: (_, key, { value }) => set(key, String(value)),
+      getOwnPropertyDescriptor: (_, key) => {
+        const value = get(key);
+        return typeof value === 'string' ? { value, writable: true, enumerable: true, configurable: true } : undefined;
+      },
     },
   );
 }
 
 /** Runs `work` with a `process.env` of its own, which other runs at the same time do not see. */
-export async function withProcessEnv<T>(
-  changes: ReadonlyMap<string, string | undefined>,
-  work: () => Promise<T>,
-): Promise<T> {
-  const variables = { ...process.env };
-  for (const [name, value] of changes) {
-    if (value === undefined) Reflect.deleteProperty(variables, name);
-    else variables[name] = value;
-  }
+export async function withProcessEnv<T>(changes: Changes, work: () => Promise<T>): Promise<T> {
   if (!installed) {
     installed = { original: process.env, runs: 0 };
     process.env = viewOf(installed.original);
@@ -39,11 +45,13 @@ export async function withProcessEnv<T>(
   const shared = installed;
   shared.runs++;
   try {
-    return await current.run(variables, work);
+    return await current.run(changes, work);
   } finally {
     if (--shared.runs === 0) {
       process.env = shared.original;
       installed = undefined;
+      // While it is enabled, it slows every promise in the process.
+      current.disable();
     }
   }
 }

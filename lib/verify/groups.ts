@@ -1,5 +1,6 @@
+import { append } from '../collections.js';
 import { qualifiedToken, requestOf, type Token } from '../declarations/tokens.js';
-import { append, moduleOf, subjectsOf, type Binding, type Graph, type Member, type Subject } from '../graph/graph.js';
+import { moduleOf, subjectsOf, type Binding, type Graph, type Member, type Subject } from '../graph/graph.js';
 import { dependenciesOf } from '../nest/metadata.js';
 import { Answer } from '../plan/answers.js';
 import { bindingsFor, isConditional } from '../plan/candidates.js';

@@ -1,6 +1,6 @@
 import { leavesOf, type Input, type Rule } from '../declarations/rules.js';
 import type { Environment } from '../environment/environment.js';
-import { canonical, segmentsOf, variableSpellings } from '../environment/property-names.js';
+import { canonical, segmentsOf, spellingsOf } from '../environment/property-names.js';
 import { BOOLEAN_TEXTS, isSet } from '../environment/values.js';
 import type { VerifyOptions } from './options.js';
 
@@ -20,12 +20,15 @@ export interface Variable {
 
 export type Combination = ReadonlyMap<Variable, unknown>;
 
+const inputsOf = (rules: readonly Rule[]): Input[] =>
+  leavesOf(rules).flatMap((rule) => (rule.kind === 'environment' ? rule.inputs : []));
 const pathOf = (name: string): string[] => segmentsOf(name).map(canonical);
 const keyOf = ({ kind, name }: Pick<Input, 'kind' | 'name'>): string =>
   `${kind} ${kind === 'property' ? pathOf(name).join('.') : name}`;
 
 export class Variables {
   private readonly byKey = new Map<string, Variable>();
+  private readonly byRule = new Map<Rule, Variable[]>();
 
   constructor(
     private readonly environment: Environment,
@@ -41,13 +44,18 @@ export class Variables {
   }
 
   of(rules: readonly Rule[]): Variable[] {
-    const inputs = leavesOf(rules).flatMap((rule) => (rule.kind === 'environment' ? rule.inputs : []));
-    return inputs.flatMap((input) => [...(this.byKey.get(keyOf(input))?.linked ?? [])]);
+    return rules.flatMap((rule) => {
+      const variables =
+        this.byRule.get(rule) ?? inputsOf([rule]).flatMap((input) => [...(this.byKey.get(keyOf(input))?.linked ?? [])]);
+      this.byRule.set(rule, variables);
+      return variables;
+    });
   }
 
   /** Takes in what more rules read. */
   learn(rules: readonly Rule[]): void {
-    for (const input of leavesOf(rules).flatMap((rule) => (rule.kind === 'environment' ? rule.inputs : []))) {
+    this.byRule.clear();
+    for (const input of inputsOf(rules)) {
       const { kind, name } = input;
       const variable = this.byKey.get(keyOf(input)) ?? {
         kind,
@@ -72,7 +80,7 @@ export class Variables {
 
   private namesBoundTo({ kind, name }: Variable): Iterable<string> {
     if (kind === 'property')
-      return [...variableSpellings(name), ...segmentsOf(name).map((_, end, path) => path.slice(0, end).join('.'))];
+      return [...spellingsOf(name).variables, ...segmentsOf(name).map((_, end, path) => path.slice(0, end).join('.'))];
     const groups = new Map(Object.entries(this.environment.sources.profiles.groups ?? {}));
     const members = new Set(kind === 'profile' ? [name] : []);
     for (const member of members) for (const next of [groups.get(member) ?? []].flat()) members.add(next);
@@ -85,7 +93,7 @@ export class Variables {
     if (kind === 'package') return [AS_CONFIGURED, this.environment.sources.findPackage(name) === undefined];
     const named = <T>(given: Readonly<Record<string, T>> = {}): [string, T] | undefined =>
       Object.entries(given).find(
-        ([key]) => keyOf({ kind, name: key }) === keyOf(variable) || variableSpellings(name).includes(key),
+        ([key]) => keyOf({ kind, name: key }) === keyOf(variable) || spellingsOf(name).variables.includes(key),
       );
     if (named(this.options.fixed)) return [AS_CONFIGURED];
     const listed = named(this.options.values);
