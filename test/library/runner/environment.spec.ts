@@ -159,13 +159,13 @@ describe('runs at the same time', () => {
 it('keeps the variables of a run from the code beside it', async () => {
   let finish;
   const finished = new Promise((resolve) => (finish = resolve));
-  let run;
-  await new Promise((started) => {
-    run = runner.withEnv({ REGION: 'north' }).run(() => {
-      started(undefined);
-      return finished;
-    });
+  let start;
+  const started = new Promise((resolve) => (start = resolve));
+  const run = runner.withEnv({ REGION: 'north' }).run(() => {
+    start();
+    return finished;
   });
+  await started;
 
   const seen = process.env.REGION;
   finish();
@@ -176,13 +176,14 @@ it('keeps the variables of a run from the code beside it', async () => {
 
 describe('profiles', () => {
   const groups = { cloud: ['aws'] };
+  const noNodeEnv = runner.withEnv({ NODE_ENV: undefined });
 
   it.each([
-    ['none of the shell, for a few classes', runner, ['default']],
+    ['none of the shell, for a few classes', noNodeEnv, ['default']],
     ['exactly the given ones', runner.withProfiles('a', 'b'), ['a', 'b']],
     ['none for an empty call', runner.withProfiles(), []],
     ['those of the later call', runner.withProfiles('a').withProfiles('b'), ['b']],
-    ['those of the property', runner.withProperties('profiles.active=a,b'), ['a', 'b']],
+    ['those of the property', noNodeEnv.withProperties('profiles.active=a,b'), ['a', 'b']],
     ['the given ones before the property', runner.withProfiles('a').withProperties('profiles.active=b'), ['a']],
     ['a NODE_ENV that is given', runner.withEnv({ NODE_ENV: 'staging' }), ['default', 'staging']],
     ['those of the shell, for a whole application', runner.withModules(appModule()), ['shell', 'test']],
