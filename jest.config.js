@@ -43,6 +43,13 @@ const onInstall = (name) =>
     },
   );
 
+/** Tests with the real packages of Nest's ecosystem, on the Nest of their install. */
+const withEcosystem = (name, testMatch) => ({
+  ...project(name, testMatch, esm, librarySource),
+  resolver: '<rootDir>/test/installs/ecosystem/resolver.cjs',
+  globalSetup: '<rootDir>/test/installs/ecosystem/check-install.js',
+});
+
 const installs = readdirSync(new URL('test/installs', import.meta.url)).filter(
   (name) => name.startsWith('nest') && existsSync(new URL(`test/installs/${name}/node_modules`, import.meta.url)),
 );
@@ -55,6 +62,9 @@ export default {
     project('sample', ['test/sample/*.spec.ts'], esm),
     project('cli', ['test/cli/*.spec.ts'], esm),
     project('packaging', ['test/packaging/*.spec.ts'], esm),
-    project('services', ['test/services/*.spec.ts'], esm),
+    withEcosystem('ecosystem', ['test/ecosystem/**/*.spec.ts']),
+    // One name selects both: the sample runs on the root install, the queues on the ecosystem's.
+    project('services', ['test/services/!(bullmq*).spec.ts'], esm),
+    withEcosystem('services', ['test/services/bullmq*.spec.ts']),
   ],
 };
