@@ -40,6 +40,18 @@ describe('what packages do with the container', () => {
       const app = await boot({ providers });
       expect(await storeOf(app)).toBe(app.get(CachedStore));
     });
+
+    it('keeps a transient winner transient', async () => {
+      @Injectable()
+      class OtherConsumer extends Consumer {}
+      const transient = candidate({ provide: Store, useClass: Store, scope: Scope.TRANSIENT }, { primary: true });
+      const unused = candidate({ provide: Store, useValue: {} }, { fallback: true });
+      const app = await boot({
+        providers: [transient, unused, { provide: 'alias', useExisting: Store }, Consumer, OtherConsumer],
+      });
+      expect(app.get(Consumer).store).toBeInstanceOf(Store);
+      expect(app.get(Consumer).store).not.toBe(app.get(OtherConsumer).store);
+    });
   });
 
   describe("a package's own ModuleRef", () => {

@@ -1,6 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { Injectable } from '@nestjs/common';
-import { ConfigService } from '@nestjs/config';
+import { ConfigService, registerAs } from '@nestjs/config';
+import { LazyModuleLoader } from '@nestjs/core';
 import { getDataSourceToken, getRepositoryToken, InjectRepository, TypeOrmModule } from '@nestjs/typeorm';
 import {
   candidate,
@@ -9,6 +10,7 @@ import {
   ConditionalOnProvider,
   importWhen,
   onProperty,
+  onProvider,
   Provides,
   when,
 } from 'nestjs-conditional';
@@ -57,6 +59,31 @@ describe('@nestjs/typeorm', () => {
       imports: [TypeOrmModule.forRootAsync(options), NotesModule],
     });
     expect(await app.get('notes').keep('tea', 'green')).toBe('1 in the database');
+  });
+
+  it.each([true, false])('takes its options from a namespace that only it loads (%s)', async (database) => {
+    const connection = TypeOrmModule.forRootAsync(registerAs('connection', () => SQL_JS).asProvider());
+    const app = await boot({ config: { database }, imports: [when(onProperty('database'), connection)] });
+    expect(has(app, DataSource)).toBe(database);
+  });
+
+  it.each([true, false])('passes on the repositories of a conditional forFeature() (%s)', async (notes) => {
+    const RepositoriesModule = moduleNamed('RepositoriesModule', {
+      imports: [importWhen(onProperty('notes'), () => TypeOrmModule.forFeature([Note]))],
+      exports: [TypeOrmModule],
+    });
+    const app = await boot({
+      config: { notes },
+      imports: [TypeOrmModule.forRoot(SQL_JS), RepositoriesModule],
+      providers: [when(onProvider(getRepositoryToken(Note)), DatabaseNotes)],
+    });
+    expect(has(app, DatabaseNotes)).toBe(notes);
+  });
+
+  it('serves a lazy module', async () => {
+    const app = await boot({ imports: [TypeOrmModule.forRoot(SQL_JS)] });
+    const lazy = await app.get(LazyModuleLoader).load(() => NotesModule);
+    expect(await lazy.get('notes').keep('tea', 'green')).toBe('1 in the database');
   });
 
   it('lets a test replace a repository behind importWhen()', async () => {

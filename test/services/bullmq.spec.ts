@@ -12,12 +12,14 @@ import {
   importWhen,
   InjectAll,
   onProperty,
+  onProvider,
   Provides,
   Value,
   when,
 } from 'nestjs-conditional';
+import { verifyWiring } from 'nestjs-conditional/testing';
 import { Greeter, greeters } from '../ecosystem/greeters.js';
-import { boot, has } from '../library/setup.js';
+import { appModule, boot, has } from '../library/setup.js';
 import { startRedis } from './redis.js';
 
 let redis;
@@ -129,6 +131,12 @@ describe('@nestjs/bullmq', () => {
     });
     expect(await work(app, app.get(MailProcessor))).toBe('sent');
     expect(app.get(MAIL).qualifiedName).toBe('chosen:mail');
+  });
+
+  it('passes verification, with the queue and its processor on and off', async () => {
+    const imports = [bullRoot(), when(onProperty('queues'), mailQueue())];
+    const root = appModule({ imports, providers: [when(onProvider(MAIL), MailProcessor)] });
+    expect(await verifyWiring(root)).toMatchObject({ ok: true, problems: [] });
   });
 
   describe('behind importWhen(), with a fallback that needs no Redis', () => {
