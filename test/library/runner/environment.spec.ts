@@ -89,6 +89,12 @@ describe('withEnv()', () => {
     expect(await application.withEnv({ FEATURE_ENABLED: false }).run(hasFeature)).toBe(false);
   });
 
+  it('removes only the variable, and not a loaded value of that name', () =>
+    runner
+      .withModules(appModule({ config: { PORT: 80 } }))
+      .withEnv({ PORT: undefined })
+      .run((context) => expect(context.get(ConfigService).get('PORT')).toBe(80)));
+
   it('is seen while a request is served', () =>
     runner.withEnv({ REGION: 'north' }).runHttp(async ({ app }) => {
       const server = app.getHttpServer();

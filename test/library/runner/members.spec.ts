@@ -183,6 +183,12 @@ describe('the context', () => {
     });
   });
 
+  it('lists what it gives, where the application shadows a provider of the runner', () =>
+    runner
+      .withModules(appModule({ providers: [{ provide: Cache, useValue: 'own' }] }))
+      .withProviders({ provide: Cache, useValue: 'given' })
+      .run((context) => expect(context.getAll(Cache)).toContain(context.get(Cache))));
+
   it('chooses the winner that the root of a whole application sees', () => {
     const hidden = moduleNamed('HiddenModule', { providers: [Disk] });
     return runner

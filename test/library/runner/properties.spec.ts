@@ -114,6 +114,14 @@ describe('given properties', () => {
       .run((context) => expect(context.get(Reader).options).toEqual({ host: 'given', port: 25 }));
   });
 
+  it('take the type of the boolean or number that they replace', () => {
+    const smtp = registerAs('smtp', () => ({ secure: true, port: 25 }));
+    return runner
+      .withModules(ConfigModule.forFeature(smtp))
+      .withProperties('smtp.secure=false', 'smtp.port=26')
+      .run((context) => expect(context.get(smtp.KEY)).toEqual({ secure: false, port: 26 }));
+  });
+
   it('reach the namespace of a module that they switch on', () => {
     const imports = [ConfigModule.forFeature(mail)];
     return runner
@@ -168,14 +176,14 @@ describe('given properties', () => {
     ['two trees merged', [{ a: { b: 1 } }, { a: { c: 2 } }], 'a', { b: 1, c: 2 }],
     ['a list in the place of a longer one', [{ hosts: ['c'] }], 'hosts', ['c']],
     ['one item of a list', ['hosts.1=c'], 'hosts', ['a', 'c']],
-    ['a value under its own spelling', ['pool.max-size=9'], 'pool.maxSize', '9'],
-    ['a value given as a variable', ['POOL_MAX_SIZE=9'], 'pool.maxSize', '9'],
-    ['a value given as a variable, in its parent', ['POOL_MAX_SIZE=9'], 'pool', { maxSize: '9' }],
+    ['a value under its own spelling', ['pool.max-size=x'], 'pool.maxSize', 'x'],
+    ['a value given as a variable', ['POOL_MAX_SIZE=x'], 'pool.maxSize', 'x'],
+    ['a value given as a variable, in its parent', ['POOL_MAX_SIZE=x'], 'pool', { maxSize: 'x' }],
     ['nothing for undefined', [{ 'pool.maxSize': undefined }], 'pool.maxSize', undefined],
     ['nothing below an unset parent', [{ pool: undefined }], 'pool.maxSize', undefined],
     ['a date as it is', [{ since: new Date(0) }], 'since', new Date(0)],
   ])('give %s', async (_, properties, key, expected) => {
-    const application = applicationOf(configOf({ hosts: ['a', 'b'], pool: { maxSize: 1 } }));
+    const application = applicationOf(configOf({ hosts: ['a', 'b'], pool: { maxSize: 'own' } }));
     const value = await runner
       .withModules(application)
       .withProperties(...properties)
