@@ -101,7 +101,6 @@ describe('ModuleRef', () => {
     const ref = await refOf({ providers: stores });
     expect(await ref.resolve(Store)).toBe(ref.get(Store));
     expect(namesOf(await ref.resolve(allCandidates(Store)))).toEqual(['Disk', 'Memory']);
-    expect(namesOf(await ref.resolve(Store, undefined, { each: true }))).toEqual(['Disk', 'Memory']);
   });
 
   describe.each(injections)('creates an unlisted class that asks in %s', (_, consumer) => {

@@ -3,7 +3,7 @@ import { Controller, Get, Inject } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { Configuration, onProperty, Provides, when } from 'nestjs-conditional';
 import request from 'supertest';
-import { boot, bootHttp, moduleNamed } from '../setup.js';
+import { boot, bootHttp, moduleNamed, start } from '../setup.js';
 import { consumer } from './fixtures.js';
 
 const plain = (useValue) => ({ provide: 'token', useValue });
@@ -20,11 +20,13 @@ describe('a token that has no candidates behaves as in Nest', () => {
     expect(await injected({ providers: [replaced, plain('last')] })).toBe('last');
   });
 
-  it('where the first import that exports it is taken', async () => {
+  it('where two imports export it, and Nest picks one', async () => {
     const imports = ['first', 'second'].map((name) =>
       moduleNamed(name, { providers: [plain(name)], exports: ['token'] }),
     );
-    expect(await injected({ imports })).toBe('first');
+    const Consumer = consumer(Inject('token'));
+    const stock = await start(moduleNamed('StockModule', { imports, providers: [Consumer] }));
+    expect(await injected({ imports })).toBe(stock.get(Consumer).got);
   });
 
   it.each([

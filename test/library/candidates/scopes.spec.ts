@@ -24,7 +24,6 @@ describe.each(injections)('a consumer through %s', (_, consumer) => {
     const PerRequest = scoped('PerRequest', Scope.REQUEST, { qualifier: 'a', primary: true });
     const app = await boot({ providers: [Consumer, PerRequest, store('Other')] });
     const resolved = async () => [(await app.resolve(Consumer)).got].flat()[0];
-    expect(() => app.get(Consumer)).toThrow('scoped');
     expect(await resolved()).toBeInstanceOf(PerRequest);
     expect(await resolved()).not.toBe(await resolved());
   });

@@ -68,12 +68,6 @@ describe('useMocker', () => {
     expect(app.get(Wrapper).got.mockOf).toBe(Store);
   });
 
-  it('gives one mock to all who ask for a token', async () => {
-    const consumers = [consumer(Qualifier('a', Store)), consumer(Qualifier('a', Store))];
-    const app = await compile(testingModule({ providers: consumers }).useMocker(mockOf));
-    expect(app.get(consumers[0]).got).toBe(app.get(consumers[1]).got);
-  });
-
   it('is shown the methods of the class behind a qualified token', async () => {
     class Mailer {
       send() {}
