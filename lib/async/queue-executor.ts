@@ -111,7 +111,7 @@ export class QueueExecutor extends AsyncExecutor {
   private abandon(): void {
     const counts = new Map<string, number>();
     const total = this.tasks.size;
-    for (const task of [...this.tasks]) {
+    for (const task of this.tasks) {
       const label = `${nameOf(task.call)} (${task.started ? 'still running' : 'never started'})`;
       counts.set(label, (counts.get(label) ?? 0) + 1);
       task.abandon(

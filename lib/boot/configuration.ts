@@ -9,7 +9,7 @@ import { configServiceOf, isConfigModule, loadedTreeOf, namespaceOf } from '../n
 import type { Wiring } from '../plan/wiring.js';
 import { ConfigLoader } from './config-loader.js';
 import type { Overrides } from './overrides.js';
-import type { Setup } from './settings.js';
+import type { Harness, Setup } from './settings.js';
 
 export const logger = new Logger('ConditionalModule');
 
@@ -26,7 +26,9 @@ export class Configuration {
   readonly packages: Packages;
   private readonly adapted = new WeakMap<object, ConfigService>();
   private readonly warned = new Set<string>();
-  private readonly hidesShell: boolean;
+  /** A runner's modules bring no configuration, and so get an empty one. */
+  readonly hidesShell: boolean;
+  private readonly variables: ReadonlyMap<string, string | undefined>;
 
   constructor(
     graph: Graph,
@@ -35,6 +37,7 @@ export class Configuration {
   ) {
     this.packages = new Packages(setup?.directory ?? process.cwd());
     this.loader = new ConfigLoader(overrides, (token, instance, fresh) => this.adapt(token, instance, fresh));
+    this.variables = new Map(setup?.harness?.variables);
     this.hidesShell = setup?.harness?.isolated === true && !bringsConfiguration(graph);
   }
 
@@ -49,7 +52,7 @@ export class Configuration {
       profiles: harness?.profiles ? { ...profiles, active: harness.profiles, exact: true } : profiles,
       findPackage: (name) => this.packages.find(name),
       assumedPackages: new Map(harness?.hiddenPackages?.map((name) => [name, false])),
-      readsShell: !this.hidesShell,
+      variable: harness && ((name) => this.adjust(name, process.env[name], this.hidesShell)),
       warn: (message) => {
         if (!this.warned.has(message)) logger.warn(message);
         this.warned.add(message);
@@ -74,16 +77,19 @@ export class Configuration {
       return instance;
 
     const config = instance as ConfigService;
-    const given = new Map(harness.variables);
-    const adjust = (key: string, value: unknown): unknown => {
-      // Validated variables were copied when the module was declared, and so know nothing of the given ones.
-      if (given.has(key)) return harness.properties.apply(key, given.get(key));
-      const isShell =
-        this.hidesShell && value !== undefined && value === process.env[key] && !harness.variables?.has(key);
-      return harness.properties.apply(key, isShell ? undefined : value);
-    };
-    const adapted = this.adapted.get(config) ?? adjustConfig(config, adjust, fresh);
+    const hidesShell = this.hidesShell && fresh;
+    if (!hidesShell && harness.properties.isEmpty && this.variables.size === 0) return config;
+    const adapted =
+      this.adapted.get(config) ?? adjustConfig(config, (key, value) => this.adjust(key, value, hidesShell), fresh);
     this.adapted.set(config, adapted).set(adapted, adapted);
     return adapted;
+  }
+
+  private adjust(key: string, value: unknown, hidesShell: boolean): unknown {
+    const { properties, variables } = this.setup?.harness as Harness;
+    // Validated variables were copied when the module was declared, and so know nothing of the given ones.
+    if (this.variables.has(key)) return properties.apply(key, this.variables.get(key));
+    const isShell = hidesShell && value !== undefined && value === process.env[key] && !variables?.has(key);
+    return properties.apply(key, isShell ? undefined : value);
   }
 }

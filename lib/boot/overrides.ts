@@ -1,4 +1,5 @@
 import type { Provider } from '@nestjs/common';
+import { append } from '../collections.js';
 import { qualifiedToken, requestOf, type Token } from '../declarations/tokens.js';
 import type { Member } from '../graph/graph.js';
 import { scopeOf } from '../nest/metadata.js';
@@ -13,7 +14,7 @@ export class Overrides {
   readonly all: readonly Override[];
   private readonly providers = new Map<unknown, Override>();
   private readonly enhancers = new Map<unknown, Override>();
-  private readonly winners = new Map<Member, Override>();
+  private readonly winners = new Map<Member, Override[]>();
 
   /** `either` names the overrides of providers that replace an enhancer of that class as well. */
   constructor(
@@ -33,18 +34,22 @@ export class Overrides {
     return this.providers.get(token);
   }
 
+  /** The overrides of a member under any of its names, in the order in which they were given. */
+  allOf(member: Member, wiring: Wiring): Override[] {
+    if (this.all.length === 0) return [];
+    if (member.kind === 'enhancer') return this.all.filter((override) => override === this.enhancers.get(member.token));
+    const ownName = wiring.isManaged(member.token as Token) ? member.type : member.token;
+    const names = member.bindings.flatMap(({ token, qualifier }): Token[] =>
+      qualifier === undefined ? [] : [qualifiedToken(token, qualifier)],
+    );
+    // A token with candidates stands for its winner, and not for every provider that has it.
+    if (ownName && member.bindings.length > 0 && !wiring.isManaged(ownName)) names.push(ownName);
+    const found = [...names.map((name) => this.providers.get(name)), ...(this.winners.get(member) ?? [])];
+    return this.all.filter((override) => found.includes(override));
+  }
+
   of(member: Member, wiring: Wiring): Override | undefined {
-    if (member.kind === 'enhancer') return this.enhancers.get(member.token);
-    if (this.providers.size === 0 || member.bindings.length === 0) return undefined;
-    const qualified = member.bindings.map(({ token, qualifier }) =>
-      qualifier === undefined ? undefined : this.providers.get(qualifiedToken(token, qualifier)),
-    );
-    const isCandidate = wiring.isManaged(member.token as Token);
-    const byOwnName = this.providers.get(
-      isCandidate && member.type !== member.token ? member.type : isCandidate ? undefined : member.token,
-    );
-    const isBareToken = byOwnName && wiring.isManaged(byOwnName.token as Token);
-    return qualified.find(Boolean) ?? (isBareToken ? undefined : byOwnName) ?? this.winners.get(member);
+    return this.allOf(member, wiring).at(-1);
   }
 
   /** What is built for a member. */
@@ -77,7 +82,7 @@ export class Overrides {
         wiring.resolve(consumer.kind === 'module' ? consumer : consumer.module, token),
       );
       for (const resolution of [wiring.resolveAnywhere(token), ...resolutions]) {
-        if (resolution.kind === 'one') this.winners.set(resolution.member, override);
+        if (resolution.kind === 'one') append(this.winners, resolution.member, override);
         if (resolution.kind === 'ambiguous') this.breakTie(token, override, addProvider);
       }
     }

@@ -40,8 +40,13 @@ export class Placement {
   layOut(request: PlacementRequest): Layout {
     const { wiring, instances, root, modules } = request;
     // Nest applies an override itself, unless it has to go to another provider than the one that Nest would pick.
-    const built = new Set([...instances.keys()].map(({ token }) => token));
-    const isRouted = (token: unknown): boolean => built.has(token as Token) || wiring.isManaged(token as Token);
+
+    const members = this.overrides.all.length > 0 ? modules.flatMap((module) => module.members) : [];
+    const contested = members
+      .map((member) => this.overrides.allOf(member, wiring))
+      .filter((overrides) => overrides.length > 1);
+    const routed = new Set<unknown>([...instances.keys(), ...contested.flat()].map(({ token }) => token));
+    const isRouted = (token: unknown): boolean => routed.has(token) || wiring.isManaged(token as Token);
     const overrides = this.overrides.all.filter(({ token, isProvider }) => !isProvider || !isRouted(token));
     return { root, overrides, modules: modules.map((module) => this.layOutModule(module, request, isRouted)) };
   }

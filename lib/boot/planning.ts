@@ -1,4 +1,4 @@
-import { ConfigService } from '@nestjs/config';
+import { ConfigModule, ConfigService } from '@nestjs/config';
 import type { Token, ValueRequest } from '../declarations/tokens.js';
 import type { Environment, Observation } from '../environment/environment.js';
 import type { GraphBuilder } from '../graph/graph-builder.js';
@@ -72,9 +72,11 @@ export class Planning {
       for (const type of await discoverAutoConfigurations(configuration.packages))
         await builder.addImport(setup.module, type);
     }
-    if (setup.harness?.isolated && !graph.bindings.has(ConfigService)) {
-      builder.addProvider(setup.module, { provide: ConfigService, useFactory: () => new ConfigService() });
-    }
+    if (!configuration.hidesShell) return planning;
+    // Only ConfigModule's own service knows the namespaces that modules load, but it costs two more modules.
+    if (graph.bindings.has(ConfigService) || loadersOf(graph).length > 0)
+      await builder.addImport(setup.module, { module: ConfigModule, global: true });
+    else builder.addProvider(setup.module, ConfigService);
     return planning;
   }
 

@@ -2,9 +2,8 @@ import { bindPropertiesClass } from '../binding/properties-class.js';
 import { PropertyTree } from '../binding/property-tree.js';
 import { valueFor } from '../binding/value.js';
 import { declarationOf } from '../declarations/class-declaration.js';
-import { nameOf, requestOf, type Token } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
-import { ConditionalError, WiringError } from '../errors.js';
+import { ConditionalError } from '../errors.js';
 import { describe, type Member } from '../graph/graph.js';
 import { isCoreToken } from '../nest/metadata.js';
 import type { Problem } from '../plan/problem.js';
@@ -40,17 +39,10 @@ function missedOverrides({ stage }: Draft, planning: Planning, diagnosis: Diagno
   const required = setup?.harness?.required ?? [];
   if (required.length === 0 || stage.plan.previous) return [];
   const members = stage.modules.flatMap((module) => module.members).filter((member) => stage.wiring.isLive(member));
-  const hit = new Set(members.map((member) => overrides.of(member, stage.wiring)?.token));
+  const hit = new Set(members.flatMap((member) => overrides.allOf(member, stage.wiring)).map(({ token }) => token));
   return required
     .filter((token) => !hit.has(token) && !overrides.tieBreakers.has(token) && !isCoreToken(token))
-    .map((token: Token) => {
-      const off = requestOf(token)?.kind === 'value' ? [] : diagnosis.whyAbsent(token);
-      const why =
-        off.length > 0
-          ? ['every provider of it is off:', ...off, 'Turn one on, or add one with withProviders().'].join('\n')
-          : 'nothing provides it. Add a provider with withProviders().';
-      return new WiringError(`The override of ${nameOf(token)} hits nothing, because ${why}`);
-    });
+    .map((token) => diagnosis.missedOverride(token));
 }
 
 /** The last steps before Nest builds a draft: refuses its problems, and reads the values that it needs. */

@@ -29,8 +29,8 @@ export interface EnvironmentSources {
   readonly findPackage: (name: string) => InstalledPackage | undefined;
   /** Packages whose presence is dictated, by a test or by verification. */
   readonly assumedPackages?: ReadonlyMap<string, boolean>;
-  /** Whether `NODE_ENV` counts even when `config` does not know it, as a mock would not. */
-  readonly readsShell: boolean;
+  /** Given where a test or the command line changes what is read from `process.env`. */
+  readonly variable?: (name: string) => unknown;
   readonly warn?: (message: string) => void;
 }
 
@@ -70,9 +70,14 @@ export class Environment {
     return property;
   }
 
+  variable(name: string): unknown {
+    return this.sources.variable ? this.sources.variable(name) : process.env[name];
+  }
+
   get profiles(): readonly string[] {
     if (!this.activeProfiles) {
-      const nodeEnv = [this.source.get('NODE_ENV'), this.sources.readsShell ? process.env.NODE_ENV : undefined];
+      // A mock of ConfigService does not know NODE_ENV.
+      const nodeEnv = [this.source.get('NODE_ENV'), this.variable('NODE_ENV')];
       const read = (name: string): unknown => this.property(name).value;
       this.activeProfiles = Object.freeze(resolveProfiles(this.sources.profiles, read, nodeEnv.find(isSet)));
     }

@@ -12,10 +12,18 @@ interface Given {
 
 type Get = (key: string, ...rest: unknown[]) => unknown;
 
+/** An application may change what it is given, and the next one must not see that. */
+function copyOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copyOf);
+  return isRecord(value)
+    ? Object.fromEntries(Object.entries(value).map(([key, child]) => [key, copyOf(child)]))
+    : value;
+}
+
 function flatten(name: string, value: unknown): Given[] {
   if (!isRecord(value) || Object.keys(value).length === 0) {
     const path = segmentsOf(name);
-    return [{ name, path, forms: path.map(canonical), variables: spellingsOf(name).variables, value }];
+    return [{ name, path, forms: path.map(canonical), variables: spellingsOf(name).variables, value: copyOf(value) }];
   }
   return Object.entries(value).flatMap(([key, child]) => flatten(`${name}.${key}`, child));
 }
@@ -52,26 +60,42 @@ export class Overlay {
     this.given = [...properties].flatMap(([name, value]) => flatten(name, value));
   }
 
+  get isEmpty(): boolean {
+    return this.given.length === 0;
+  }
+
   get tree(): object {
     return this.given.reduce<unknown>((tree, { path, value }) => setIn(tree, path, value), {}) as object;
   }
 
   /** What is at `key`, given that the configuration has `value` there. */
   apply(key: string, value: unknown): unknown {
-    if (this.given.length === 0) return value;
+    if (this.isEmpty) return value;
     const path = segmentsOf(key);
     const forms = path.map(canonical);
-    return this.given.reduce((current, given) => {
-      if (forms.every((form, index) => form === (given.forms[index] ?? form))) {
-        const below = given.path.slice(path.length);
-        return below.length > 0
-          ? setIn(current, below, given.value)
-          : getIn(given.value, path.slice(given.path.length));
-      }
-      const isVariable =
-        given.variables.includes(key) || (given.path.length === 1 && spellingsOf(key).variables.includes(given.name));
-      return isVariable ? given.value : current;
-    }, value);
+    return this.given.reduce(
+      (current, given) => {
+        if (forms.every((form, index) => form === (given.forms[index] ?? form))) {
+          const below = given.path.slice(path.length);
+          return below.length > 0
+            ? setIn(current, below, given.value)
+            : getIn(given.value, path.slice(given.path.length));
+        }
+        const isVariable =
+          given.variables.includes(key) || (given.path.length === 1 && spellingsOf(key).variables.includes(given.name));
+        return isVariable ? given.value : current;
+      },
+      this.withVariablesBelow(key, value),
+    );
+  }
+
+  /** `POOL_SIZE` also changes the `size` in the object at `pool`. */
+  private withVariablesBelow(key: string, value: unknown): unknown {
+    if (!isRecord(value) && !Array.isArray(value)) return value;
+    const { variables } = spellingsOf(key);
+    if (!this.given.some(({ name }) => variables.some((variable) => name.startsWith(`${variable}_`)))) return value;
+    const entries = Object.entries(value).map(([child, held]) => [child, this.apply(`${key}.${child}`, held)] as const);
+    return Array.isArray(value) ? entries.map(([, held]) => held) : Object.fromEntries(entries);
   }
 }
 
@@ -86,7 +110,7 @@ export function adjustConfig(
 ): ConfigService {
   const original = (config.get as Get).bind(config);
   const get: Get = (key, ...rest) => {
-    const value = adjust(String(key), original(key));
+    const value = adjust(String(key), original(key, ...rest));
     const isOptions = isRecord(rest[0]) && rest.length === 1 && Object.keys(rest[0]).join() === 'infer';
     return value === undefined && !isOptions ? rest[0] : value;
   };

@@ -66,7 +66,7 @@ export class ImportWalk {
     const addRules = (rules: readonly Rule[]): void => void Object.assign(edge, { rules: [...edge.rules, ...rules] });
     let entry = listed;
     let replacement: unknown;
-    for (let previous: unknown = this; entry !== previous;) {
+    for (let previous: unknown; entry !== previous;) {
       previous = entry;
       replacement ??= this.replacementOf(entry);
       const marker = markerOf(entry);

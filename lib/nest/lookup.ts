@@ -15,11 +15,10 @@ export function countOf(application: INestApplicationContext, token: unknown): n
   try {
     const links = instanceLinksHost.get(token, { each: true }) as Link[];
     // An instance that several modules pass on, as they do ConfigService, is still one.
-    return new Set(
-      links.map(({ wrapperRef }) =>
-        typeof wrapperRef.instance === 'object' && wrapperRef.instance ? wrapperRef.instance : wrapperRef,
-      ),
-    ).size;
+    const isPassedOn = ({ wrapperRef: { instance }, moduleId }: Link, index: number): boolean =>
+      typeof instance === 'object' &&
+      links.slice(0, index).some((other) => other.wrapperRef.instance === instance && other.moduleId !== moduleId);
+    return links.length - links.filter(isPassedOn).length;
   } catch (error) {
     if (isUnknownElement(error)) return 0;
     throw error;

@@ -4,7 +4,7 @@ import type { CompositeRule, ConfigurationRule, ProviderRule, Rule } from '../de
 import { nameOf, requestOf, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
 import { classesOf, describe, hostOf, moduleOf, subjectsOf } from '../graph/graph.js';
-import type { Graph, Import, ModuleNode, Subject } from '../graph/graph.js';
+import type { Graph, ModuleNode, Subject } from '../graph/graph.js';
 import { isCoreToken, isModule } from '../nest/metadata.js';
 import type { Answer, Answers } from './answers.js';
 import { bindingsFor, hasWinner, isConditional, isSameProvider, tokensOf, type Term } from './candidates.js';
@@ -106,8 +106,9 @@ export class Clauses {
     return this.context.rulesOf(subject).map((rule) => this.clause(rule, subject));
   }
 
-  conditionsOf(edge: Import): Formula {
-    return all(this.clausesOf(edge).map(({ formula }) => formula));
+  conditionsOf(subject: Subject): Formula {
+    const owner = subject.kind === 'module' ? undefined : subject.owner;
+    return all([!owner || this.conditionsOf(owner), ...this.clausesOf(subject).map(({ formula }) => formula)]);
   }
 
   private clause(rule: Rule, subject: Subject): Clause {
@@ -131,11 +132,13 @@ export class Clauses {
     const tokens = tokensOf(rule, subject);
     const terms = tokens
       .flatMap((token) => bindingsFor(graph, token))
-      .filter(({ member }) => member !== subject && member.owner !== subject && !sight.isBehindSubject(member.module))
+      .filter(
+        ({ member }) => member !== subject && member.owner !== subject && sight.isIndependent(member.module) !== false,
+      )
       .filter(
         ({ member }) => subject.kind === 'module' || subject.kind === 'import' || !isSameProvider(member, subject),
       )
-      .map((binding) => ({ binding, formula: sight.sees(binding) }));
+      .map((binding) => ({ binding, formula: all([sight.sees(binding), sight.isIndependent(binding.member.module)]) }));
     const [token] = tokens;
     if (terms.length === 0 && typeof token === 'function' && isModule(token as Type)) {
       throw new DeclarationError(
@@ -178,7 +181,7 @@ export class Clauses {
 
   sightOf(subject: Subject): Sight {
     const key = subject.kind === 'module' || subject.kind === 'import' ? subject : subject.module.members;
-    const sight = this.sights.get(key) ?? new Sight(subject, this, this.context.graph.entry);
+    const sight = this.sights.get(key) ?? new Sight(subject, this);
     this.sights.set(key, sight);
     return sight;
   }

@@ -14,7 +14,7 @@ export type Problem =
       readonly custom?: boolean;
     }
   | {
-      readonly kind: 'tie' | 'contradiction';
+      readonly kind: 'tie' | 'contradiction' | 'tangle';
       readonly cycle: readonly Subject[];
       readonly conditions: readonly string[];
     }

@@ -2,12 +2,12 @@ import { append } from '../collections.js';
 import { components, cycleThrough } from './components.js';
 import { evaluate, holds, unknownsOf, type Atom, type Question } from './formula.js';
 
-/** Where ranks do not settle a group of defaults in one pass, every assignment is tried, up to this many defaults. */
-const MAX_SEARCHED_DEFAULTS = 12;
+/** How many dead ends the search among entangled defaults may meet before it gives up. */
+export const MAX_DEAD_ENDS = 4096;
 
 export interface Conflict {
-  /** A tie has several answers of equal rank, a contradiction has none. */
-  readonly kind: 'tie' | 'contradiction';
+  /** A tie has several answers of equal rank, a contradiction has none, and a tangle was too large to tell. */
+  readonly kind: 'tie' | 'contradiction' | 'tangle';
   readonly cycle: readonly Atom[];
 }
 
@@ -78,14 +78,7 @@ class Knot {
     await this.propagate();
     if (size() < before || components(this.atoms, waitsFor).length > 1 || this.switchOffUnfounded()) return undefined;
 
-    const defaults = this.atoms.filter((atom) =>
-      unknownsOf(atom.formula).some(({ leaf, negated }) => negated && leaf.kind === 'atom'),
-    );
-    const levels = levelsOf(defaults);
-    if (defaults.length > 0 && (await this.tryByRank(levels))) return undefined;
-    this.reset();
-    for (const atom of this.atoms) await ask(atom, true);
-    return size() < before ? undefined : this.search(levels);
+    return this.choose();
   }
 
   private async propagate(): Promise<void> {
@@ -132,40 +125,55 @@ class Knot {
     return this.atoms.every((atom) => atom.value === founded.has(atom));
   }
 
-  private reset(): void {
-    for (const atom of this.atoms) atom.value = undefined;
+  /** Looks for the best answer, and then for a rival that it does not beat. */
+  private async choose(): Promise<Conflict | undefined> {
+    const defaults = this.atoms.filter((atom) =>
+      unknownsOf(atom.formula).some(({ leaf, negated }) => negated && leaf.kind === 'atom'),
+    );
+    const search: Search = { levels: levelsOf(defaults), answers: [], deadEnds: 0 };
+    await this.explore(search);
+    const [winner, rival] = search.answers;
+    const kind = rival ? 'tie' : search.deadEnds >= MAX_DEAD_ENDS ? 'tangle' : winner ? undefined : 'contradiction';
+    for (const atom of this.atoms) atom.value = !kind && winner?.has(atom);
+    if (!kind) return undefined;
+
+    const isContested = (atom: Atom): boolean => !rival || winner?.has(atom) !== rival.has(atom);
+    const start = search.levels.flat().find(isContested) as Atom;
+    const next = (atom: Atom): Atom[] => this.dependencies.get(atom) ?? [];
+    const cycle = cycleThrough(start, (atom) => next(atom).filter(isContested));
+    return { kind, cycle: cycle.length > 0 ? cycle : cycleThrough(start, next) };
   }
 
-  /** Switches on the best defaults that are still open, rank by rank. If that is consistent, nothing beats it. */
-  private async tryByRank(levels: readonly Atom[][]): Promise<boolean> {
-    for (const level of levels) {
-      const open = level.filter(isOpen);
-      for (const atom of open) await ask(atom, true);
-      const values = open.map((atom) => evaluate(atom.formula) ?? true);
-      open.forEach((atom, index) => (atom.value = values[index]));
-      if (open.length > 0) await this.complete();
-    }
-    return this.isStable();
-  }
-
-  private async search(levels: readonly Atom[][]): Promise<Conflict | undefined> {
-    const defaults = levels.flat();
-    const answers: Set<Atom>[] = [];
-    for (let bits = 0; defaults.length <= MAX_SEARCHED_DEFAULTS && bits < 2 ** defaults.length; bits++) {
-      defaults.forEach((atom, index) => (atom.value = Boolean(bits & (1 << index))));
+  /** Tries each default on before off, the best first, so that nothing beats the first answer found. */
+  private async explore(search: Search): Promise<void> {
+    const isWorthIt = (): boolean => search.answers.length < 2 && search.deadEnds < MAX_DEAD_ENDS && couldRival(search);
+    if (!isWorthIt()) return;
+    await this.complete();
+    const atom = search.levels.flat().find(isOpen);
+    if (!atom) {
+      for (const open of this.atoms.filter(isOpen)) await ask(open, true);
       await this.complete();
-      if (this.isStable()) answers.push(new Set(this.atoms.filter(({ value }) => value)));
-      this.reset();
+      if (isWorthIt() && this.isStable()) search.answers.push(new Set(this.atoms.filter(({ value }) => value)));
+      else search.deadEnds++;
+      return;
     }
-    const best = answers.filter((answer) => !answers.some((other) => beats(other, answer, levels)));
-    const [winner, rival] = best;
-    for (const atom of this.atoms) atom.value = rival === undefined && winner?.has(atom) === true;
-    if (winner && !rival) return undefined;
-
-    const contested = defaults.find((atom) => winner?.has(atom) !== rival?.has(atom)) ?? (defaults[0] as Atom);
-    const cycle = cycleThrough(contested, (atom) => this.dependencies.get(atom) ?? []);
-    return { kind: rival || defaults.length > MAX_SEARCHED_DEFAULTS ? 'tie' : 'contradiction', cycle };
+    if (!isWorthIt()) return void search.deadEnds++;
+    await ask(atom, true);
+    const forced = evaluate(atom.formula);
+    const open = this.atoms.filter(isOpen);
+    for (const value of forced === undefined ? [true, false] : [forced]) {
+      atom.value = value;
+      await this.explore(search);
+      for (const undone of open) undone.value = undefined;
+    }
   }
+}
+
+interface Search {
+  /** The defaults, in groups of equal rank. */
+  readonly levels: readonly Atom[][];
+  readonly answers: Set<Atom>[];
+  deadEnds: number;
 }
 
 function levelsOf(defaults: readonly Atom[]): Atom[][] {
@@ -178,8 +186,12 @@ function levelsOf(defaults: readonly Atom[]): Atom[][] {
   return levels;
 }
 
-/** At the best rank where two answers differ, one has on all that the other has, and more. */
-function beats(a: Set<Atom>, b: Set<Atom>, levels: readonly Atom[][]): boolean {
-  const level = levels.find((atoms) => atoms.some((atom) => a.has(atom) !== b.has(atom)));
-  return level?.every((atom) => a.has(atom) || !b.has(atom)) ?? false;
+/** The first answer beats another if, at the best rank where they differ, it has on all that the other has. */
+function couldRival({ levels, answers: [winner] }: Search): boolean {
+  if (!winner) return true;
+  for (const level of levels) {
+    if (level.some((atom) => !winner.has(atom) && atom.value !== false)) return true;
+    if (level.some((atom) => winner.has(atom) && atom.value === false)) return false;
+  }
+  return false;
 }

@@ -1,14 +1,27 @@
 import { baseOf, nameOf, type Token } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
 import { ConditionalError, ConfigurationError, messageOf, WiringError } from '../errors.js';
-import { describe, loadersOf, moduleOf, type Binding, type Subject } from '../graph/graph.js';
+import { classesOf, describe, loadersOf, moduleOf, subjectsOf, type Binding, type Subject } from '../graph/graph.js';
 import { bindingsFor } from '../plan/candidates.js';
 import { listOf } from '../plan/outcomes.js';
 import type { Plan } from '../plan/plan.js';
 import type { Consumer, Problem } from '../plan/problem.js';
+import { MAX_DEAD_ENDS } from '../plan/solver.js';
 import { Reasons } from './reasons.js';
 
 const MAX_LINES = 20;
+
+const CONFLICTS = {
+  tie: ['These defaults tie: each is on only if another is off.', 'Give the one that should win a lower @Order().'],
+  contradiction: [
+    'These conditions contradict each other: whatever is chosen, one of them is broken.',
+    'Remove or change one of the conditions.',
+  ],
+  tangle: [
+    `These defaults are too entangled to decide: the search gave up after ${MAX_DEAD_ENDS} dead ends.`,
+    'Let fewer of them depend on each other.',
+  ],
+} as const;
 
 const capped = (lines: string[]): string[] =>
   lines.length > MAX_LINES ? [...lines.slice(0, MAX_LINES), `  … and ${lines.length - MAX_LINES} more lines`] : lines;
@@ -60,9 +73,41 @@ export class Diagnosis {
       : error;
   }
 
-  /** Why nothing that is on provides the token. Empty when the application never mentions it. */
-  whyAbsent(token: Token): string[] {
-    return capped(this.reasons.table(bindingsFor(this.plan.graph, token).map(({ member }) => member)));
+  missedOverride(token: Token): ConditionalError {
+    const head = `The override of ${nameOf(token)} hits nothing, because`;
+    const named = subjectsOf(this.plan.graph).filter((subject) => classesOf(subject).includes(token));
+    const subjects = [...new Set([...bindingsFor(this.plan.graph, token).map(({ member }) => member), ...named])];
+    const on = subjects.find(this.plan.isOn);
+    if (on?.kind === 'provider') {
+      const under = nameOf(on.token);
+      return new WiringError(
+        `${head} it is provided under ${under}, by useClass. List ${on.name} as a provider too and give ${under} useExisting.`,
+      );
+    }
+    if (on)
+      return new WiringError(
+        `${head} it is a ${on.kind}, and only providers and enhancers are replaced. For a module, use overrideModule in customize().`,
+      );
+    if (subjects.length === 0)
+      return new WiringError(
+        `${head} nothing provides it.${this.otherQualifiers(token) || ' Add a provider with withProviders().'}`,
+      );
+    const lines = [
+      `${head} every provider of it is off:`,
+      ...capped(this.reasons.table(subjects)),
+      'Turn one on, or add one with withProviders().',
+    ];
+    return new WiringError(lines.join('\n'));
+  }
+
+  private otherQualifiers(token: Token): string {
+    const base = baseOf(token);
+    const qualifiers = bindingsFor(this.plan.graph, base).flatMap(({ qualifier }) =>
+      qualifier === undefined ? [] : `"${qualifier}"`,
+    );
+    return base !== token && qualifiers.length > 0
+      ? ` The qualifiers of ${nameOf(base)} are ${listOf([...new Set(qualifiers)])}.`
+      : '';
   }
 
   /** What was not loaded, and so may hold any token. */
@@ -85,16 +130,15 @@ export class Diagnosis {
         ];
       }
       case 'tie':
-      case 'contradiction': {
+      case 'contradiction':
+      case 'tangle': {
         const names = problem.cycle.map(describe);
-        const tie = problem.kind === 'tie';
+        const [head, fix] = CONFLICTS[problem.kind];
         return [
-          tie
-            ? 'These defaults tie: each is on only if another is off. The cycle:'
-            : 'These conditions contradict each other: whatever is chosen, one of them is broken. The cycle:',
+          `${head} The cycle:`,
           ...capped(names.map((name, index) => `  ${name}   ${problem.conditions[index]}`)),
           `  and back to ${names[0]}`,
-          tie ? 'Give the one that should win a lower @Order().' : 'Remove or change one of the conditions.',
+          fix,
         ];
       }
       case 'circular':
@@ -146,16 +190,9 @@ export class Diagnosis {
     if (off.length > 0)
       return [`${head} every provider of it is off:`, ...off, 'Turn one on, or mark the dependency @Optional().'];
 
-    const qualifiers = bindingsFor(graph, baseOf(token)).flatMap(({ qualifier }) =>
-      qualifier === undefined ? [] : `"${qualifier}"`,
-    );
-    const others =
-      baseOf(token) !== token && qualifiers.length > 0
-        ? ` The qualifiers of ${nameOf(baseOf(token))} are ${listOf([...new Set(qualifiers)])}.`
-        : '';
     const unloaded = capped(this.reasons.table(this.unloaded()));
     return [
-      `${head} nothing ${bindingsFor(graph, token).length > 0 ? 'else ' : ''}provides it.${others}`,
+      `${head} nothing ${bindingsFor(graph, token).length > 0 ? 'else ' : ''}provides it.${this.otherQualifiers(token)}`,
       ...(unloaded.length > 0 ? ['It may be in one of these, which are off and so were not loaded:', ...unloaded] : []),
       'Provide it, or mark the dependency @Optional().',
     ];

@@ -8,7 +8,8 @@ import type { Token } from '../declarations/tokens.js';
 import { assignmentsOf, type Properties } from '../environment/assignments.js';
 import { Overlay } from '../environment/overlay.js';
 import { packageNameOf } from '../environment/packages.js';
-import { ConditionalError } from '../errors.js';
+import { profileNames } from '../environment/profiles.js';
+import { ConditionalError, messageOf } from '../errors.js';
 import { applicationDirectory } from '../modules/application-directory.js';
 import { ConditionalModule } from '../modules/conditional.module.js';
 import { checkRootOptions } from '../modules/options.js';
@@ -98,7 +99,7 @@ export class ApplicationContextRunner {
 
   /** Exactly these profiles and their groups are active, without `NODE_ENV`. A later call replaces an earlier one. */
   withProfiles(...profiles: string[]): ApplicationContextRunner {
-    return this.changing({ profiles });
+    return this.changing({ profiles: profileNames(profiles, 'What withProfiles() is given') });
   }
 
   /** Conditions take these packages for absent. */
@@ -154,7 +155,7 @@ export class ApplicationContextRunner {
       } catch (error) {
         const isError = typeof error === 'object' && error !== null;
         start.failure = {
-          error: isError ? (error as Error) : new ConditionalError(`The start failed with ${String(error)}`),
+          error: isError ? (error as Error) : new ConditionalError(`The start failed with ${messageOf(error)}`),
         };
       }
 

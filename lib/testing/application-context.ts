@@ -1,4 +1,5 @@
 import type { INestApplication, INestApplicationContext } from '@nestjs/common';
+import { at, checkToken } from '../boot/decorate.js';
 import { allCandidates } from '../candidates/all-candidates.js';
 import { nameOf, type Token } from '../declarations/tokens.js';
 import { ConditionalError, WiringError } from '../errors.js';
@@ -30,7 +31,7 @@ export interface Start {
 }
 
 export class StartedContext implements HttpApplicationContext {
-  /** A failure that the callback never met is thrown by `run`, so that no test passes by accident. */
+  /** A failure that the callback never asked for is thrown by `run`, so that no test passes by accident. */
   failureWasSeen = false;
   // Private in fact, so that a failed assertion on the context does not print the whole application.
   readonly #start: Start;
@@ -46,19 +47,18 @@ export class StartedContext implements HttpApplicationContext {
 
   get report(): ConditionReport {
     if (this.#start.report) return this.#start.report;
-    throw this.startupFailure ?? new ConditionalError('The application has no report.');
+    throw this.#start.failure?.error ?? new ConditionalError('The application has no report.');
   }
 
   get app(): INestApplication {
-    const failure = this.startupFailure;
-    if (failure) throw failure;
+    if (this.#start.failure) throw this.#start.failure.error;
     return this.#start.application as INestApplication;
   }
 
   get<T>(token: Token<T>): T {
     const { app } = this;
     try {
-      return app.get<T>(token);
+      return app.get<T>(at('get()', () => checkToken(token)));
     } catch (cause) {
       if (!isUnknownElement(cause)) throw cause;
       throw new WiringError(`${nameOf(token)} is not in the application.\n${this.report.explain(token)}`, { cause });
@@ -76,6 +76,9 @@ export class StartedContext implements HttpApplicationContext {
   }
 
   count(token: Token): number {
-    return countOf(this.app, token);
+    return countOf(
+      this.app,
+      at('Looking for a provider', () => checkToken(token)),
+    );
   }
 }

@@ -30,7 +30,13 @@ export function withProperties(environment: Environment, properties: [string, un
   const overlay = new Overlay(properties);
   const config =
     properties.length > 0 ? adjustConfig(sources.config, (key, value) => overlay.apply(key, value)) : sources.config;
-  return new Environment({ ...sources, config, trees: () => [...sources.trees(), overlay.tree], warn: undefined });
+  return new Environment({
+    ...sources,
+    config,
+    variable: (name) => overlay.apply(name, environment.variable(name)),
+    trees: () => [...sources.trees(), overlay.tree],
+    warn: undefined,
+  });
 }
 
 function keyOf(problem: Problem): string {
@@ -41,6 +47,7 @@ function keyOf(problem: Problem): string {
       return `${problem.kind} ${describe(problem.consumer)} ${nameOf(problem.token)}`;
     case 'tie':
     case 'contradiction':
+    case 'tangle':
     case 'circular':
       return `${problem.kind} ${all(problem.cycle)}`;
     case 'duplicate-qualifier':
