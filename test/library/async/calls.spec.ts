@@ -40,6 +40,12 @@ describe('a call of an @Async method', () => {
     expect(Reflect.ownKeys(mailer)).toEqual([]);
   });
 
+  it("runs under Jest's fake timers", async () => {
+    const { worker } = await bootWorker();
+    jest.useFakeTimers();
+    expect(await worker.run(() => 'done').finally(() => jest.useRealTimers())).toBe('done');
+  });
+
   it('does not hold up the response', async () => {
     const mail = latch();
     @Controller()

@@ -104,6 +104,14 @@ describe('a call during startup is waited for like any other', () => {
   });
 });
 
+describe('a provider without @Async methods', () => {
+  it('is not written to, though it is a proxy that claims every key', async () => {
+    const target = {};
+    await bootWorker({}, { providers: [{ provide: 'mock', useValue: new Proxy(target, { has: () => true }) }] });
+    expect(Reflect.ownKeys(target)).toEqual([]);
+  });
+});
+
 describe('an instance made with new, as in a unit test', () => {
   it('runs its methods later all the same', async () => {
     const steps = [];

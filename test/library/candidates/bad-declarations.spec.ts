@@ -62,6 +62,15 @@ describe('a class is refused by name', () => {
     await expect(boot({ [list]: [classNamed('Misfit', ...decorators)] })).rejects.toThrow(`Misfit is ${role}`);
   });
 
+  it.each([
+    ['@Primary', Primary()],
+    ['@Qualifier', Qualifier('disk')],
+  ])('for %s without @Provides, where it ranks nothing', async (_, decorator) => {
+    @decorator
+    class DiskStore extends Store {}
+    await expect(boot({ providers: [DiskStore, store('Other'), consumer()] })).rejects.toThrow(/DiskStore.*@Provides/);
+  });
+
   it('for a rank on a method that provides nothing', async () => {
     @Injectable()
     class Service {
@@ -77,6 +86,7 @@ describe.each(injections)('an injection into %s is refused by name', (_, consume
     ['for a qualifier with an undefined token', Qualifier('disk', undefined), /Consumer.*circular import/],
     ['for a blank qualifier', Qualifier('', Store), /Consumer.*must be a name/],
     ['for a list of an undefined token', InjectAll(undefined), /Consumer.*circular import/],
+    ['for a list of a qualified token', InjectAll(qualified(Store, 'disk')), /Consumer.*Store@disk/],
     ['for a rank', Primary(), /Consumer.*no effect/],
   ])('%s', (_, inject, message) => {
     expect(() => consumer(inject)).toThrow(message);

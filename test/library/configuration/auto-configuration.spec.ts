@@ -55,15 +55,15 @@ describe.each(Object.entries(forms))('an auto-configuration %s', (_, auto) => {
   });
 
   it('is applied once, however often it is reached', async () => {
-    const make = jest.fn(() => 'default');
-    const Starter = auto('Starter', {}, make);
+    const Starter = auto('Starter');
+    const onModuleInit = (Starter.prototype.onModuleInit = jest.fn());
     const imports = [
       Starter,
       moduleNamed('Feature', { imports: [Starter] }),
       ConditionalModule.forRoot({ autoConfigurations: [Starter] }),
     ];
-    expect((await applying([Starter, Starter], { imports })).get(Store)).toBe('default');
-    expect(make).toHaveBeenCalledTimes(1);
+    expect((await applying([Starter, Starter], { imports })).get(Store)).toBe('Starter');
+    expect(onModuleInit).toHaveBeenCalledTimes(1);
   });
 
   it("backs off for the application's own global provider", async () => {
@@ -169,17 +169,22 @@ describe('an auto-configuration', () => {
   });
 
   it('is applied once when it is reached both as a class and as a dynamic module', async () => {
-    const make = jest.fn(() => 'default');
-    const module = forms.module('Starter', {}, make);
-    const imports = [{ module, providers: [{ provide: 'options', useValue: 1 }] }];
-    expect((await applying([module], { imports })).get(Store)).toBe('default');
-    expect(make).toHaveBeenCalledTimes(1);
+    const useFactory = jest.fn();
+    const module = moduleNamed('Starter', { providers: [{ provide: 'client', useFactory }] }, AutoConfiguration());
+    await applying([module], { imports: [{ module, providers: [{ provide: 'options', useValue: 1 }] }] });
+    expect(useFactory).toHaveBeenCalledTimes(1);
   });
 
   it('keeps its place when it is ordered through one that is not applied', async () => {
     const Z = forms.class('Z');
     const Between = forms.class('Between', { after: [Z] });
     expect((await applying([forms.class('A', { after: [Between] }), Z])).get(Store)).toBe('Z');
+  });
+
+  it('that ties with a provider which it cannot see says how to make it back off', async () => {
+    await expect(applying([forms.class('Starter')], { providers: [store('Own'), consumer()] })).rejects.toThrow(
+      /Own is private to AppModule/,
+    );
   });
 
   it('is ordered among those of the other form', async () => {

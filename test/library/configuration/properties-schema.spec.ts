@@ -113,6 +113,8 @@ describe('a schema', () => {
     ['validates asynchronously', one(z.number().refine(async (n) => n > 0)), '8', 8],
     ['takes one of some numbers', one(z.literal([25, 587])), '587', 587],
     ['takes a number or a word', one(z.union([z.number(), z.literal('auto')])), '8', 8],
+    ['takes a boolean or any text', one(z.union([z.boolean(), z.string()])), 'false', false],
+    ['takes a tuple', one(z.tuple([z.string(), z.number()])), 'a,1', ['a', 1]],
     ['takes a list of one', one(z.array(z.string())), 'a', ['a']],
     ['takes a list of booleans', one(z.array(z.boolean())), 'false,on', [false, true]],
     ['is strict', z.strictObject({ setting: z.number() }), '8', 8],
@@ -162,6 +164,21 @@ describe('a schema', () => {
   ])('gets a record whose keys have %s as the YAML has it', async (_, limits) => {
     const schema = z.object({ limits: z.record(z.string(), z.number()) });
     expect(await boundBy(schema, { yaml: JSON.stringify({ mail: { limits } }) })).toEqual({ limits });
+  });
+
+  it('gets a record from variables', async () => {
+    const schema = z.object({ limits: z.record(z.string(), z.number()) });
+    expect(await boundBy(schema, { variables: { MAIL_LIMITS_GOLD: '1' } })).toEqual({ limits: { gold: 1 } });
+  });
+
+  it('does not drop a record of objects that variables give', async () => {
+    const schema = z.object({ relays: z.record(z.string(), z.object({ port: z.number() })) });
+    const outcome = await boundBy(schema, { variables: { MAIL_RELAYS_ONE_PORT: '1' } }).catch((error) => error);
+    expect(outcome).not.toEqual({ relays: {} });
+  });
+
+  it('that coerces text makes none of a property that is not set', async () => {
+    await expect(boundBy(one(z.coerce.string().min(12)))).rejects.toThrow('"mail.setting"');
   });
 
   it('gets an empty list as the YAML has it', async () => {
@@ -220,6 +237,11 @@ describe('no value is shown', () => {
       'after the schema has changed its case',
       v.object({ dsn: v.pipe(v.string(), v.toLowerCase(), v.url()) }),
       'Hunter2',
+    ],
+    [
+      'by a message about another field',
+      z.object({ dsn: z.string(), mode: z.string().optional() }).refine(() => false, { error: shout, path: ['mode'] }),
+      'hunter2',
     ],
     ['after it was split into a list', v.object({ dsn: v.array(v.pipe(v.string(), v.url())) }), 'hunter2,hunter3'],
     ['by a transform that throws', z.object({ dsn: z.string().transform((text) => BigInt(text)) }), 'hunter2'],

@@ -150,6 +150,11 @@ describe('@Value', () => {
     expect((await bound(consumer(Value(name, { default: 'unset' })))).got).toBe('unset');
   });
 
+  it('finds a list in numbered variables, as a properties class does', async () => {
+    const Hosts = consumer(Value('mail.hosts', { default: ['localhost'] }));
+    expect((await bound(Hosts, { variables: { MAIL_HOSTS_0: 'a', MAIL_HOSTS_1: 'b' } })).got).toEqual(['a', 'b']);
+  });
+
   it('reads the namespace of a conditional module', async () => {
     const imports = [ConfigModule.forFeature(registerAs('mail', async () => ({ smtpPort: 587 })))];
     const MailModule = moduleNamed('MailModule', { imports, providers: [Port] }, ConditionalOnProperty('on'));

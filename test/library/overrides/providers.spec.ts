@@ -159,6 +159,17 @@ describe('an override', () => {
     expect(app.get(Store).got).toBe(5);
   });
 
+  it('may be a subclass of a properties class, which is bound like it', async () => {
+    @ConfigurationProperties('mail')
+    class MailProperties {
+      host = 'localhost';
+    }
+    class TestProperties extends MailProperties {}
+    const builder = testingModule({ config: { mail: { host: 'a' } }, providers: [MailProperties] });
+    const app = await compile(builder.overrideProvider(MailProperties).useClass(TestProperties));
+    expect(app.get(MailProperties).host).toBe('a');
+  });
+
   it('may be a subclass of the candidate', async () => {
     class SpyingDisk extends Disk {}
     const app = await compile(
