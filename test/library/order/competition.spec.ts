@@ -11,7 +11,9 @@ import {
   onMissingProvider,
   onProperty,
   onProvider,
+  onSingleCandidate,
   Order,
+  Primary,
   Provides,
   when,
 } from 'nestjs-conditional';
@@ -84,6 +86,16 @@ describe('defaults that compete', () => {
     ];
 
     expect(await onInEveryOrder({ providers }, providers)).toEqual(['memory', 'sweeper']);
+  });
+
+  it('are not ranked by the @Order of something that only follows one of them', async () => {
+    const providers = [
+      link('memory', onMissingProvider('redis'), Order(2)),
+      link('redis', onMissingProvider('memory'), Order(3), Primary()),
+      providing('redis', 'pool', Conditional(onSingleCandidate('redis')), Order(1)),
+    ];
+
+    expect(await onInEveryOrder({ providers }, providers)).toEqual(['memory']);
   });
 
   it('do not tie when a better default or a real provider beats them all', async () => {
