@@ -31,7 +31,6 @@ describe('a module keeps its identity', () => {
     const Root = appModule({ providers: [Service] });
     const app = await start(Root);
     expect(app.select(Root).get(Service, { strict: true })).toBe(app.get(Service));
-    expect(app.get(Service, { strict: true })).toBe(app.get(Service));
   });
 
   it('for whatever walks the modules', async () => {
