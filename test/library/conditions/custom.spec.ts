@@ -14,7 +14,10 @@ const [yes, no] = [onProperty('unset', { matchIfMissing: true }), onProperty('un
 
 async function outcomesOf(decorators, config = {}) {
   const app = await boot({ providers: [classNamed('Service', ...decorators)], config });
-  return app.get(ConditionReport).toJSON().entries.find(({ name }) => name === 'Service').outcomes;
+  return app
+    .get(ConditionReport)
+    .toJSON()
+    .entries.find(({ name }) => name === 'Service').outcomes;
 }
 
 describe('a condition of your own', () => {
@@ -35,13 +38,23 @@ describe('a condition of your own', () => {
     expect([await holds(conditionOf(true)), await holds(conditionOf(false))]).toEqual([true, false]);
   });
 
-  it.each([[undefined], [null], ['false'], [1], [[]], [{}], [{ matched: 'yes' }], [{ matched: true, message: 1 }], [no]])(
-    'may not give %j',
-    async (result) => {
-      const Service = classNamed('Service', Conditional(async () => result as any));
-      await expect(boot({ providers: [Service] })).rejects.toThrow(/Service.*A condition returns a boolean/);
-    },
-  );
+  it.each([
+    [undefined],
+    [null],
+    ['false'],
+    [1],
+    [[]],
+    [{}],
+    [{ matched: 'yes' }],
+    [{ matched: true, message: 1 }],
+    [no],
+  ])('may not give %j', async (result) => {
+    const Service = classNamed(
+      'Service',
+      Conditional(async () => result as any),
+    );
+    await expect(boot({ providers: [Service] })).rejects.toThrow(/Service.*A condition returns a boolean/);
+  });
 
   it('gets the configuration and the profiles', async () => {
     let seen;
@@ -50,7 +63,10 @@ describe('a condition of your own', () => {
       seen = { config, values: [property('max-size'), property('blank')], profiles, accepted };
       return true;
     };
-    const app = await boot({ providers: [probe(condition)], config: { maxSize: 0, blank: ' ', profiles: { active: 'eu' } } });
+    const app = await boot({
+      providers: [probe(condition)],
+      config: { maxSize: 0, blank: ' ', profiles: { active: 'eu' } },
+    });
     expect(seen.config).toBe(app.get(ConfigService));
     expect(seen).toMatchObject({ values: [0, undefined], profiles: ['eu', 'test'], accepted: [true, false] });
   });
@@ -63,7 +79,10 @@ describe('a condition of your own', () => {
     const condition = jest.fn(({ config }) => config.get('feature'));
     const imports = [importWhen(always, () => moduleNamed('Loaded', {}))];
     const Shared = moduleNamed('Shared', {}, Conditional(condition));
-    await boot({ imports: [Shared, ...imports, moduleNamed('Other', { imports: [Shared] })], config: { feature: true } });
+    await boot({
+      imports: [Shared, ...imports, moduleNamed('Other', { imports: [Shared] })],
+      config: { feature: true },
+    });
     expect(condition).toHaveBeenCalledTimes(1);
   });
 
@@ -105,7 +124,9 @@ describe('combinators', () => {
   });
 
   it('do not hide a value that is not a boolean behind a branch that holds', async () => {
-    await expect(holds(anyOf(yes, onProperty('a', { havingValue: true })), { a: 'ture' })).rejects.toThrow(/not a boolean/);
+    await expect(holds(anyOf(yes, onProperty('a', { havingValue: true })), { a: 'ture' })).rejects.toThrow(
+      /not a boolean/,
+    );
   });
 });
 
@@ -165,7 +186,9 @@ describe('onConfiguration', () => {
 
   it('does not hold for a class that is listed nowhere, or is excluded', async () => {
     expect(await holds(onConfiguration(Config), { feature: true })).toBe(false);
-    expect(await holds(onConfiguration(Config), { feature: true }, { providers: [Config], exclude: [Config] })).toBe(false);
+    expect(await holds(onConfiguration(Config), { feature: true }, { providers: [Config], exclude: [Config] })).toBe(
+      false,
+    );
   });
 
   it('holds if one of several listings is on', async () => {

@@ -66,7 +66,12 @@ describe('groups', () => {
 
   it('expand the default profile and NODE_ENV', async () => {
     const groups = { default: ['local'], production: ['cloud'] };
-    expect(await active({ groups }, {}, { NODE_ENV: 'production' })).toEqual(['default', 'local', 'production', 'cloud']);
+    expect(await active({ groups }, {}, { NODE_ENV: 'production' })).toEqual([
+      'default',
+      'local',
+      'production',
+      'cloud',
+    ]);
   });
 
   it('are not looked for in prototypes', async () => {

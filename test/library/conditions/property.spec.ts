@@ -147,7 +147,13 @@ it.each([
   ['off', 'property "db.mode" is "off", not "fast"'],
   ['hunter2', 'property "db.mode" is set, but not to "fast"'],
 ])('explains the value %p, and shows it only if that is harmless', async (mode, message) => {
-  const app = await boot({ providers: [probe(onProperty('db.mode', { havingValue: 'fast' }))], config: { db: { mode } } });
-  const { outcomes } = app.get(ConditionReport).toJSON().entries.find(({ name }) => name.includes('probe'));
+  const app = await boot({
+    providers: [probe(onProperty('db.mode', { havingValue: 'fast' }))],
+    config: { db: { mode } },
+  });
+  const { outcomes } = app
+    .get(ConditionReport)
+    .toJSON()
+    .entries.find(({ name }) => name.includes('probe'));
   expect(outcomes.map((outcome) => outcome.message)).toEqual([message]);
 });

@@ -13,23 +13,35 @@ const enabled = onProperty('feature.enabled');
 const on = { feature: { enabled: true } };
 const loading = (...load) => ConfigModule.forRoot({ ignoreEnvFile: true, load });
 const rootWith = (imports, providers = [], condition: any = enabled) =>
-  moduleNamed('Root', { imports: [ConditionalModule.forRoot(), ...imports], providers: [probe(condition), ...providers] });
+  moduleNamed('Root', {
+    imports: [ConditionalModule.forRoot(), ...imports],
+    providers: [probe(condition), ...providers],
+  });
 const isOn = async (...description: Parameters<typeof rootWith>) => has(await start(rootWith(...description)), 'probe');
 const within = (...imports) => moduleNamed('Within', { imports });
 
 describe('conditions read', () => {
   it.each([
     ['a .env file', () => [ConfigModule.forRoot({ envFilePath: fileWith('FEATURE_ENABLED=true') })]],
-    ['expanded variables', () => [ConfigModule.forRoot({ envFilePath: fileWith('ALL=on\nFEATURE_ENABLED=${ALL}'), expandVariables: true })]],
+    [
+      'expanded variables',
+      () => [ConfigModule.forRoot({ envFilePath: fileWith('ALL=on\nFEATURE_ENABLED=${ALL}'), expandVariables: true })],
+    ],
     ['a load factory', () => [loading(() => on)]],
     ['an async load factory', () => [loading(() => new Promise((resolve) => setImmediate(resolve, on)))]],
     ['a cached configuration', () => [ConfigModule.forRoot({ ignoreEnvFile: true, cache: true, load: [() => on] })]],
     ['a ConfigModule deep in the graph', () => [within(within(loading(() => on)))]],
     ['the second of two forRoot() calls', () => [loading(() => ({ a: 1 })), within(loading(async () => on))]],
     ['a namespace of forRoot()', () => [loading(registerAs('feature', () => on.feature))]],
-    ['a namespace of another module', () => [loading(), within(ConfigModule.forFeature(registerAs('feature', async () => on.feature)))]],
+    [
+      'a namespace of another module',
+      () => [loading(), within(ConfigModule.forFeature(registerAs('feature', async () => on.feature)))],
+    ],
     ['a namespace without any forRoot()', () => [ConfigModule.forFeature(registerAs('feature', () => on.feature))]],
-    ['a ConfigModule among the members of forRoot()', () => [ConditionalModule.forRoot({ imports: [loading(() => on)] })]],
+    [
+      'a ConfigModule among the members of forRoot()',
+      () => [ConditionalModule.forRoot({ imports: [loading(() => on)] })],
+    ],
   ])('%s', async (_source, imports) => {
     expect(await isOn(imports())).toBe(true);
   });
@@ -74,7 +86,9 @@ describe('a config loader', () => {
     const queue = within(ConfigModule.forFeature(registerAs('queue', loader)));
     await start(rootWith([loading(), when(never, queue)]));
     expect(loader).not.toHaveBeenCalled();
-    expect((await start(rootWith([loading(), when(always, queue)]))).get(ConfigService).get('queue.url')).toBe('amqp://queue');
+    expect((await start(rootWith([loading(), when(always, queue)]))).get(ConfigService).get('queue.url')).toBe(
+      'amqp://queue',
+    );
     expect(loader).toHaveBeenCalledTimes(1);
   });
 });
@@ -121,8 +135,18 @@ describe('a ConfigService of your own', () => {
       }
     }
     const Settings = moduleNamed('Settings', {
-      imports: [moduleNamed('Address', { providers: [{ provide: 'address', useFactory: async () => 'vault' }], exports: ['address'] })],
-      providers: [Vault, VaultConfig, { provide: ConfigService, useExisting: VaultConfig }, { provide: 'other', useFactory: () => events.push('other') }],
+      imports: [
+        moduleNamed('Address', {
+          providers: [{ provide: 'address', useFactory: async () => 'vault' }],
+          exports: ['address'],
+        }),
+      ],
+      providers: [
+        Vault,
+        VaultConfig,
+        { provide: ConfigService, useExisting: VaultConfig },
+        { provide: 'other', useFactory: () => events.push('other') },
+      ],
       exports: [ConfigService],
     });
     const condition = ({ property }) => events.push('condition') > 0 && property('feature.enabled') === 'vault';
@@ -137,13 +161,30 @@ describe('a ConfigService of your own', () => {
     const Vault = classNamed('Vault', Injectable());
     const config = { provide: ConfigService, useFactory: () => custom, inject: [Vault] };
     const app = await start(rootWith([DiscoveryModule], [Vault, config]));
-    expect(app.get(DiscoveryService).getProviders().map(({ metatype }) => metatype)).toContain(Vault);
+    expect(
+      app
+        .get(DiscoveryService)
+        .getProviders()
+        .map(({ metatype }) => metatype),
+    ).toContain(Vault);
   });
 
   it('may wrap the stock one, whose loaders have then finished', async () => {
     const Settings = moduleNamed('Settings', {
-      imports: [moduleNamed('Stock', { imports: [loading(async () => on)], providers: [{ provide: 'stock', useExisting: ConfigService }], exports: ['stock'] })],
-      providers: [{ provide: ConfigService, useFactory: (stock) => answering({ 'feature.enabled': stock.get('feature.enabled') }), inject: ['stock'] }],
+      imports: [
+        moduleNamed('Stock', {
+          imports: [loading(async () => on)],
+          providers: [{ provide: 'stock', useExisting: ConfigService }],
+          exports: ['stock'],
+        }),
+      ],
+      providers: [
+        {
+          provide: ConfigService,
+          useFactory: (stock) => answering({ 'feature.enabled': stock.get('feature.enabled') }),
+          inject: ['stock'],
+        },
+      ],
       exports: [ConfigService],
     });
     expect(await isOn([Settings])).toBe(true);
@@ -156,7 +197,11 @@ describe('a ConfigService of your own', () => {
     it.each([
       ['its own before an imported one', [providing(off)], [{ provide: ConfigService, useValue: custom }]],
       ['an imported one before a hidden one', [within(providing(off)), providing({ useValue: custom })], []],
-      ['a global one before a hidden one', [within(providing(off)), within({ module: providing({ useValue: custom }), global: true })], []],
+      [
+        'a global one before a hidden one',
+        [within(providing(off)), within({ module: providing({ useValue: custom }), global: true })],
+        [],
+      ],
       ['an imported one before a global stock one', [providing({ useValue: custom }), configOf({})], []],
     ])('is the one that the root module sees: %s', async (_case, imports, providers) => {
       const app = await start(rootWith(imports, [seen, ...providers]));
@@ -195,14 +240,39 @@ describe('a ConfigService of your own', () => {
 
 describe('a property that is loaded too late', () => {
   const namespace = () => ConfigModule.forFeature(registerAs('feature', () => on.feature));
-  const setting = (name, value = 'true') => ({ provide: 'setter', useFactory: async () => setVariables({ [name]: value }) });
+  const setting = (name, value = 'true') => ({
+    provide: 'setter',
+    useFactory: async () => setVariables({ [name]: value }),
+  });
   const tooLate = /"feature.enabled" was loaded or changed too late/;
 
   it.each([
     ['in the namespace of a conditional module', () => [[loading(), when(always, within(namespace()))]]],
     ['in a module from importWhen()', () => [[loading(), importWhen(always, () => within(namespace()))]]],
-    ['in a ConfigModule behind a condition', () => [[when(always, loading(() => on))]]],
-    ['in a conditional ConfigService', () => [[moduleNamed('Settings', { providers: [{ provide: ConfigService, useValue: new ConfigService(on) }], exports: [ConfigService] }, Global(), Conditional(always))]]],
+    [
+      'in a ConfigModule behind a condition',
+      () => [
+        [
+          when(
+            always,
+            loading(() => on),
+          ),
+        ],
+      ],
+    ],
+    [
+      'in a conditional ConfigService',
+      () => [
+        [
+          moduleNamed(
+            'Settings',
+            { providers: [{ provide: ConfigService, useValue: new ConfigService(on) }], exports: [ConfigService] },
+            Global(),
+            Conditional(always),
+          ),
+        ],
+      ],
+    ],
     ['by a provider', () => [[loading()], [setting('FEATURE_ENABLED')]]],
     ['by a provider, with no ConfigService', () => [[], [setting('FEATURE_ENABLED')]]],
   ])('%s fails the boot, by name', async (_where, description: any) => {
@@ -223,12 +293,12 @@ describe('a property that is loaded too late', () => {
   });
 
   it('fails the boot when it changes the profiles', async () => {
-    await expect(isOn([], [setting('PROFILES_ACTIVE', 'eu')], onProfile('eu'))).rejects.toThrow(/"profiles.active" was loaded/);
+    await expect(isOn([], [setting('PROFILES_ACTIVE', 'eu')], onProfile('eu'))).rejects.toThrow(
+      /"profiles.active" was loaded/,
+    );
   });
-
 
   it('is harmless if it decides the same', async () => {
     expect(await isOn([], [setting('FEATURE_ENABLED', 'false')])).toBe(false);
   });
-
 });

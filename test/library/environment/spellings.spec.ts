@@ -15,15 +15,20 @@ describe.each(names)('the property %s', (name) => {
     expect(await holds(onProperty(name), { app: { [key]: true } })).toBe(true);
   });
 
-  it.each(['APP_MYFLAG', 'APP_MY_FLAG', 'app_myflag', 'app_my_flag'])('is found in the variable %s', async (variable) => {
-    setVariables({ [variable]: 'true' });
-    expect(await holds(onProperty(name))).toBe(true);
-  });
+  it.each(['APP_MYFLAG', 'APP_MY_FLAG', 'app_myflag', 'app_my_flag'])(
+    'is found in the variable %s',
+    async (variable) => {
+      setVariables({ [variable]: 'true' });
+      expect(await holds(onProperty(name))).toBe(true);
+    },
+  );
 });
 
 describe('a property', () => {
   it('is found when each segment has its own word style', async () => {
-    expect(await holds(onProperty('my-app.read-cache.max-size'), { myApp: { read_cache: { 'max-size': 1 } } })).toBe(true);
+    expect(await holds(onProperty('my-app.read-cache.max-size'), { myApp: { read_cache: { 'max-size': 1 } } })).toBe(
+      true,
+    );
   });
 
   it.each([
@@ -36,9 +41,12 @@ describe('a property', () => {
     expect(await holds(onProperty(name))).toBe(true);
   });
 
-  it.each([[{ app: { flag: true } }], [{ app: { my: { flag: true } } }], [{ myFlag: true }]])('is not found in %j', async (config) => {
-    expect(await holds(onProperty('app.my-flag'), config)).toBe(false);
-  });
+  it.each([[{ app: { flag: true } }], [{ app: { my: { flag: true } } }], [{ myFlag: true }]])(
+    'is not found in %j',
+    async (config) => {
+      expect(await holds(onProperty('app.my-flag'), config)).toBe(false);
+    },
+  );
 
   it.each([
     ['as written', { 'my-flag': 'other', myFlag: 'wins' }, { APP_MY_FLAG: 'other' }],
@@ -64,7 +72,10 @@ describe('a property', () => {
 
   it.each(['app.myFlag', 'APP_MY_FLAG'])('is found as %s by a mock that has only get()', async (key) => {
     const config = { provide: ConfigService, useValue: { get: (asked) => (asked === key ? 'on' : undefined) } };
-    const Root = moduleNamed('Root', { imports: [ConditionalModule.forRoot()], providers: [config, probe(onProperty('app.my-flag'))] });
+    const Root = moduleNamed('Root', {
+      imports: [ConditionalModule.forRoot()],
+      providers: [config, probe(onProperty('app.my-flag'))],
+    });
     expect(has(await start(Root), 'probe')).toBe(true);
   });
 
@@ -82,7 +93,10 @@ describe('a variable that loses', () => {
 
   it('is warned of once, without either value', async () => {
     setVariables({ DB_URL: 'postgres://production' });
-    await boot({ providers: [probe(onProperty('db.url')), probe(onProperty('db.url'))], config: { db: { url: 'file:local' } } });
+    await boot({
+      providers: [probe(onProperty('db.url')), probe(onProperty('db.url'))],
+      config: { db: { url: 'file:local' } },
+    });
     expect(warn.mock.calls).toEqual([[expect.stringMatching(/variable DB_URL is ignored, because "db.url" is set/)]]);
     expect(warn.mock.calls[0][0]).not.toMatch(/production|local/);
   });
@@ -127,15 +141,20 @@ describe('configuration as people save it', () => {
   const clean = ['cache', 'redis', 'worker'];
 
   async function decidedBy(options) {
-    const providers = Object.entries(conditions).map(([provide, condition]) => when(condition, { provide, useValue: 1 }));
-    const app = await start(moduleNamed('Root', { imports: [ConfigModule.forRoot(options), ConditionalModule.forRoot()], providers }));
+    const providers = Object.entries(conditions).map(([provide, condition]) =>
+      when(condition, { provide, useValue: 1 }),
+    );
+    const app = await start(
+      moduleNamed('Root', { imports: [ConfigModule.forRoot(options), ConditionalModule.forRoot()], providers }),
+    );
     return Object.keys(conditions).filter((token) => has(app, token));
   }
 
   const dotenv = 'CACHE_ENABLED=true\nMAIL_ENABLED=false\nSTORE=redis\nPROFILES_ACTIVE=eu,worker\n';
   const yaml = 'cache:\n  enabled: true\nmail:\n  enabled: false\nstore: redis\nprofiles:\n  active: eu,worker\n';
   const habits = (separator): [string, (text: string) => string][] => {
-    const values = (change) => (text) => text.replace(new RegExp(`${separator}(\\S+)`, 'g'), (_, value) => separator + change(value));
+    const values = (change) => (text) =>
+      text.replace(new RegExp(`${separator}(\\S+)`, 'g'), (_, value) => separator + change(value));
     return [
       ['nothing unusual', (text) => text],
       ['CRLF', (text) => text.replaceAll('\n', '\r\n')],
@@ -172,7 +191,12 @@ describe('configuration as people save it', () => {
   });
 
   describe('passed on unparsed, as by docker run --env-file', () => {
-    const variables = { CACHE_ENABLED: 'true\r', MAIL_ENABLED: 'false\r', STORE: 'redis\r', PROFILES_ACTIVE: 'eu,worker\r' };
+    const variables = {
+      CACHE_ENABLED: 'true\r',
+      MAIL_ENABLED: 'false\r',
+      STORE: 'redis\r',
+      PROFILES_ACTIVE: 'eu,worker\r',
+    };
 
     it('decides alike with carriage returns', async () => {
       setVariables(variables);

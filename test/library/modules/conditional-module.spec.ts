@@ -132,7 +132,11 @@ describe('a factory', () => {
     ['a provider object', value(Service), [Service]],
     ['a list', [Service, value('other')], [Service, 'other']],
     ['a promise', Promise.resolve([Service]), [Service]],
-    ['module metadata', { imports: [Inner], providers: [value('other')], controllers: [Routes] }, [Service, 'other', Routes]],
+    [
+      'module metadata',
+      { imports: [Inner], providers: [value('other')], controllers: [Routes] },
+      [Service, 'other', Routes],
+    ],
     ['a dynamic module', { module: Inner, providers: [value('other')] }, [Service, 'other']],
     ['conditional entries', [when(never, Service), when(always, value('other'))], ['other']],
     ['another forFeature', ConditionalModule.forFeature({ factories: [() => Service] }), [Service]],
@@ -148,7 +152,11 @@ describe('a factory', () => {
   it.each([['text'], [true], [[undefined]], [{ provider: [] }], [new Set([Service])]])(
     'may not give %p',
     async (result) => {
-      await expect(bootWith(function caches() { return result; })).rejects.toThrow(/caches.*A factory returns a provider/s);
+      await expect(
+        bootWith(function caches() {
+          return result;
+        }),
+      ).rejects.toThrow(/caches.*A factory returns a provider/s);
     },
   );
 

@@ -32,8 +32,16 @@ describe.each([
   it.each([
     ['a config loader', /fetchSecrets/, () => ConfigModule.forRoot({ ignoreEnvFile: true, load: [fetchSecrets] })],
     ['a namespace', /vault/, () => ConfigModule.forFeature(registerAs('vault', () => raise(cause)))],
-    ['the namespace of a conditional module', /secrets/, () => when(always, ConfigModule.forFeature(registerAs('secrets', () => raise(cause))))],
-    ['a custom ConfigService', /ConfigService \(in Custom\)/, () => moduleNamed('Custom', { providers: [{ provide: ConfigService, useFactory: fetchSecrets }] })],
+    [
+      'the namespace of a conditional module',
+      /secrets/,
+      () => when(always, ConfigModule.forFeature(registerAs('secrets', () => raise(cause)))),
+    ],
+    [
+      'a custom ConfigService',
+      /ConfigService \(in Custom\)/,
+      () => moduleNamed('Custom', { providers: [{ provide: ConfigService, useFactory: fetchSecrets }] }),
+    ],
     ['a factory', /fetchSecrets/, () => ConditionalModule.forFeature({ factories: [fetchSecrets] })],
     ['importWhen()', /importWhen.*Root/, () => importWhen(always, fetchSecrets)],
     ['a condition', /fetchSecrets of Mail/, () => moduleNamed('Mail', {}, Conditional(fetchSecrets))],
@@ -63,7 +71,11 @@ describe('a failure', () => {
   });
 
   it('of several conditions names them all', async () => {
-    const failing = (name) => classNamed(name, Conditional(() => Promise.reject(new Error('broken'))));
+    const failing = (name) =>
+      classNamed(
+        name,
+        Conditional(() => Promise.reject(new Error('broken'))),
+      );
     await expect(boot({ providers: [failing('First'), failing('Second')] })).rejects.toThrow(/First.*Second/s);
   });
 
@@ -97,7 +109,13 @@ describe('a boot', () => {
       ...(['setTimeout', 'setInterval', 'setImmediate'] as const).map((name) => jest.spyOn(globalThis, name)),
       jest.spyOn(process, 'exit').mockImplementation(() => undefined as never),
     ];
-    const imports = [importWhen(async () => true, async () => Queue), ConditionalModule.registerWhen(Queue, 'QUEUE')];
+    const imports = [
+      importWhen(
+        async () => true,
+        async () => Queue,
+      ),
+      ConditionalModule.registerWhen(Queue, 'QUEUE'),
+    ];
     await boot({ imports, options: { factories: [async () => []] } });
     await failureOf(boot({ imports, providers: [probe(() => Promise.reject(new Error('broken')))] }));
     expect(spies.flatMap((spy) => spy.mock.calls)).toEqual([]);

@@ -47,7 +47,9 @@ describe('a module keeps its identity', () => {
     }
     const Admin = moduleNamed('Admin', { controllers: [Ping] });
     const Debug = moduleNamed('Debug', { controllers: [Ping] }, Conditional(never));
-    const router = RouterModule.register([{ path: 'admin', module: Admin, children: [{ path: 'debug', module: Debug }] }]);
+    const router = RouterModule.register([
+      { path: 'admin', module: Admin, children: [{ path: 'debug', module: Debug }] },
+    ]);
     const server = (await bootHttp({ imports: [when(always, Admin), Debug, router] })).getHttpServer();
     await request(server).get('/admin/ping').expect(200);
     await request(server).get('/admin/debug/ping').expect(404);
@@ -59,10 +61,16 @@ describe('a boot', () => {
     const frozen = <T>(...items: T[]) => Object.freeze(items.map((item) => Object.freeze(item))) as T[];
     const [On, Off] = [classNamed('On', Conditional(always)), classNamed('Off', Conditional(never))];
     const guard = { provide: APP_GUARD, useClass: Off };
-    const lists = { providers: frozen(On, Off, guard, when(always, { provide: 'a', useValue: 1 })), exports: frozen(On, Off) };
+    const lists = {
+      providers: frozen(On, Off, guard, when(always, { provide: 'a', useValue: 1 })),
+      exports: frozen(On, Off),
+    };
     const Feature = moduleNamed('Feature', lists);
     const dynamic = { module: Feature, ...lists };
-    const Root = appModule({ imports: [Feature, when(always, dynamic)], options: Object.freeze({ providers: lists.providers }) });
+    const Root = appModule({
+      imports: [Feature, when(always, dynamic)],
+      options: Object.freeze({ providers: lists.providers }),
+    });
     const snapshot = () =>
       [On, Off, Feature, Root].map((type) => ({
         members: [Object.getOwnPropertyNames(type), Reflect.ownKeys(type.prototype)],
@@ -126,7 +134,10 @@ describe('what is on behaves as the same modules do on Nest alone', () => {
     ofObject: fc.boolean(),
   });
   const graphs = fc.array(
-    fc.record({ kind: fc.constantFrom('static', 'static', 'dynamic', 'global'), edges: fc.array(edge, { maxLength: 4 }) }),
+    fc.record({
+      kind: fc.constantFrom('static', 'static', 'dynamic', 'global'),
+      edges: fc.array(edge, { maxLength: 4 }),
+    }),
     { minLength: size, maxLength: size },
   );
 
@@ -143,13 +154,28 @@ describe('what is on behaves as the same modules do on Nest alone', () => {
     const types = graph.map(({ kind }, index) => traced(`M${index}`, ...(kind === 'global' ? [Global()] : [])));
     const entries = graph.map(({ kind }, index) => (kind === 'dynamic' ? { module: types[index] } : types[index]));
     const entryOf = ({ to, on, form }, from) =>
-      gated(on, form === 'forwardRef' || to <= from ? forwardRef(() => entries[to]) : form === 'promise' && graph[to].kind === 'dynamic' ? Promise.resolve(entries[to]) : entries[to]);
+      gated(
+        on,
+        form === 'forwardRef' || to <= from
+          ? forwardRef(() => entries[to])
+          : form === 'promise' && graph[to].kind === 'dynamic'
+            ? Promise.resolve(entries[to])
+            : entries[to],
+      );
     graph.forEach(({ kind, edges }, index) => {
       const usable = edges.filter(({ to }) => to > index || (to < index && graph[to].kind !== 'dynamic'));
       const imports = (inObject) =>
-        usable.filter(({ ofObject }) => (ofObject && kind === 'dynamic') === inObject).flatMap((item) => entryOf(item, index));
-      const providers = [...gated(false, traced(`Off${index}`)), ...gated(true, traced(`P${index}`)), traced(`Q${index}`)];
-      Module({ imports: imports(false), providers, controllers: gated(true, traced(`C${index}`, Controller())) })(types[index]);
+        usable
+          .filter(({ ofObject }) => (ofObject && kind === 'dynamic') === inObject)
+          .flatMap((item) => entryOf(item, index));
+      const providers = [
+        ...gated(false, traced(`Off${index}`)),
+        ...gated(true, traced(`P${index}`)),
+        traced(`Q${index}`),
+      ];
+      Module({ imports: imports(false), providers, controllers: gated(true, traced(`C${index}`, Controller())) })(
+        types[index],
+      );
       if (kind === 'dynamic') entries[index].imports = imports(true);
     });
     const toolkit = conditional ? ConditionalModule.forRoot() : { module: classNamed('Empty'), global: true };

@@ -37,7 +37,8 @@ describe('importWhen', () => {
 
   it('is not called inside a module that is off', async () => {
     const load = jest.fn(() => Queue);
-    const holder = (condition) => moduleNamed('Holder', { imports: [importWhen(always, load)] }, Conditional(condition));
+    const holder = (condition) =>
+      moduleNamed('Holder', { imports: [importWhen(always, load)] }, Conditional(condition));
     await boot({ imports: [holder(never), holder(onProvider('nothing')), when(never, importWhen(always, load))] });
     expect(load).not.toHaveBeenCalled();
   });
@@ -48,7 +49,10 @@ describe('importWhen', () => {
   });
 
   it('loads before conditions on providers are decided', async () => {
-    const app = await boot({ imports: [importWhen(always, async () => Queue)], providers: [probe(onProvider('queue'))] });
+    const app = await boot({
+      imports: [importWhen(always, async () => Queue)],
+      providers: [probe(onProvider('queue'))],
+    });
     expect(has(app, 'probe')).toBe(true);
   });
 
@@ -71,9 +75,9 @@ describe('importWhen', () => {
     ['nothing', undefined],
     ['the whole result of import()', { Queue }],
   ])('says so when its function gives %s', async (_what, result: any) => {
-    await expect(boot({ imports: [importWhen(onProperty('queue'), () => result)], config: { queue: 1 } })).rejects.toThrow(
-      /importWhen.*(undefined|not a module)/s,
-    );
+    await expect(
+      boot({ imports: [importWhen(onProperty('queue'), () => result)], config: { queue: 1 } }),
+    ).rejects.toThrow(/importWhen.*(undefined|not a module)/s);
   });
 
   it('refuses a condition on providers, however deep', () => {
@@ -97,7 +101,10 @@ describe('registerWhen', () => {
     'decides the variable %p as @nestjs/config does, and needs no forRoot()',
     async (QUEUE) => {
       setVariables({ QUEUE });
-      const stock = await seenThrough(configOf({}), StockConditionalModule.registerWhen(Queue, 'QUEUE', { debug: false }));
+      const stock = await seenThrough(
+        configOf({}),
+        StockConditionalModule.registerWhen(Queue, 'QUEUE', { debug: false }),
+      );
       expect(await seenThrough(configOf({}), ConditionalModule.registerWhen(Queue, 'QUEUE'))).toBe(stock);
     },
   );
@@ -128,7 +135,10 @@ describe('registerWhen', () => {
   });
 
   it('needs no forRoot() in a lazy module either', async () => {
-    const Lazy = moduleNamed('Lazy', { imports: [ConditionalModule.registerWhen(Queue, 'QUEUE')], providers: [consumer] });
+    const Lazy = moduleNamed('Lazy', {
+      imports: [ConditionalModule.registerWhen(Queue, 'QUEUE')],
+      providers: [consumer],
+    });
     const loader = (await start(moduleNamed('Root', { imports: [configOf({})] }))).get(LazyModuleLoader);
     expect((await loader.load(() => Lazy)).get('consumer')).toEqual(['queue']);
   });

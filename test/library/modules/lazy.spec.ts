@@ -90,7 +90,9 @@ describe('loading a module that is off', () => {
   ])('rejects with the reason, each time, if it %s', async (_case, imports) => {
     const app = await boot({ imports });
     for (const _attempt of [1, 2]) {
-      await expect(load(app, Reports)).rejects.toThrow(/Reports.* cannot be loaded, because it is off:.*"reports" is not set/s);
+      await expect(load(app, Reports)).rejects.toThrow(
+        /Reports.* cannot be loaded, because it is off:.*"reports" is not set/s,
+      );
     }
   });
 
@@ -110,7 +112,10 @@ describe('after a load that failed', () => {
     ['has a failing condition', moduleNamed('Bad', { providers: [probe(fail)] })],
     ['has a failing provider', moduleNamed('Bad', { providers: [{ provide: 'bad', useFactory: fail }] })],
     ['has a failing factory', ConditionalModule.forFeature({ factories: [fail] })],
-    ['has a failing config loader', moduleNamed('Bad', { imports: [ConfigModule.forFeature(registerAs('bad', fail))] })],
+    [
+      'has a failing config loader',
+      moduleNamed('Bad', { imports: [ConfigModule.forFeature(registerAs('bad', fail))] }),
+    ],
     ['needs what is off', moduleNamed('Bad', { providers: [probe(never), needing('probe')] })],
     ['is declared wrongly', moduleNamed('Bad', { exports: [when(always, value('bad'))] })],
   ])('because the module %s, others still load', async (_cause, Bad) => {
@@ -135,7 +140,10 @@ describe('after a load that failed', () => {
   });
 
   it('a module that it shared with another is built for that one', async () => {
-    const Shared = moduleNamed('Shared', { providers: [{ provide: 'shared', useFactory: () => 'built' }], exports: ['shared'] });
+    const Shared = moduleNamed('Shared', {
+      providers: [{ provide: 'shared', useFactory: () => 'built' }],
+      exports: ['shared'],
+    });
     const app = await boot();
     await expect(load(app, moduleNamed('Bad', { imports: [Shared], providers: [probe(fail)] }))).rejects.toThrow();
     const good = await load(app, moduleNamed('Good', { imports: [Shared], providers: [needing('shared')] }));
@@ -160,7 +168,11 @@ describe('the namespace of a lazy module', () => {
 
   it('is not loaded if the module is off', async () => {
     const loader = jest.fn(() => ({}));
-    const Lazy = moduleNamed('Lazy', { imports: [ConfigModule.forFeature(registerAs('off', loader))] }, Conditional(never));
+    const Lazy = moduleNamed(
+      'Lazy',
+      { imports: [ConfigModule.forFeature(registerAs('off', loader))] },
+      Conditional(never),
+    );
     await expect(load(await boot(), Lazy)).rejects.toThrow(/is off/);
     expect(loader).not.toHaveBeenCalled();
   });

@@ -20,7 +20,12 @@ function controllerWith(decorator, place = 'class') {
     @Get(':id') get(@Param('id') _id) {}
   }
   if (place === 'class') decorator(Routes);
-  else decorator(Routes.prototype, 'get', place === 'method' ? Object.getOwnPropertyDescriptor(Routes.prototype, 'get') : 1);
+  else
+    decorator(
+      Routes.prototype,
+      'get',
+      place === 'method' ? Object.getOwnPropertyDescriptor(Routes.prototype, 'get') : 1,
+    );
   return Routes;
 }
 
@@ -43,7 +48,10 @@ describe('without forRoot()', () => {
     ['a class behind useClass', { providers: [{ provide: APP_GUARD, useClass: Off }] }],
     ['a conditional controller', { controllers: [classNamed('Routes', Controller(), Conditional(never))] }],
     ['a conditional guard', { controllers: [controllerWith(UseGuards(Off))] }],
-    ['a conditional guard instance', { controllers: [controllerWith(UseGuards(Object.assign(new Off(), { canActivate: always })))] }],
+    [
+      'a conditional guard instance',
+      { controllers: [controllerWith(UseGuards(Object.assign(new Off(), { canActivate: always })))] },
+    ],
     ['a conditional module', { imports: [moduleNamed('Feature', {}, Conditional(never))] }],
     ['when() among the providers', { providers: [probe(never)] }],
     ['when() among the controllers', { controllers: [when(never, classNamed('Routes', Controller()))] }],
@@ -230,7 +238,10 @@ describe('middleware', () => {
   });
 
   it('is not applied by a module that is off', async () => {
-    const app = await bootHttp({ imports: [when(never, applying(Audit))], controllers: [controllerWith(() => undefined)] });
+    const app = await bootHttp({
+      imports: [when(never, applying(Audit))],
+      controllers: [controllerWith(() => undefined)],
+    });
     await request(app.getHttpServer()).get('/1').expect(200);
   });
 

@@ -30,14 +30,22 @@ describe('the seam', () => {
       const events = [];
       const provider = (provide) => ({
         provide,
-        useFactory: () => ({ built: events.push(`build ${provide}`), onModuleInit: () => events.push(`init ${provide}`) }),
+        useFactory: () => ({
+          built: events.push(`build ${provide}`),
+          onModuleInit: () => events.push(`init ${provide}`),
+        }),
       });
       const dynamic = { module: rootOf({ providers: [provider('a')] }), providers: [provider('b')], global: true };
       const app = await start(rootOf({ imports: [Promise.resolve(dynamic)], providers: [provider('c')] }));
       const modules = [...app.get(classes.ModulesContainer).values()];
       const { message } = await start(rootOf({ exports: ['nothing'] })).catch((error) => error);
       await app.close();
-      return { events, message, sizes: modules.map(({ providers }) => providers.size), own: Object.keys(app.container) };
+      return {
+        events,
+        message,
+        sizes: modules.map(({ providers }) => providers.size),
+        own: Object.keys(app.container),
+      };
     }
     const stock = await observe();
     (await library()).ConditionalModule.forRoot();
@@ -69,5 +77,7 @@ describe('a first declaration that loads through a promise, after the scan began
 it('refuses a boot by a second copy of @nestjs/core', async () => {
   const { ConditionalModule } = await (await freshNest()).library();
   const { rootOf, start } = await freshNest();
-  await expect(start(rootOf({ imports: [ConditionalModule.forRoot()] }))).rejects.toThrow(/second copy of @nestjs\/core/);
+  await expect(start(rootOf({ imports: [ConditionalModule.forRoot()] }))).rejects.toThrow(
+    /second copy of @nestjs\/core/,
+  );
 });

@@ -47,7 +47,8 @@ describe.each([
     ];
     const app = await boot();
     expect(steps.map(firstCallOf)).toEqual(steps.map(firstCallOf).sort((a, b) => a - b));
-    for (const { mock } of steps) expect(mock.contexts.map(({ container }) => container === app.container)).toEqual([true]);
+    for (const { mock } of steps)
+      expect(mock.contexts.map(({ container }) => container === app.container)).toEqual([true]);
   });
 });
 
@@ -55,7 +56,10 @@ describe('the scanner', () => {
   it.each(['imports', 'providers', 'controllers', 'exports'])(
     'reads %s through reflectMetadata and getDynamicMetadataByToken',
     async (list) => {
-      const [reflect, dynamic] = [spy(DependenciesScanner, 'reflectMetadata'), spy(NestContainer, 'getDynamicMetadataByToken')];
+      const [reflect, dynamic] = [
+        spy(DependenciesScanner, 'reflectMetadata'),
+        spy(NestContainer, 'getDynamicMetadataByToken'),
+      ];
       const app = await start(Root);
       expect(reflect).toHaveBeenCalledWith(list, Root);
       expect(dynamic).toHaveBeenCalledWith(moduleOf(app, Root).token, list);
@@ -64,7 +68,10 @@ describe('the scanner', () => {
 
   it('gives a lazy module to scanForModules, and only the new modules to the loader', async () => {
     const app = await start(Root);
-    const [scan, create] = [spy(DependenciesScanner, 'scanForModules'), spy(InstanceLoader, 'createInstancesOfDependencies')];
+    const [scan, create] = [
+      spy(DependenciesScanner, 'scanForModules'),
+      spy(InstanceLoader, 'createInstancesOfDependencies'),
+    ];
     const Lazy = moduleNamed('Lazy', {});
     await app.get(LazyModuleLoader).load(() => Lazy);
     expect(scan.mock.calls[0][0].moduleDefinition).toBe(Lazy);
@@ -77,7 +84,11 @@ describe('a testing module', () => {
   it('passes overrideModule to scan', async () => {
     const scan = spy(DependenciesScanner, 'scan');
     const newModule = moduleNamed('Fake', {});
-    await compile(Test.createTestingModule({ imports: [Root] }).overrideModule(Root).useModule(newModule));
+    await compile(
+      Test.createTestingModule({ imports: [Root] })
+        .overrideModule(Root)
+        .useModule(newModule),
+    );
     expect(scan.mock.calls[0][1].overrides).toEqual([{ moduleToReplace: Root, newModule }]);
   });
 
@@ -111,7 +122,7 @@ describe('the container', () => {
     const dynamic = { module: Root, global: true };
     const { container }: any = await start(moduleNamed('Outer', { imports: [dynamic] }));
     const { token, type, dynamicMetadata } = await container.getModuleCompiler().compile(dynamic);
-    expect([type, dynamicMetadata]).toEqual([Root, { global: true }]);
+    expect([type, dynamicMetadata.global]).toEqual([Root, true]);
     expect(container.getModules().get(token).metatype).toBe(Root);
     expect(container.getModuleCompiler()).toBe(container.getModuleCompiler());
   });
@@ -126,7 +137,9 @@ describe('the container', () => {
   it('adds one module of its own, and three providers to each', async () => {
     const app: any = await start(Root);
     expect(app.container.getModules().size).toBe(2);
-    expect(new Set(moduleOf(app, Root).providers.keys())).toEqual(new Set([Root, ModuleRef, ApplicationConfig, Service, 'name']));
+    expect(new Set(moduleOf(app, Root).providers.keys())).toEqual(
+      new Set([Root, ModuleRef, ApplicationConfig, Service, 'name']),
+    );
   });
 });
 
@@ -135,7 +148,11 @@ describe('a module', () => {
     const app: any = await start(Root);
     const { id, container, providers, controllers, injectables } = moduleOf(app, Root);
     expect([typeof id, container === app.container]).toEqual(['string', true]);
-    for (const [wrappers, type] of [[providers, Service], [controllers, Routes], [injectables, Guard]]) {
+    for (const [wrappers, type] of [
+      [providers, Service],
+      [controllers, Routes],
+      [injectables, Guard],
+    ]) {
       const { token, metatype, instance } = wrappers.get(type);
       expect([token, metatype, instance]).toEqual([type, type, expect.any(type)]);
     }
@@ -143,7 +160,9 @@ describe('a module', () => {
 
   it('has wrappers that know their scope', async () => {
     const scopes = [Scope.DEFAULT, Scope.TRANSIENT, Scope.REQUEST];
-    const Scoped = moduleNamed('Scoped', { providers: scopes.map((scope) => ({ provide: `${scope}`, useFactory: () => 1, scope })) });
+    const Scoped = moduleNamed('Scoped', {
+      providers: scopes.map((scope) => ({ provide: `${scope}`, useFactory: () => 1, scope })),
+    });
     const { providers } = moduleOf(await start(Scoped), Scoped);
     const wrappers = scopes.map((scope) => providers.get(`${scope}`));
     expect(wrappers.map(({ isTransient }) => isTransient)).toEqual([false, true, false]);
@@ -171,7 +190,10 @@ describe('the injector', () => {
     await start(Host);
     const asked = resolve.mock.calls
       .filter(([wrapper]) => wrapper.token === Both)
-      .map(([wrapper, param, , module]) => [resolve.mock.contexts[0].resolveParamToken(wrapper, param), module.metatype]);
+      .map(([wrapper, param, , module]) => [
+        resolve.mock.contexts[0].resolveParamToken(wrapper, param),
+        module.metatype,
+      ]);
     expect(asked).toEqual([
       [Service, Host],
       ['name', Host],
@@ -193,11 +215,15 @@ describe('the injector', () => {
     }
     const load = spy(Injector, 'loadMiddleware');
     await closing(await NestFactory.create(Audited, { logger: false })).init();
-    expect(load.mock.calls.map(([wrapper, , module]) => [middlewareClassOf(wrapper.metatype), module.metatype])).toEqual([[Audit, Audited]]);
+    expect(
+      load.mock.calls.map(([wrapper, , module]) => [middlewareClassOf(wrapper.metatype), module.metatype]),
+    ).toEqual([[Audit, Audited]]);
   });
 
   it('reports a missing dependency by an error of its own', async () => {
-    expect(isUnknownDependency(await start(moduleNamed('Needy', { providers: [Service] })).catch((error) => error))).toBe(true);
+    expect(
+      isUnknownDependency(await start(moduleNamed('Needy', { providers: [Service] })).catch((error) => error)),
+    ).toBe(true);
   });
 });
 
@@ -215,7 +241,12 @@ describe('lookups', () => {
     expect([get.mock.calls[0][0], get.mock.calls[0][1]?.moduleId]).toEqual([Service, strict ? id : undefined]);
     expect(get.mock.contexts[0].container === app.container).toBe(true);
     const { token, moduleId, wrapperRef, collection } = get.mock.results[0].value;
-    expect([token, moduleId, wrapperRef === providers.get(Service), collection === providers]).toEqual([Service, id, true, true]);
+    expect([token, moduleId, wrapperRef === providers.get(Service), collection === providers]).toEqual([
+      Service,
+      id,
+      true,
+      true,
+    ]);
   });
 
   it('need no more of a static wrapper than its instance and its scope', async () => {

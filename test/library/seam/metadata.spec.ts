@@ -11,7 +11,10 @@ describe("what Nest's decorators write is read back", () => {
   it.each(metadata.MODULE_LISTS)('the %s of a module, and of its subclass', (list) => {
     const entries = [classNamed('Entry')];
     const type = moduleNamed('Feature', { [list]: entries });
-    expect([metadata.moduleList(type, list), metadata.moduleList(class extends type {}, list)]).toEqual([entries, entries]);
+    expect([metadata.moduleList(type, list), metadata.moduleList(class extends type {}, list)]).toEqual([
+      entries,
+      entries,
+    ]);
     expect([metadata.isModule(type), metadata.isModule(entries[0])]).toEqual([true, false]);
   });
 
@@ -71,7 +74,8 @@ describe("what Nest's decorators write is read back", () => {
     class Routes {
       @Get() @UseInterceptors(enhancers[2]) @UsePipes(enhancers[3]) get(@Param('id', enhancers[4]) _id) {}
     }
-    for (const type of [Routes, class extends Routes {}]) expect(new Set(metadata.enhancersOf(type))).toEqual(new Set(enhancers));
+    for (const type of [Routes, class extends Routes {}])
+      expect(new Set(metadata.enhancersOf(type))).toEqual(new Set(enhancers));
   });
 });
 
@@ -91,7 +95,10 @@ describe("Nest's own tokens are known", () => {
 
 describe('@nestjs/config', () => {
   it('provides a namespace under a token that holds its name', () => {
-    expect([registerAs('cache.redis', () => ({})).KEY, 'cache'].map(config.namespaceOf)).toEqual(['cache.redis', undefined]);
+    expect([registerAs('cache.redis', () => ({})).KEY, 'cache'].map(config.namespaceOf)).toEqual([
+      'cache.redis',
+      undefined,
+    ]);
   });
 
   it('keeps what the loaders gave apart from the validated variables', async () => {

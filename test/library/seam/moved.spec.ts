@@ -10,7 +10,16 @@ import { DependenciesScanner } from '@nestjs/core/scanner.js';
 import { Test } from '@nestjs/testing';
 import { ConditionalModule, onProperty, Profile, Provides, when } from 'nestjs-conditional';
 
-const types = { DependenciesScanner, InstanceLoader, NestContainer, ModuleCompiler, Injector, InstanceLinksHost, Module: ModuleHost, NestApplicationContext };
+const types = {
+  DependenciesScanner,
+  InstanceLoader,
+  NestContainer,
+  ModuleCompiler,
+  Injector,
+  InstanceLinksHost,
+  Module: ModuleHost,
+  NestApplicationContext,
+};
 const prototypes = Object.values(types).map(({ prototype }) => prototype);
 const stock = new Map(prototypes.map((prototype) => [prototype, Object.getOwnPropertyDescriptors(prototype)]));
 
@@ -57,7 +66,11 @@ function application() {
   class Candidate {}
   Profile('never')(Service);
   Provides('store')(Candidate);
-  const consumer = { provide: 'consumer', useFactory: (store) => [store], inject: [{ token: 'store', optional: true }] };
+  const consumer = {
+    provide: 'consumer',
+    useFactory: (store) => [store],
+    inject: [{ token: 'store', optional: true }],
+  };
   return moduleOf({ imports: [ConditionalModule.forRoot()], providers: [Service, Candidate, consumer] });
 }
 
