@@ -1,0 +1,46 @@
+import { join } from 'node:path';
+import { expect, it } from '@jest/globals';
+import { attempt, installed, project, tsc, tsconfig } from './setup.js';
+
+it.each([
+  ['Nest 12 as ESM', 'nest12', 'module', 'typescript', {}],
+  ['Nest 11 as CommonJS', 'nest11', 'commonjs', 'typescript', {}],
+  ['Nest 10 with TypeScript 5.4', 'nest10', 'commonjs', 'typescript5', { target: 'ES2021', module: 'commonjs' }],
+])('types what is right and refuses what is wrong on %s', (_, install, type, typescript, options) => {
+  const files = { 'package.json': { type }, 'tsconfig.json': tsconfig({ noEmit: true, ...options }) };
+  const folder = project(join(installed(install), 'types'), files, 'types');
+  expect(attempt(folder, tsc(typescript))).toMatchObject({ status: 0, output: '' });
+});
+
+it.each([
+  ['@types/jest', '', ['node', 'jest']],
+  ['@jest/globals', `import { expect } from '@jest/globals';`, ['node']],
+  ['Vitest', `import { expect } from 'vitest';`, ['node']],
+])('types the matchers for %s', (_, header, types) => {
+  const folder = project(join(installed('nest12'), 'matchers'), {
+    'package.json': { type: 'module' },
+    'tsconfig.json': tsconfig({ noEmit: true, types }),
+    'src/matchers.ts': `${header}
+      import { conditionalMatchers, type ApplicationContext } from 'nestjs-conditional/testing';
+      declare const context: ApplicationContext;
+      expect.extend(conditionalMatchers);
+      expect(context).toHaveProvider(class {});
+      expect(context).not.toHaveSingleProvider('name');
+      expect(context).toHaveFailedToStart(/off/);
+      // @ts-expect-error
+      expect(context).toHaveProvider(1);`,
+  });
+  expect(attempt(folder, tsc())).toMatchObject({ status: 0, output: '' });
+});
+
+it('has testing typings that compile with skipLibCheck off where there is no test framework', () => {
+  const folder = project(join(installed('production'), 'testing-typings'), {
+    'tsconfig.json': tsconfig({ skipLibCheck: false, noEmit: true, types: [] }),
+    'src/testing.mts': `export * from 'nestjs-conditional/testing';`,
+  });
+  const errors = attempt(folder, [...tsc(), '--listFiles']).output.split('\n');
+  const ours = errors.filter((line) => line.includes('dist/esm/testing/matchers.d.ts'));
+  expect(ours).toEqual([
+    join(installed('production'), 'node_modules/nestjs-conditional/dist/esm/testing/matchers.d.ts'),
+  ]);
+});
