@@ -12,7 +12,7 @@ class PlainConfig {
   }
 }
 
-const fooIsWanted = ({ property }: ConditionContext) => property('foo.create') === 'true';
+const fooIsWanted = (context: ConditionContext) => context.property('foo.create') === 'true';
 
 @Configuration()
 @Conditional(fooIsWanted)

@@ -29,7 +29,7 @@ class MailProperties {
 
 @Injectable()
 @ConditionalOnProperty('mail.host', { havingValue: 'given' })
-@Conditional(({ config, property }) => config.get('mail.host') === 'given' && property('mail.host') === 'given')
+@Conditional((context) => context.config.get('mail.host') === 'given' && context.property('mail.host') === 'given')
 class Mailer {
   readonly seen;
 
