@@ -25,5 +25,7 @@ export class SeamError extends ConditionalError {
 
 export function messageOf(error: unknown): string {
   const message: unknown = (error as Partial<Error> | null | undefined)?.message;
-  return typeof message === 'string' ? message : String(error);
+  if (typeof message === 'string') return message;
+  // An object may have no way to become text.
+  return typeof error === 'object' && error !== null ? 'an object that is not an Error' : String(error);
 }

@@ -1,4 +1,5 @@
-import { setImmediate } from 'node:timers/promises';
+import { AsyncResource } from 'node:async_hooks';
+import { setImmediate } from 'node:timers';
 import { Inject } from '@nestjs/common';
 import { activate } from '../boot/activate.js';
 import { declareClass } from '../declarations/class-declaration.js';
@@ -10,6 +11,11 @@ export const EXECUTOR = Symbol.for('nestjs-conditional.executor');
 
 const executors = new WeakMap<object, QueueExecutor>();
 
+/** Calls that a constructor made, before its instance was given the executor. */
+const early = new WeakMap<object, (() => void)[]>();
+
+export const isAsyncInUse = (): boolean => EXECUTOR in globalThis;
+
 /** For an instance that no application knows, such as one made with `new` in a unit test. */
 let detached: QueueExecutor | undefined;
 
@@ -20,12 +26,14 @@ export function adopt(instance: unknown, executor: QueueExecutor): void {
 }
 
 function askForExecutor(prototype: object): void {
-  declareClass(prototype.constructor).injects = true;
+  declareClass(prototype.constructor).injects ??= new Map();
+  Reflect.set(globalThis, EXECUTOR, true);
   if (EXECUTOR in prototype) return;
   // A setter keeps the executor out of the instance's own fields.
   Object.defineProperty(prototype, EXECUTOR, {
     set(this: object, executor: QueueExecutor) {
       executors.set(this, executor);
+      for (const submit of early.get(this)?.splice(0) ?? []) submit();
     },
     get(this: object) {
       return executors.get(this);
@@ -45,7 +53,7 @@ export function Async(): MethodDecorator {
     if (typeof target === 'function' || !descriptor || typeof method !== 'function') {
       const { name } = typeof target === 'function' ? target : target.constructor;
       throw new DeclarationError(
-        `@Async on ${name}.${String(key)}: it belongs on a provider's method that is not static.`,
+        `@Async on ${name}${key === undefined ? '' : `.${String(key)}`}: it belongs on a provider's method that is not static.`,
       );
     }
     askForExecutor(target);
@@ -57,8 +65,13 @@ export function Async(): MethodDecorator {
           Reflect.apply(method as () => unknown, this, args),
         );
       if (this?.[EXECUTOR]) return submit();
-      // A constructor runs before its instance is given the executor.
-      const result = setImmediate().then(submit);
+      const result = new Promise((resolve) => {
+        const owner = this ?? target;
+        const waiting = early.get(owner) ?? [];
+        early.set(owner, waiting);
+        waiting.push(AsyncResource.bind(() => resolve(submit())));
+        setImmediate(() => waiting.splice(0).forEach((each) => each()));
+      });
       result.catch(() => undefined);
       return result;
     }

@@ -3,7 +3,7 @@ import { performance } from 'node:perf_hooks';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { setImmediate } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
-import { mergeMap, Subject } from 'rxjs';
+import { isObservable, lastValueFrom, mergeMap, Subject } from 'rxjs';
 import { redact } from '../environment/redaction.js';
 import { ConditionalError, messageOf } from '../errors.js';
 import { AsyncExecutor, type AsyncCall, type AsyncOptions } from './async-executor.js';
@@ -34,6 +34,7 @@ export class QueueExecutor extends AsyncExecutor {
   private readonly concurrency: number;
   private readonly capacity: number;
   private timeLeft: number;
+  private closed = false;
 
   constructor(private readonly options: AsyncOptions = {}) {
     super();
@@ -60,6 +61,8 @@ export class QueueExecutor extends AsyncExecutor {
           [error, second].forEach((each) => log(each, call)),
         );
       };
+      if (this.closed)
+        return fail(new ConditionalError(`${nameOf(call)} was not run, because the application has shut down.`));
       if (this.tasks.size >= this.capacity) {
         return fail(
           new ConditionalError(
@@ -67,7 +70,16 @@ export class QueueExecutor extends AsyncExecutor {
           ),
         );
       }
-      const run = (): Promise<void> => new Promise((done) => done(work())).then(resolve, fail);
+      const run = async (): Promise<void> => {
+        try {
+          const outcome: unknown = await work();
+          // Nobody else would subscribe, and a cold Observable would do nothing.
+          resolve(isObservable(outcome) ? await lastValueFrom(outcome, { defaultValue: undefined }) : outcome);
+        } catch (error) {
+          fail(error);
+        }
+        this.remove(task);
+      };
       // The logger gets one summary of what is abandoned, and not a line for each call.
       const abandon = (error: Error): void => fail(error, this.options.onError ?? ((): void => undefined));
       const task: Task = { call, run: AsyncResource.bind(run), abandon: AsyncResource.bind(abandon), started: false };
@@ -81,8 +93,12 @@ export class QueueExecutor extends AsyncExecutor {
   }
 
   /** Waits for the pending calls. All the waits of one shutdown share `shutdownTimeout`. */
-  async drain(): Promise<void> {
-    if (this.tasks.size === 0) return;
+  async drain(last: boolean): Promise<void> {
+    if (this.tasks.size > 0) await this.waitOrAbandon();
+    this.closed ||= last;
+  }
+
+  private async waitOrAbandon(): Promise<void> {
     const began = performance.now();
     let timer: NodeJS.Timeout | undefined;
     await Promise.race([
@@ -100,7 +116,6 @@ export class QueueExecutor extends AsyncExecutor {
     if (!this.tasks.has(task)) return;
     task.started = true;
     await task.run();
-    this.remove(task);
   }
 
   private remove(task: Task): void {

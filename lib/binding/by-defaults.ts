@@ -1,6 +1,7 @@
 import { conversionProblem, convert, typeOfValue } from '../environment/conversion.js';
 import { camelCase, canonical } from '../environment/property-names.js';
 import { booleanOf, isRecord } from '../environment/values.js';
+import { ConfigurationError } from '../errors.js';
 import type { PropertyTree } from './property-tree.js';
 import { unsetProblem } from './value.js';
 
@@ -13,29 +14,58 @@ export const hasFields = (value: unknown): value is Fields =>
 export const copyOf = (fields: Fields): Fields =>
   Object.assign(Object.create(Object.getPrototypeOf(fields) as object) as Fields, fields);
 
+/** Without a type, "false" would arrive as truthy text and "8080" would not add up. */
+const isAmbiguous = (value: unknown): boolean =>
+  typeof value === 'string' && (booleanOf(value) ?? convert(value, 'number')) !== undefined;
+const AMBIGUOUS = 'could be text, a number or a boolean: give its field a default of the right type, or use a schema';
+
+function raise(message: string): never {
+  throw new ConfigurationError(message);
+}
+
 /** Binds properties to fields whose initial values say what types they have. Each fault goes to `problems`. */
 export class DefaultsBinder {
   readonly problems: string[] = [];
 
   constructor(private readonly tree: PropertyTree) {}
 
-  /** With `open`, keys that match no field become fields too. */
-  bindFields(
-    target: Fields,
-    prefix: string,
-    keys: readonly string[],
-    open: boolean,
-    rename = (key: string): string => key,
-  ): void {
-    for (const key of keys) {
-      if (typeof target[key] !== 'function') target[key] = this.bind(`${prefix}.${key}`, target[key]);
+  bindFields(target: Fields, prefix: string, keys: readonly string[]): void {
+    const fields = keys.filter((key) => typeof target[key] !== 'function');
+    // Each field claims its own variable before any looks for variables below it.
+    for (const path of [prefix, ...fields.map((key) => `${prefix}.${key}`)]) this.tree.value(path);
+    for (const key of fields) target[key] = this.bind(`${prefix}.${key}`, target[key]);
+  }
+
+  /** Binds the fields of a class's instance, and guesses at those that its compile target hides. */
+  bindInstance(target: Fields, prefix: string): void {
+    this.bindFields(target, prefix, Object.keys(target));
+    for (const key of mayHideFields(target.constructor) ? this.otherKeys(target, prefix) : []) {
+      const path = `${prefix}.${key}`;
+      const value = this.tree.value(path);
+      if (camelCase(key) in target) continue;
+      if (!isAmbiguous(value)) target[camelCase(key)] = value;
+      else
+        Object.defineProperty(target, camelCase(key), {
+          get: () => raise(`"${path}" ${AMBIGUOUS}.`),
+          configurable: true,
+        });
     }
+  }
+
+  /** A plain object also takes keys that its default does not have. */
+  private bindRecord(target: Fields, prefix: string): void {
+    this.bindFields(target, prefix, Object.keys(target));
+    for (const key of this.otherKeys(target, prefix)) {
+      const path = `${prefix}.${key}`;
+      target[key] = this.tree.isHeld(path) ? this.tree.value(path) : this.bind(path, null);
+    }
+  }
+
+  private otherKeys(target: Fields, prefix: string): string[] {
     const known = new Set(Object.keys(target).map(canonical));
-    for (const key of open ? this.tree.children(prefix) : []) {
-      const isNew = !known.has(canonical(key)) && !(rename(key) in target);
-      if (isNew && this.tree.value(`${prefix}.${key}`) !== undefined)
-        target[rename(key)] = this.bind(`${prefix}.${key}`, null);
-    }
+    return this.tree
+      .children(prefix)
+      .filter((key) => !known.has(canonical(key)) && this.tree.value(`${prefix}.${key}`) !== undefined);
   }
 
   private bind(path: string, initial: unknown): unknown {
@@ -45,9 +75,8 @@ export class DefaultsBinder {
       if (value !== undefined && !hasFields(value)) return this.refuse(path, 'is not an object');
       // The initial value may be a constant that other instances share.
       const nested = copyOf(initial);
-      const keys = Object.keys(initial);
-      if (isRecord(initial)) this.bindFields(nested, path, keys, true);
-      else this.bindFields(nested, path, keys, mayHideFields(nested.constructor), camelCase);
+      if (isRecord(initial)) this.bindRecord(nested, path);
+      else this.bindInstance(nested, path);
       return nested;
     }
     const type = typeOfValue(initial);
@@ -60,14 +89,7 @@ export class DefaultsBinder {
     }
     if (type) return convert(value, type) ?? this.refuse(path, conversionProblem(value, type));
     if (initial) return this.refuse(path, 'has a field of a type that only a schema can make');
-    // Without a type, "false" would arrive as truthy text and "8080" would not add up.
-    const isAmbiguous = typeof value === 'string' && (booleanOf(value) ?? convert(value, 'number')) !== undefined;
-    return isAmbiguous
-      ? this.refuse(
-          path,
-          'could be text, a number or a boolean: give its field a default of the right type, or use a schema',
-        )
-      : value;
+    return isAmbiguous(value) ? this.refuse(path, AMBIGUOUS) : value;
   }
 
   private bindList(path: string, value: unknown, initial: unknown[]): unknown {

@@ -52,10 +52,13 @@ export class SchemaBinder {
   }
 
   async bind(schema: StandardSchema, defaults: Fields): Promise<unknown> {
+    // A first pass lets each field claim its own variable, before any looks for variables below it.
+    await schema['~standard'].validate(this.objectAt(this.prefix, defaults));
+    this.slots.clear();
     for (;;) {
       const { value, issues } = await schema['~standard'].validate(this.objectAt(this.prefix, defaults));
       const rejected = new Map(
-        (issues ?? this.misreadBooleans(value)).toReversed().map((issue) => [this.pathOf(issue), issue]),
+        (issues ?? this.misreadings(value)).toReversed().map((issue) => [this.pathOf(issue), issue]),
       );
       if (rejected.size === 0) return plain(value);
       const retried = [...rejected].filter(([path, issue]) => this.advance(path, issue));
@@ -78,14 +81,18 @@ export class SchemaBinder {
     return true;
   }
 
-  /** A coercing schema takes the text "false" for true. */
-  private misreadBooleans(output: unknown): Issue[] {
-    return [...this.slots].flatMap(([path, { raw }]) => {
+  /** A schema that coerces takes the text "false" for true, and one with a fallback drops text without a word. */
+  private misreadings(output: unknown): Issue[] {
+    return [...this.slots].flatMap(([path, { raw, tried, givenUp }]) => {
       const steps = path.slice(this.prefix.length + 1).split('.');
       const value = steps.reduce((node, step) => (node as Fields | undefined)?.[step], output);
-      return value === true && booleanOf(raw) === false
-        ? [{ message: 'the schema reads a false value as true', path: steps }]
-        : [];
+      if (value === true && booleanOf(raw) === false)
+        return [{ message: 'the schema reads a false value as true', path: steps }];
+      const type = typeof raw === 'string' && tried === 0 && !givenUp ? typeOfValue(value) : undefined;
+      const meant = type === 'number' || type === 'boolean' ? convert(raw, type) : undefined;
+      return meant === undefined || meant === value
+        ? []
+        : [{ message: 'the schema ignores its value', path: steps, kind: 'schema' }];
     });
   }
 
@@ -94,8 +101,9 @@ export class SchemaBinder {
     if (slot && slot.raw === undefined && !this.tree.hasChildren(path) && isTypeMismatch(last)) {
       return `"${path}" ${unsetProblem(path, this.tree.environment)}`;
     }
-    const { message } = slot?.issues.find((issue) => !isTypeMismatch(issue)) ?? last;
-    return `"${path}": ${redact(message, slot ? [slot.raw] : [...this.slots.values()].map(({ raw }) => raw))}`;
+    const issue = slot?.issues.find((each) => !isTypeMismatch(each)) ?? last;
+    const values = slot ? [slot.raw] : [...this.slots.values()].map(({ raw }) => raw);
+    return `"${path}": ${redact(issue.message, [...values, Reflect.get(issue, 'input')])}`;
   }
 
   private valueAt(path: string, initial: unknown, raw = this.tree.value(path)): unknown {
@@ -127,6 +135,7 @@ export class SchemaBinder {
 
   private objectAt(path: string, defaults: Fields): Fields {
     const read = new Set<string>();
+    this.tree.value(path);
     const isField = (key: string | symbol): key is string =>
       typeof key === 'string' && key !== 'then' && !(key in Object.prototype);
     const get = (key: string): unknown => {

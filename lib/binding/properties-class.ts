@@ -1,10 +1,11 @@
 import type { Type } from '@nestjs/common';
-import { camelCase } from '../environment/property-names.js';
+import type { Environment } from '../environment/environment.js';
 import { isRecord } from '../environment/values.js';
-import { ConfigurationError } from '../errors.js';
+import { ConfigurationError, DeclarationError } from '../errors.js';
+import { dependenciesOf } from '../nest/metadata.js';
 import { copyOf, DefaultsBinder, hasFields, mayHideFields, type Fields } from './by-defaults.js';
 import { SchemaBinder, type StandardSchema } from './by-schema.js';
-import type { PropertyTree } from './property-tree.js';
+import { PropertyTree } from './property-tree.js';
 
 function assignInto(target: Fields, values: Fields): Fields {
   for (const [key, value] of Object.entries(values)) {
@@ -19,8 +20,14 @@ function assignInto(target: Fields, values: Fields): Fields {
 export async function bindPropertiesClass(
   type: Type,
   { prefix, schema }: { prefix: string; schema?: unknown },
-  tree: PropertyTree,
+  environment: Environment,
 ): Promise<object> {
+  if (dependenciesOf(type).length > 0) {
+    throw new DeclarationError(
+      `${type.name} is bound from "${prefix}" alone, so nothing can be injected into it. Remove its @Value, @Inject or @Async.`,
+    );
+  }
+  const tree = new PropertyTree(environment, environment.keys());
   const instance = new type() as Fields;
   const fields = Object.keys(instance);
   const bySchema = new SchemaBinder(tree, prefix);
@@ -30,11 +37,17 @@ export async function bindPropertiesClass(
     const output = await bySchema.bind(schema as StandardSchema, instance);
     const produced = hasFields(output) ? output : {};
     const uncovered = fields.filter((key) => !bySchema.wasRead(key) && !(key in produced));
-    if (bySchema.problems.length === 0) byDefaults.bindFields(instance, prefix, uncovered, false);
+    byDefaults.bindFields(instance, prefix, uncovered);
     assignInto(instance, produced);
   } else {
-    byDefaults.bindFields(instance, prefix, fields, mayHideFields(type), camelCase);
-    if (Object.keys(instance).length === 0) {
+    byDefaults.bindInstance(instance, prefix);
+    if (mayHideFields(type)) {
+      environment.sources.warn?.(
+        `${type.name} is compiled so that a field without an initialiser leaves no trace, and such a field stays undefined when its property is not set. ` +
+          'Give it a schema, or set "useDefineForClassFields": true in tsconfig.json.',
+      );
+    }
+    if (Object.getOwnPropertyNames(instance).length === 0) {
       byDefaults.problems.push(
         `nothing is set under "${prefix}", and no field can be seen: give each field a default, or use a schema`,
       );

@@ -1,5 +1,5 @@
 import type { ValueRequest } from '../declarations/tokens.js';
-import { conversionProblem, convert } from '../environment/conversion.js';
+import { conversionProblem, convert, typeOfValue } from '../environment/conversion.js';
 import type { Environment } from '../environment/environment.js';
 import { spellingsOf } from '../environment/property-names.js';
 import { ConfigurationError } from '../errors.js';
@@ -14,14 +14,18 @@ export function unsetProblem(name: string, environment: Environment): string {
 export function valueFor({ name, site, type, fallback }: ValueRequest, environment: Environment): unknown {
   const { value, source } = environment.property(name);
   if (value === undefined) {
-    if (fallback) return fallback.value;
+    if (fallback) return Array.isArray(fallback.value) ? [...(fallback.value as unknown[])] : fallback.value;
     throw new ConfigurationError(
       `${site} needs the property "${name}", which ${unsetProblem(name, environment)}. Set it, or give @Value a default.`,
     );
   }
-  const converted = convert(value, type);
-  if (converted !== undefined) return converted;
-  throw new ConfigurationError(
-    `${site} needs the property "${name}", which ${conversionProblem(value, type)}. Correct ${source}.`,
+  const refuse = (problem: string): never => {
+    throw new ConfigurationError(`${site} needs the property "${name}", which ${problem}. Correct ${source}.`);
+  };
+  const converted = convert(value, type) ?? refuse(conversionProblem(value, type));
+  const itemType = Array.isArray(fallback?.value) ? typeOfValue(fallback.value[0]) : undefined;
+  if (!itemType || !Array.isArray(converted)) return converted;
+  return converted.map(
+    (item) => convert(item, itemType) ?? refuse(`has an item that ${conversionProblem(item, itemType)}`),
   );
 }

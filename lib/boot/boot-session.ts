@@ -13,7 +13,7 @@ import { combined, Diagnosis, foreignFailure } from '../report/diagnosis.js';
 import { PlanReport, type ReportSource } from '../report/plan-report.js';
 import { logger } from './configuration.js';
 import { watchForLateProperties } from './late-check.js';
-import { Placement } from './placement.js';
+import { Placement, type Factory } from './placement.js';
 import { Planning } from './planning.js';
 import { Router } from './router.js';
 import { settle } from './settle.js';
@@ -109,8 +109,8 @@ export class BootSession implements Session {
     });
   }
 
-  async beforeShutdownStep(): Promise<void> {
-    await this.planning.services?.drain();
+  async drain(last: boolean): Promise<void> {
+    await this.planning.services?.drain(last);
   }
 
   private async addStage(root: Import, onDraft?: (stage: Stage) => void): Promise<Layout> {
@@ -128,27 +128,31 @@ export class BootSession implements Session {
     this.router.add(modules, wiring, environment);
     const { identity } = root.target as ModuleNode;
     if (modules.length > 0) this.unbuilt.set(identity.token, { environment, checkAgainst, suspicion });
-    const aroundMethod = (member: Member, call: () => unknown): unknown =>
-      this.callMethod(member, call, identity.token);
-    return this.placement.layOut({ root: identity, modules, wiring, instances, aroundMethod });
+    const aroundFactory = (member: Member, factory: Factory): Factory => this.watched(member, factory, identity.token);
+    return this.placement.layOut({ root: identity, modules, wiring, instances, aroundFactory });
   }
 
-  /** A failure names the method while its stage is being built. Later, as in a request, it passes as it is. */
-  private callMethod(member: Member, call: () => unknown, root: string): unknown {
+  /** A failing `@Provides` method is named while its stage is being built. Later, as in a request, its error passes as it is. */
+  private watched(member: Member, factory: Factory, root: string): Factory {
+    const { services } = this.planning;
+    const isMethod = member.owner?.kind === 'configuration';
+    if (!isMethod && !services?.adopts()) return factory;
     const adopt = (product: unknown): unknown => {
-      this.planning.services?.adopt(product);
+      services?.adopt(product);
       return product;
     };
     const fail = (error: unknown): never => {
-      const unbuilt = this.unbuilt.get(root);
+      const unbuilt = isMethod && this.unbuilt.get(root);
       throw unbuilt ? foreignFailure(describe(member), error, (text) => unbuilt.environment.redact(text)) : error;
     };
-    try {
-      const product = call();
-      return types.isPromise(product) ? product.then(adopt, fail) : adopt(product);
-    } catch (error) {
-      return fail(error);
-    }
+    return (...args) => {
+      try {
+        const product = factory(...args);
+        return types.isPromise(product) ? product.then(adopt, fail) : adopt(product);
+      } catch (error) {
+        return fail(error);
+      }
+    };
   }
 
   private take(modules: readonly string[]): Unbuilt[] {

@@ -2,7 +2,7 @@ import { Logger } from '@nestjs/common';
 import { ConfigService } from '@nestjs/config';
 import type { Token } from '../declarations/tokens.js';
 import { Environment, type EnvironmentSources } from '../environment/environment.js';
-import { adjustConfig } from '../environment/overlay.js';
+import { adjustConfig, inPlaceOf } from '../environment/overlay.js';
 import { Packages } from '../environment/packages.js';
 import type { Graph } from '../graph/graph.js';
 import { configServiceOf, isConfigModule, loadedTreeOf, namespaceOf } from '../nest/config.js';
@@ -52,7 +52,7 @@ export class Configuration {
       profiles: harness?.profiles ? { ...profiles, active: harness.profiles, exact: true } : profiles,
       findPackage: (name) => this.packages.find(name),
       assumedPackages: new Map(harness?.hiddenPackages?.map((name) => [name, false])),
-      variable: harness && ((name) => this.adjust(name, process.env[name], this.hidesShell)),
+      variable: harness && ((name) => this.adjust(name, process.env[name], this.hidesShell && name !== 'NODE_ENV')),
       warn: (message) => {
         if (!this.warned.has(message)) logger.warn(message);
         this.warned.add(message);
@@ -80,15 +80,25 @@ export class Configuration {
     const hidesShell = this.hidesShell && fresh;
     if (!hidesShell && harness.properties.isEmpty && this.variables.size === 0) return config;
     const adapted =
-      this.adapted.get(config) ?? adjustConfig(config, (key, value) => this.adjust(key, value, hidesShell), fresh);
+      this.adapted.get(config) ??
+      adjustConfig(
+        config,
+        (key, value) => this.adjust(key, this.withGivenVariable(config, key, value), hidesShell),
+        fresh,
+      );
     this.adapted.set(config, adapted).set(adapted, adapted);
     return adapted;
   }
 
+  /** Validated variables were copied when the module was declared, and so know nothing of the given ones. */
+  private withGivenVariable(config: ConfigService, key: string, value: unknown): unknown {
+    return this.variables.has(key) && !Object.hasOwn(loadedTreeOf(config), key)
+      ? inPlaceOf(value, this.variables.get(key))
+      : value;
+  }
+
   private adjust(key: string, value: unknown, hidesShell: boolean): unknown {
     const { properties, variables } = this.setup?.harness as Harness;
-    // Validated variables were copied when the module was declared, and so know nothing of the given ones.
-    if (this.variables.has(key)) return properties.apply(key, this.variables.get(key));
     const isShell = hidesShell && value !== undefined && value === process.env[key] && !variables?.has(key);
     return properties.apply(key, isShell ? undefined : value);
   }

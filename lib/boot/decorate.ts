@@ -1,8 +1,14 @@
 import { Inject, type Type } from '@nestjs/common';
-import { declareClass, declareMethod, type Declaration } from '../declarations/class-declaration.js';
+import {
+  declareClass,
+  declareMethod,
+  DOUBLE_INJECTION,
+  type Declaration,
+  type Place,
+} from '../declarations/class-declaration.js';
 import { isToken, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
-import { parameterTypes, propertyType } from '../nest/metadata.js';
+import { dropOverriddenInjections, ownInjectionsOf, parameterTypes, propertyType } from '../nest/metadata.js';
 import { activate } from './activate.js';
 
 /** A decorator for a class or one of its methods. */
@@ -77,6 +83,14 @@ export interface InjectionPoint {
   readonly property?: { readonly prototype: object; readonly key: string | symbol };
 }
 
+/** Of two decorators that inject into one place, Nest would silently take whichever is written first. */
+function claim(type: Type, place: Place, token: Token): void {
+  const injects = (declareClass(type).injects ??= new Map<Place, Token>());
+  if (injects.has(place) || ownInjectionsOf(type).some(([other]) => other === place))
+    throw new DeclarationError(DOUBLE_INJECTION);
+  injects.set(place, token);
+}
+
 /** Injects a token into a parameter of a constructor or of a `@Provides` method, or into a property. */
 export function injectionDecorator(
   name: string,
@@ -95,17 +109,17 @@ export function injectionDecorator(
       if (typeof index !== 'number') {
         const property = { prototype: target, key: key as string | symbol };
         const chosen = choose({ site, type: propertyType(target, property.key), property });
-        declareClass(target.constructor).injects = true;
-        return Inject(chosen.token)(target, chosen.key ?? property.key);
+        claim(target.constructor as Type, property.key, chosen.token);
+        Inject(chosen.token)(target, chosen.key ?? property.key);
+        return dropOverriddenInjections(target.constructor as Type);
       }
       const { token } = choose({ site, type: parameterTypes(target, key)[index] });
       if (key !== undefined) {
         const { parameters } = declareMethod(target, key);
-        if (parameters.has(index))
-          throw new DeclarationError('the parameter has another decorator that injects. Keep one.');
+        if (parameters.has(index)) throw new DeclarationError(DOUBLE_INJECTION);
         return void parameters.set(index, token);
       }
-      declareClass(target).injects = true;
+      claim(target as Type, index, token);
       Inject(token)(target, undefined, index);
     });
   };

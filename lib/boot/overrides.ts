@@ -1,20 +1,21 @@
 import type { Provider } from '@nestjs/common';
 import { append } from '../collections.js';
-import { qualifiedToken, requestOf, type Token } from '../declarations/tokens.js';
-import type { Member } from '../graph/graph.js';
+import { requestOf, type Token } from '../declarations/tokens.js';
+import { moduleOf, type Member } from '../graph/graph.js';
 import { scopeOf } from '../nest/metadata.js';
 import type { Override, TestSetup } from '../nest/session.js';
+import type { Consumer } from '../plan/problem.js';
 import type { Wiring } from '../plan/wiring.js';
 import type { Ask } from '../report/plan-report.js';
 
 /** Sends each of a test's overrides to the provider that owns the name, so that the original is never built. */
 export class Overrides {
-  /** What stands for a bare token among whose candidates none wins. */
+  /** What stands for a token whose override no single candidate can take. */
   readonly tieBreakers = new Map<Token, Member>();
   readonly all: readonly Override[];
   private readonly providers = new Map<unknown, Override>();
   private readonly enhancers = new Map<unknown, Override>();
-  private readonly winners = new Map<Member, Override[]>();
+  private readonly redirected = new Map<Member, Override[]>();
 
   /** `either` names the overrides of providers that replace an enhancer of that class as well. */
   constructor(
@@ -39,12 +40,9 @@ export class Overrides {
     if (this.all.length === 0) return [];
     if (member.kind === 'enhancer') return this.all.filter((override) => override === this.enhancers.get(member.token));
     const ownName = wiring.isManaged(member.token as Token) ? member.type : member.token;
-    const names = member.bindings.flatMap(({ token, qualifier }): Token[] =>
-      qualifier === undefined ? [] : [qualifiedToken(token, qualifier)],
-    );
     // A token with candidates stands for its winner, and not for every provider that has it.
-    if (ownName && member.bindings.length > 0 && !wiring.isManaged(ownName)) names.push(ownName);
-    const found = [...names.map((name) => this.providers.get(name)), ...(this.winners.get(member) ?? [])];
+    const isOwn = ownName && member.bindings.length > 0 && !wiring.isManaged(ownName);
+    const found = [isOwn && this.providers.get(ownName), ...(this.redirected.get(member) ?? [])];
     return this.all.filter((override) => found.includes(override));
   }
 
@@ -65,25 +63,30 @@ export class Overrides {
   }
 
   /**
-   * An override of a bare token replaces each candidate that wins it somewhere. What a candidate
-   * itself asks for does not count: the wrapper is replaced, and what it wrapped stays.
+   * An override of an alias goes to the provider behind it, and one of a bare token to each candidate that wins
+   * somewhere. What a candidate itself asks for does not count: the wrapper is replaced, and what it wrapped stays.
    */
-  replaceWinners(wiring: Wiring, asks: readonly Ask[], addProvider: (provider: Provider) => Member): void {
-    for (const override of this.providers.values()) {
+  redirect(wiring: Wiring, asks: readonly Ask[], addProvider: (provider: Provider) => Member): void {
+    const overrides = [...this.providers.values()];
+    for (const override of overrides.filter(({ token }) => requestOf(token))) {
       const token = override.token as Token;
       if (requestOf(token)?.kind === 'all') this.breakTie(token, override, addProvider);
-      if (requestOf(token) || !wiring.isManaged(token)) continue;
-      const outsiders = asks.filter(
-        (ask) =>
-          ask.token === token &&
-          !(ask.consumer.kind !== 'module' && ask.consumer.bindings.some((binding) => binding.token === token)),
-      );
-      const resolutions = outsiders.map(({ consumer }) =>
-        wiring.resolve(consumer.kind === 'module' ? consumer : consumer.module, token),
-      );
-      for (const resolution of [wiring.resolveAnywhere(token), ...resolutions]) {
-        if (resolution.kind === 'one') append(this.winners, resolution.member, override);
-        if (resolution.kind === 'ambiguous') this.breakTie(token, override, addProvider);
+      else for (const { member } of wiring.live(token)) append(this.redirected, wiring.ownerOf(member), override);
+    }
+    for (const override of overrides.filter(({ token }) => !requestOf(token) && wiring.isManaged(token as Token))) {
+      const token = override.token as Token;
+      const isCandidate = (consumer: Consumer): boolean =>
+        consumer.kind !== 'module' && consumer.bindings.some((binding) => binding.token === token);
+      const outsiders = asks.filter((ask) => ask.token === token && !isCandidate(ask.consumer));
+      for (const resolution of [
+        wiring.resolveAnywhere(token),
+        ...outsiders.map(({ consumer }) => wiring.resolve(moduleOf(consumer), token)),
+      ]) {
+        const winner = resolution.kind === 'one' ? wiring.ownerOf(resolution.member) : undefined;
+        // A winner that is overridden under its own name keeps that override for those who ask by that name.
+        const isTaken = winner && this.allOf(winner, wiring).some((other) => other !== override);
+        if (winner && !isTaken) append(this.redirected, winner, override);
+        else if (resolution.kind !== 'missing') this.breakTie(token, override, addProvider);
       }
     }
   }

@@ -1,10 +1,13 @@
-import type { FactoryProvider, Provider, Type } from '@nestjs/common';
-import { requestOf, type Token } from '../declarations/tokens.js';
+import type { Provider, Type } from '@nestjs/common';
+import type { Token } from '../declarations/tokens.js';
 import { isReexported, type Member, type ModuleNode } from '../graph/graph.js';
 import { isCoreToken, isGlobalEnhancerToken } from '../nest/metadata.js';
 import type { Address, Layout, ModuleIdentity, ModuleLayout } from '../nest/session.js';
-import type { Wiring } from '../plan/wiring.js';
+import { aliasTargetOf } from '../plan/candidates.js';
+import { membersOf, type Wiring } from '../plan/wiring.js';
 import type { Overrides } from './overrides.js';
+
+export type Factory = (...args: unknown[]) => unknown;
 
 export interface PlacementRequest {
   readonly root: ModuleIdentity;
@@ -12,16 +15,19 @@ export interface PlacementRequest {
   readonly wiring: Wiring;
   /** What is built already. */
   readonly instances: ReadonlyMap<Member, unknown>;
-  /** Surrounds the call of a `@Provides` method. */
-  readonly aroundMethod: (member: Member, call: () => unknown) => unknown;
+  /** Gives the function to call in place of a member's `useFactory`. */
+  readonly aroundFactory: (member: Member, factory: Factory) => Factory;
 }
 
 /** Gives each live provider its place in Nest's container. */
 export class Placement {
   /** Candidates that share a token need one each. */
   private readonly renamed = new Map<Member, symbol>();
-  /** A candidate that is only another name for a provider is left out, or that provider's cron jobs would run twice. */
+  /** A `useExisting` that is or names a candidate is left out, or the provider's cron jobs would run twice. */
   private readonly aliases = new Map<Member, Member>();
+
+  /** The tokens of those, which Nest therefore cannot find by itself. */
+  readonly aliasTokens = new Set<Token>();
 
   constructor(private readonly overrides: Overrides) {}
 
@@ -32,9 +38,9 @@ export class Placement {
       : { module: member.module.identity.token, token: this.renamed.get(member) ?? (member.token as Token) };
   }
 
-  /** Whether the container has the member under this token. */
+  /** Whether this is the member's token in the container, or its class. */
   isAt(member: Member, token: unknown): boolean {
-    return (this.renamed.get(member) ?? member.token) === token && !this.aliases.has(member);
+    return ((this.renamed.get(member) ?? member.token) === token || member.type === token) && !this.aliases.has(member);
   }
 
   layOut(request: PlacementRequest): Layout {
@@ -85,7 +91,7 @@ export class Placement {
 
   private contentOf(
     member: Member,
-    { wiring, instances, aroundMethod }: PlacementRequest,
+    { wiring, instances, aroundFactory }: PlacementRequest,
     isRouted: (token: unknown) => boolean,
   ): Provider {
     const provide = member.token as Token;
@@ -94,21 +100,39 @@ export class Placement {
     const override = this.overrides.of(member, wiring);
     if (override && (override.token !== provide || isRouted(provide)))
       return this.overrides.providerOf(member, wiring) as Provider;
-    if (member.owner?.kind !== 'configuration') return member.provider as Provider;
-    const method = member.provider as FactoryProvider;
-    return { ...method, useFactory: (...args: unknown[]) => aroundMethod(member, () => method.useFactory(...args)) };
+    const provider = member.provider as Provider;
+    if (!('useFactory' in provider)) return provider;
+    const useFactory = aroundFactory(member, provider.useFactory);
+    return useFactory === provider.useFactory ? provider : { ...provider, useFactory };
   }
 
   private place(member: Member, provider: Provider, wiring: Wiring): Provider | undefined {
     const token = member.bindings[0]?.token as Token;
-    if (typeof provider === 'function' || isGlobalEnhancerToken(token) || !wiring.isManaged(token)) return provider;
-    if ('useExisting' in provider && !requestOf(provider.useExisting)?.kind.match(/all|value/)) {
-      const target = wiring.resolve(member.module, provider.useExisting as Token, member);
-      if (target.kind === 'one') return void this.aliases.set(member, target.member);
+    if (typeof provider === 'function' || isGlobalEnhancerToken(token)) return provider;
+    const target =
+      provider === member.provider && !this.overrides.of(member, wiring) ? aliasTargetOf(member) : undefined;
+    if (target !== undefined && (wiring.isManaged(token) || this.leadsToCandidate(member, wiring))) {
+      const resolution = wiring.resolve(member.module, target, member);
+      if (resolution.kind === 'one') {
+        this.aliasTokens.add(token);
+        return void this.aliases.set(member, resolution.member);
+      }
     }
-    if (wiring.graph.bindings.get(token)?.length === 1) return provider;
+    if (!wiring.isManaged(token) || wiring.graph.bindings.get(token)?.length === 1) return provider;
     const provide = Symbol(member.name);
     this.renamed.set(member, provide);
     return { ...provider, provide };
+  }
+
+  /** Nest follows an alias by a shortcut of its own, which knows nothing of winners. */
+  private leadsToCandidate(alias: Member, wiring: Wiring): boolean {
+    const seen = new Set([alias]);
+    for (const member of seen) {
+      const target = aliasTargetOf(member);
+      if (target !== undefined && wiring.isManaged(target)) return true;
+      if (target !== undefined)
+        for (const next of membersOf(wiring.resolve(member.module, target, member))) seen.add(next);
+    }
+    return false;
   }
 }

@@ -104,6 +104,8 @@ export class Planning {
   async draft(answers: Answers, previous?: ReportSource): Promise<Draft> {
     const calls: Call[] = [];
     const { plan, problems } = await this.decideAll(answers, calls, previous?.plan);
+    // A lazy module may be loaded again, and verification goes on to other values.
+    for (const { subject, load, failed } of calls) if (failed) Object.assign(subject, { load, failure: undefined });
     const modules = plan.newModules();
     if (this.setup) refuseLateSettings(modules, this.setup);
     else refuseWithoutRoot(this.graph);
@@ -112,7 +114,7 @@ export class Planning {
     const consumers = consumersOf(modules, wiring);
     const asks = asksOf(consumers, wiring);
     const host = modules.includes(this.setup?.module as ModuleNode) ? this.setup?.module : modules[0];
-    if (host) this.overrides.replaceWinners(wiring, asks, (provider) => this.builder.addProvider(host, provider));
+    if (host) this.overrides.redirect(wiring, asks, (provider) => this.builder.addProvider(host, provider));
     applyOverrides(consumers, wiring, this.overrides);
 
     const offRoots = this.graph.entry.imports.filter(
@@ -134,8 +136,7 @@ export class Planning {
   /** As the wiring has it, unless a test's override settles what the wiring cannot. */
   resolve(wiring: Wiring, module: ModuleNode | undefined, token: Token, consumer?: Consumer): Resolution {
     const resolution = module ? wiring.resolve(module, token, consumer) : wiring.resolveAnywhere(token);
-    const member =
-      resolution.kind === 'ambiguous' || resolution.kind === 'list' ? this.overrides.tieBreakers.get(token) : undefined;
+    const member = resolution.kind === 'missing' ? undefined : this.overrides.tieBreakers.get(token);
     return member && member !== consumer ? { kind: 'one', member } : resolution;
   }
 
@@ -168,8 +169,15 @@ export class Planning {
         await environment.observe(observations, (context) => load?.(context.config, context)),
       );
     } catch (error) {
-      subject.failure = { error };
+      // ConfigService knows one spelling, where the condition beside the function knew them all.
+      const missed = observations
+        .flatMap(({ name, value }) => (value === undefined ? environment.property(name) : []))
+        .find(({ source }) => source);
+      const hint =
+        missed &&
+        `"${missed.name}" is set as ${missed.source}, which config.get() does not try: read it with context.property('${missed.name}').`;
+      subject.failure = { error, hint };
     }
-    return { subject, observations, load };
+    return { subject, observations, load, failed: subject.failure !== undefined };
   }
 }

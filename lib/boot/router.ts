@@ -37,7 +37,7 @@ export class Router {
 
   injection(key: string, consumerToken: unknown, token: unknown): Route | undefined {
     const home = this.homes.get(key);
-    if (!home || !isToken(token) || !home.wiring.isManaged(token)) return undefined;
+    if (!home || !isToken(token) || !this.routes(token, home.wiring)) return undefined;
     const { module, wiring, environment } = home;
     const isConsumer = (member: Member): boolean =>
       member.module === module && this.placement.isAt(member, consumerToken) && wiring.isLive(member);
@@ -51,7 +51,7 @@ export class Router {
   lookup(token: unknown, key: string | undefined, each: boolean): Route | undefined {
     const home = key === undefined ? undefined : this.homes.get(key);
     const latest = home?.wiring ?? this.wirings.at(-1);
-    if (!latest || !isToken(token) || !latest.isManaged(token)) return undefined;
+    if (!latest || !isToken(token) || !this.routes(token, latest)) return undefined;
     const isList = requestOf(token)?.kind === 'all';
     const live = latest.live(token).filter(({ member }) => !home || member.module === home.module);
     if (each)
@@ -69,8 +69,13 @@ export class Router {
     return this.routeOf(this.planning.resolve(wiring, undefined, token), token, 'get()');
   }
 
+  private routes(token: Token, wiring: Wiring): boolean {
+    return wiring.isManaged(token) || this.placement.aliasTokens.has(token);
+  }
+
   private routeOf(resolution: Resolution, token: Token, asker: string): Route | undefined {
-    if (resolution.kind === 'ambiguous') throw new WiringError(ambiguity(asker, token, resolution.contenders));
+    if (resolution.kind === 'ambiguous')
+      throw new WiringError(ambiguity(asker, token, resolution.contenders).join('\n'));
     if (resolution.kind === 'list')
       return { kind: 'list', addresses: resolution.members.map((member) => this.placement.addressOf(member)) };
     return resolution.kind === 'one'

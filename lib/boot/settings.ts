@@ -18,8 +18,10 @@ export interface Settings {
 /** What `forRoot` provides in an application, and its part in the application's life. */
 export interface Services {
   readonly providers: readonly Provider[];
+  /** Whether any class has been declared whose instances have to be adopted. */
+  adopts(): boolean;
   adopt(instance: unknown): void;
-  drain(): Promise<void>;
+  drain(last: boolean): Promise<void>;
 }
 
 /** How the context runner and the command line bend a boot. */

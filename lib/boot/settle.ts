@@ -1,5 +1,5 @@
 import { bindPropertiesClass } from '../binding/properties-class.js';
-import { PropertyTree } from '../binding/property-tree.js';
+
 import { valueFor } from '../binding/value.js';
 import { declarationOf } from '../declarations/class-declaration.js';
 import type { Environment } from '../environment/environment.js';
@@ -27,6 +27,8 @@ function isOurs(problem: Problem, { stage }: Draft, planning: Planning): boolean
     return problem.cycle.some(({ bindings }) => bindings.some(({ token }) => wiring.isManaged(token)));
   if (problem.kind !== 'missing') return true;
   if (planning.overrides.test?.mocker) return false;
+  // Nest would name neither the method nor the right parameter.
+  if (problem.consumer.kind !== 'module' && problem.consumer.owner?.kind === 'configuration') return true;
   const isAffected = (member: Member): boolean => !plan.isOn(member) || !member.module.importers.every(plan.isOn);
   return (
     wiring.isManaged(problem.token) ||
@@ -67,20 +69,20 @@ export async function settle(draft: Draft, planning: Planning): Promise<Settled>
       );
     }
   };
-  let tree: PropertyTree | undefined;
+
   for (const member of stage.modules.flatMap(({ members }) => members)) {
     const { type, declares } = member;
     const properties = declares === 'more' ? declarationOf(type)?.properties : undefined;
     if (!type || !properties || !stage.wiring.isLive(member) || planning.overrides.of(member, stage.wiring)) continue;
     await attempt(describe(member), async () =>
-      instances.set(member, await bindPropertiesClass(type, properties, (tree ??= new PropertyTree(environment)))),
+      instances.set(member, await bindPropertiesClass(type, properties, environment)),
     );
   }
   for (const request of values) await attempt(request.site, () => valueFor(request, environment));
   if (errors.length > 0) throw combined(errors);
 
   const missing = problems.filter(({ kind }) => kind === 'missing');
-  const suspected = missing.length > 0 && diagnosis.unloaded().length > 0;
+  const suspected = missing.length > 0 && (planning.overrides.test?.mocker ?? diagnosis.unloaded()[0]) !== undefined;
   return {
     environment,
     instances,

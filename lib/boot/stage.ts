@@ -8,6 +8,7 @@ import type { ReportSource } from '../report/plan-report.js';
 export interface Call {
   readonly subject: Import | Member;
   readonly load: Load | undefined;
+  readonly failed: boolean;
   readonly observations: readonly Observation[];
 }
 

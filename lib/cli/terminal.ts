@@ -22,7 +22,8 @@ export function print(text: string, stream: NodeJS.WriteStream = process.stdout)
 
 /** JSON has no `undefined`, so a property that is to be unset shows as `null`. */
 export function printJson(value: unknown): void {
-  process.stdout.write(`${JSON.stringify(value, (_, item: unknown) => item ?? null, 2)}\n`);
+  const lines = JSON.stringify(value, (_, item: unknown) => item ?? null, 2).split('\n');
+  process.stdout.write(`${lines.map(printable).join('\n')}\n`);
 }
 
 export function progressReporter(): { update(checked: number, total: number): void; finish(): void } {

@@ -1,6 +1,7 @@
 import type { DynamicModule, Type } from '@nestjs/common';
 import { isRecord } from '../environment/values.js';
-import type { VerifyOptions } from '../verify/options.js';
+import { messageOf } from '../errors.js';
+import { ruledOutBy, type VerifyOptions } from '../verify/options.js';
 import { verifyWiring, type VerifyResult, type WiringProblem } from '../verify/verify-wiring.js';
 import { UsageError, type Arguments } from './arguments.js';
 import { loadFile } from './load.js';
@@ -16,7 +17,9 @@ function circumstancesOf({ properties, profiles, packages = {} }: WiringProblem)
     ...profiles.map((name) => `profile ${name}`),
     ...Object.entries(packages).map(([name, present]) => `package ${name} ${present ? 'installed' : 'absent'}`),
   ];
-  return parts.length > 0 ? `with ${parts.join(', ')}` : 'as configured, with no profile';
+  return parts.length > 0
+    ? `with ${parts.join(', ')}`
+    : 'as configured, with none of the profiles that conditions name';
 }
 
 function textOf({ checked, problems, notVaried }: VerifyResult): string {
@@ -36,6 +39,11 @@ async function optionsIn(file: string | undefined): Promise<VerifyOptions> {
     isRecord(exported.default) && 'default' in exported.default ? exported.default.default : exported.default;
   if (!isRecord(options))
     throw new UsageError(`${file} must have the options of verifyWiring() as its default export.`);
+  try {
+    ruledOutBy(options);
+  } catch (error) {
+    throw new UsageError(`${file}: ${messageOf(error)}`);
+  }
   return options;
 }
 

@@ -42,7 +42,7 @@ export function customRule(condition: unknown): EnvironmentRule {
     description,
     custom: true,
     inputs: [],
-    unvaried: 'is a custom condition',
+    unvaried: "is the application's own code, and what it reads is unknown",
     async evaluate(environment, observations) {
       const { matched, message } = verdictOf(description, await environment.observe(observations, matches));
       return { matched, message: environment.redact(message) };

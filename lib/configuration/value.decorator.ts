@@ -29,6 +29,10 @@ export function Value(name: string, options: ValueOptions = {}): InjectionDecora
   return injectionDecorator('Value', ({ site, type: emitted, property }) => {
     if (typeof name !== 'string' || name.trim() === '')
       throw new DeclarationError('it has no property name. Give one such as "mail.port".');
+    if (/^[$#]\{/.test(name))
+      throw new DeclarationError(
+        "it takes no placeholder. Give the bare name, as in @Value('mail.port', { default: 25 }).",
+      );
     checkOptions(options, {
       default: isAnything,
       type: [(type) => VALUE_TYPES.includes(type as ValueType), `one of ${VALUE_TYPES.join(', ')}`],

@@ -29,13 +29,19 @@ export interface MethodDeclaration extends Declaration {
   parameters: Map<number, Token>;
 }
 
+/** The index of a constructor's parameter, or the key of a property. */
+export type Place = number | string | symbol;
+
+export const DOUBLE_INJECTION =
+  'it has two decorators that inject. Keep one; @Qualifier(name, token) takes the token itself.';
+
 export interface ClassDeclaration extends Declaration {
   methods?: Map<string | symbol, MethodDeclaration>;
   configuration?: boolean;
   autoConfiguration?: AutoConfigurationOptions;
   properties?: { prefix: string; schema?: unknown };
-  /** It injects something that only this library provides. */
-  injects?: boolean;
+  /** What it injects that only this library provides. */
+  injects?: Map<Place, Token>;
 }
 
 const KEY = Symbol.for('nestjs-conditional.declaration');
@@ -85,7 +91,7 @@ function inherit(child: ClassDeclaration, parent: ClassDeclaration): ClassDeclar
     methods: methods.size > 0 ? methods : undefined,
     configuration: child.configuration ?? parent.configuration,
     properties: child.properties ?? parent.properties,
-    injects: child.injects ?? parent.injects,
+    injects: child.injects ?? (parent.injects && new Map()),
   };
 }
 

@@ -16,9 +16,9 @@ export interface ConditionContext {
   /** The active profiles. */
   readonly profiles: readonly string[];
   /** A property in any spelling, or `undefined` when it is not set. */
-  property(name: string): unknown;
+  readonly property: (name: string) => unknown;
   /** Whether any of the profile expressions holds. */
-  acceptsProfiles(...expressions: string[]): boolean;
+  readonly acceptsProfiles: (...expressions: string[]) => boolean;
 }
 
 export interface EnvironmentSources {
@@ -94,7 +94,10 @@ export class Environment {
   nearMiss(name: string): string | undefined {
     if (!this.nearMisses) {
       const used = new Set([...this.properties.values()].map(({ source }) => source));
-      this.nearMisses = nearMissesAmong(this.keys().filter((key) => !used.has(key)));
+      const withParents = this.keys().flatMap((key) =>
+        key.split('.').map((_, end, path) => path.slice(0, end + 1).join('.')),
+      );
+      this.nearMisses = nearMissesAmong([...new Set(withParents)].filter((key) => !used.has(key)));
     }
     return this.nearMisses(name)[0];
   }

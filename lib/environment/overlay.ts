@@ -1,6 +1,7 @@
 import type { ConfigService } from '@nestjs/config';
+import { convert } from './conversion.js';
 import { canonical, segmentsOf, spellingsOf } from './property-names.js';
-import { isRecord } from './values.js';
+import { isRecord, textOf } from './values.js';
 
 interface Given {
   readonly name: string;
@@ -20,12 +21,15 @@ function copyOf(value: unknown): unknown {
     : value;
 }
 
-function flatten(name: string, value: unknown): Given[] {
-  if (!isRecord(value) || Object.keys(value).length === 0) {
-    const path = segmentsOf(name);
-    return [{ name, path, forms: path.map(canonical), variables: spellingsOf(name).variables, value: copyOf(value) }];
-  }
-  return Object.entries(value).flatMap(([key, child]) => flatten(`${name}.${key}`, child));
+/** `{ a: { b: 1 } }` as the property `a.b`. */
+export function flattened(name: string, value: unknown): [name: string, value: unknown][] {
+  if (!isRecord(value) || Object.keys(value).length === 0) return [[name, value]];
+  return Object.entries(value).flatMap(([key, child]) => flattened(`${name}.${key}`, child));
+}
+
+function givenOf([name, value]: [string, unknown]): Given {
+  const path = segmentsOf(name);
+  return { name, path, forms: path.map(canonical), variables: spellingsOf(name).variables, value: copyOf(value) };
 }
 
 function keyIn(node: unknown, segment: string): string | undefined {
@@ -41,9 +45,18 @@ function getIn(node: unknown, [segment, ...rest]: readonly string[]): unknown {
   return key === undefined ? undefined : getIn(Reflect.get(node as object, key), rest);
 }
 
+/** Text that replaces a boolean or a number becomes one, as the application's loader would have made it. */
+export function inPlaceOf(old: unknown, given: unknown): unknown {
+  const converted =
+    typeof old === 'boolean' || typeof old === 'number'
+      ? convert(given, typeof old === 'boolean' ? 'boolean' : 'number')
+      : undefined;
+  return converted !== undefined && textOf(converted) === given ? converted : given;
+}
+
 /** A copy of `node` with one value changed. */
 function setIn(node: unknown, [segment, ...rest]: readonly string[], value: unknown): unknown {
-  if (segment === undefined) return value;
+  if (segment === undefined) return inPlaceOf(node, value);
   const key = keyIn(node, segment) ?? segment;
   const child = setIn(getIn(node, [key]), rest, value);
   const isList = Array.isArray(node) || (typeof node !== 'object' && /^\d+$/.test(key));
@@ -57,7 +70,7 @@ export class Overlay {
   private readonly given: Given[];
 
   constructor(properties: Iterable<readonly [name: string, value: unknown]>) {
-    this.given = [...properties].flatMap(([name, value]) => flatten(name, value));
+    this.given = [...properties].flatMap(([name, value]) => flattened(name, value)).map(givenOf);
   }
 
   get isEmpty(): boolean {
@@ -79,11 +92,11 @@ export class Overlay {
           const below = given.path.slice(path.length);
           return below.length > 0
             ? setIn(current, below, given.value)
-            : getIn(given.value, path.slice(given.path.length));
+            : inPlaceOf(current, getIn(given.value, path.slice(given.path.length)));
         }
         const isVariable =
           given.variables.includes(key) || (given.path.length === 1 && spellingsOf(key).variables.includes(given.name));
-        return isVariable ? given.value : current;
+        return isVariable ? inPlaceOf(current, given.value) : current;
       },
       this.withVariablesBelow(key, value),
     );

@@ -1,6 +1,6 @@
 import type { Type } from '@nestjs/common';
 import { append } from '../collections.js';
-import type { AutoConfigurationOptions } from '../declarations/class-declaration.js';
+import { declarationOf, type AutoConfigurationOptions } from '../declarations/class-declaration.js';
 import { DeclarationError } from '../errors.js';
 import { type Graph, type ModuleNode } from './graph.js';
 
@@ -14,9 +14,19 @@ const byOrderAndName = (a: AutoConfiguration, b: AutoConfiguration): number =>
 /** By name, then by `order`, then with prerequisites pulled forward depth first. */
 function sort(listed: AutoConfiguration[]): AutoConfiguration[] {
   const sorted = listed.toSorted(byOrderAndName);
+  // One that is not applied still passes on the order between those around it.
   const byType = new Map(sorted.map((entry) => [entry.type, entry]));
+  for (const { before = [], after = [] } of byType.values()) {
+    for (const type of [...before, ...after]) {
+      const options = declarationOf(type)?.autoConfiguration;
+      if (options && !byType.has(type)) byType.set(type, { ...options, type });
+    }
+  }
+  const places = new Map([...byType.values()].map((entry, place) => [entry, place]));
+  const byPlace = (a: AutoConfiguration, b: AutoConfiguration): number =>
+    (places.get(a) as number) - (places.get(b) as number);
   const prerequisites = new Map<Type, AutoConfiguration[]>();
-  for (const entry of sorted) {
+  for (const entry of byType.values()) {
     for (const type of entry.before ?? []) append(prerequisites, type, entry);
     for (const earlier of (entry.after ?? []).flatMap((type) => byType.get(type) ?? []))
       append(prerequisites, entry.type, earlier);
@@ -31,12 +41,12 @@ function sort(listed: AutoConfiguration[]): AutoConfiguration[] {
       continue;
     }
     path.add(entry);
-    for (const earlier of (prerequisites.get(entry.type) ?? []).toSorted(byOrderAndName).reverse()) {
+    for (const earlier of (prerequisites.get(entry.type) ?? []).toSorted(byPlace).reverse()) {
       if (path.has(earlier)) throw cycleError([...path].slice([...path].indexOf(earlier)));
       stack.push(earlier);
     }
   }
-  return [...done];
+  return [...done].filter((entry) => (places.get(entry) as number) < sorted.length);
 }
 
 function cycleError(cycle: AutoConfiguration[]): DeclarationError {

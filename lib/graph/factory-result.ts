@@ -1,5 +1,6 @@
 import type { Type } from '@nestjs/common';
 import { unwrap } from '../declarations/entries.js';
+import { isRecord } from '../environment/values.js';
 import { DeclarationError } from '../errors.js';
 import { isController, isModule, MODULE_LISTS } from '../nest/metadata.js';
 
@@ -26,7 +27,7 @@ function isMetadata(result: object): result is Partial<Lists> {
 export function listsOfResult(site: string, result: unknown): Lists {
   const lists: Lists = { imports: [], providers: [], controllers: [] };
   if (result === undefined || result === null || result === false) return lists;
-  if (typeof result === 'object' && !Array.isArray(result) && isMetadata(result)) {
+  if (isRecord(result) && isMetadata(result)) {
     return { imports: result.imports ?? [], providers: result.providers ?? [], controllers: result.controllers ?? [] };
   }
   for (const item of Array.isArray(result) ? (result as unknown[]) : [result]) {
@@ -40,4 +41,14 @@ export function listsOfResult(site: string, result: unknown): Lists {
     lists[list].push(item);
   }
   return lists;
+}
+
+/** What an `importWhen` function gave, unless that is plainly no module. */
+export function moduleOfResult(site: string, result: unknown): unknown {
+  const isObject = typeof result === 'object' && result !== null;
+  if (typeof result === 'function' || (isObject && ('module' in result || 'forwardRef' in result))) return result;
+  throw new DeclarationError(
+    `The function of ${site} gave ${isObject ? 'an object that is no module' : String(result === undefined || result === null ? result : typeof result)}. ` +
+      "Return the module itself, as in: async () => (await import('./queue.module.js')).QueueModule",
+  );
 }

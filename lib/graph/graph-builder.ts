@@ -4,8 +4,16 @@ import { unwrap, type Load } from '../declarations/entries.js';
 import { DeclarationError } from '../errors.js';
 import { classOf } from '../nest/metadata.js';
 import type { ModuleSource } from '../nest/session.js';
-import { listsOfResult, type Lists } from './factory-result.js';
-import { describe, type Graph, type Import, type Member, type ModuleNode, type Subject } from './graph.js';
+import { listsOfResult, moduleOfResult, type Lists } from './factory-result.js';
+import {
+  describe,
+  type Failure,
+  type Graph,
+  type Import,
+  type Member,
+  type ModuleNode,
+  type Subject,
+} from './graph.js';
 import { ImportWalk, isAutoConfigurationClass } from './import-walk.js';
 import { controllerMembers, factoryMember, providerMembers, type Listing } from './members.js';
 import { createModuleNode, exportsOf, isExported, listsOf } from './module-node.js';
@@ -43,7 +51,10 @@ export class GraphBuilder {
 
   async addImport(module: ModuleNode, entry: unknown): Promise<Import> {
     const edge = this.walk.add(module, entry, { dynamic: true });
-    await this.readNewModules([edge]);
+    await this.readNewModules([edge]).catch((error: unknown) => {
+      this.removeImport(edge);
+      throw error;
+    });
     return edge;
   }
 
@@ -64,7 +75,7 @@ export class GraphBuilder {
     const { module } = subject;
     const known = module.imports.length;
     if (subject.kind === 'import') {
-      this.walk.follow(subject, result);
+      this.walk.follow(subject, moduleOfResult(describe(subject), result));
     } else {
       const lists = listsOfResult(describe(subject), result);
       for (const entry of lists.imports) this.walk.add(module, entry, { dynamic: true, owner: subject });
@@ -104,6 +115,7 @@ export class GraphBuilder {
   private async readNewModules(edges: readonly Import[]): Promise<void> {
     const { modules } = this.graph;
     const stack = edges.toReversed();
+    let failure: Failure | undefined;
     while (stack.length > 0) {
       if (this.walk.busy) await this.walk.finish();
       const edge = stack.pop() as Import;
@@ -111,9 +123,16 @@ export class GraphBuilder {
       const node = edge.target;
       if (!node || node.position >= 0) continue;
       node.position = modules.push(node) - 1;
-      this.read(node);
+      try {
+        this.read(node);
+      } catch (error) {
+        // The module stays in the graph, where a second lazy load must not take it for whole.
+        node.failure = { error };
+        failure ??= node.failure;
+      }
       for (const next of node.imports.toReversed()) stack.push(next);
     }
+    if (failure) throw failure.error;
   }
 
   private read(node: ModuleNode): void {
@@ -169,7 +188,8 @@ export class GraphBuilder {
 }
 
 function faultOf(entry: unknown, list: 'providers' | 'controllers'): string | undefined {
-  if (typeof entry === 'function') return undefined;
+  if (typeof entry === 'function')
+    return entry.prototype ? undefined : 'a function. List a factory in the "factories" of forRoot() or forFeature()';
   if (entry === undefined) return 'undefined, which a circular import may cause. Move the class to a file of its own';
   if (list === 'controllers' || typeof entry !== 'object' || entry === null) return 'not a class or a provider';
   if ((entry as { provide?: unknown }).provide === undefined)

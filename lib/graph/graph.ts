@@ -12,6 +12,11 @@ import type { ModuleIdentity } from '../nest/session.js';
 /** What a class or an entry asks of this library: nothing, conditions on the class, or more than that. */
 export type Declares = 'conditions' | 'more' | undefined;
 
+export interface Failure {
+  readonly error: unknown;
+  readonly hint?: string;
+}
+
 export interface ModuleNode {
   readonly kind: 'module';
   readonly name: string;
@@ -34,7 +39,7 @@ export interface ModuleNode {
   /** What it lists as exports, modules as their classes. Left out where it exports everything. */
   exports?: Set<unknown>;
   /** A fault in its lists, which matters only if it is on. */
-  failure?: { readonly error: unknown };
+  failure?: Failure;
 }
 
 export interface Import {
@@ -54,7 +59,7 @@ export interface Import {
   target?: ModuleNode;
   /** The definition that this import gave. Nest 10 merges it with any other that hashes alike. */
   identity?: ModuleIdentity;
-  failure?: { readonly error: unknown };
+  failure?: Failure;
 }
 
 export interface Member {
@@ -75,7 +80,7 @@ export interface Member {
   bindings: readonly Binding[];
   /** The function of a factory, until it is called. */
   load?: Load;
-  failure?: { readonly error: unknown };
+  failure?: Failure;
 }
 
 /** One token that a provider answers to. */
@@ -116,6 +121,23 @@ export function describe(subject: Subject): string {
 
 export function isReexported({ module, aliases }: Import): boolean {
   return module.exports === undefined ? !module.bundle?.wraps : aliases.some((alias) => module.exports?.has(alias));
+}
+
+/** An import that is off, on a way by which `viewpoint` would otherwise see what `module` exports. */
+export function closedImportBetween(
+  viewpoint: ModuleNode,
+  module: ModuleNode,
+  isOn: (subject: Subject) => boolean,
+): Import | undefined {
+  const closed = new Map<ModuleNode, Import | undefined>([[module, undefined]]);
+  for (const [node, nearer] of closed) {
+    for (const edge of node.importers) {
+      const found = isOn(edge) ? nearer : edge;
+      if (found && (edge.module === viewpoint || (edge.module.global && isReexported(edge)))) return found;
+      if (isReexported(edge) && !closed.has(edge.module)) closed.set(edge.module, found);
+    }
+  }
+  return undefined;
 }
 
 export function subjectsOf({ modules, entry }: Graph): Subject[] {

@@ -1,5 +1,10 @@
 import type { Provider, Type } from '@nestjs/common';
-import { declarationOf, type ClassDeclaration, type Declaration } from '../declarations/class-declaration.js';
+import {
+  declarationOf,
+  DOUBLE_INJECTION,
+  type ClassDeclaration,
+  type Declaration,
+} from '../declarations/class-declaration.js';
 import { candidateOptionsOf, markerOf, misplacedMarker } from '../declarations/entries.js';
 import { mergeOptions, type CandidateOptions } from '../declarations/options.js';
 import { leavesOf, type Rule } from '../declarations/rules.js';
@@ -98,7 +103,7 @@ export function providerMembers(provider: Provider, listing: Listing): Member[] 
   const token = (typeof provider === 'function' ? provider : provider.provide) as Token;
   if (markerOf(type)) throw misplacedMarker(`when() in the useClass of ${nameOf(token)}`);
   const declaration = declarationOf(type);
-  if (type && declaration?.injects) refuseDoubleInjection(type);
+  if (type && declaration?.injects) refuseDoubleInjection(type, declaration);
   const given = candidateOptionsOf(provider);
   const qualifier = given?.qualifier === undefined ? '' : `@${given.qualifier}`;
   const name = type ? nameOf(type) : `${nameOf(token)}${qualifier}`;
@@ -164,24 +169,19 @@ export function refuseProviderDecorators(type: Type, role: string, declaration: 
   }
 }
 
-/** Of `@Inject` and `@Qualifier` on one parameter, Nest would silently take whichever is written first. */
-function refuseDoubleInjection(type: Type): void {
-  const seen = new Map<unknown, unknown>();
-  for (const [place, token] of ownInjectionsOf(type)) {
-    if (seen.has(place) && (requestOf(token) ?? requestOf(seen.get(place)))) {
-      const site = typeof place === 'number' ? `Parameter ${place} of ${type.name}` : `${type.name}.${String(place)}`;
-      throw new DeclarationError(
-        `${site} has two decorators that inject. Keep one; @Qualifier(name, token) takes the token itself.`,
-      );
-    }
-    seen.set(place, token);
-  }
+/** Finds an `@Inject` that was applied after one of this library's decorators. */
+function refuseDoubleInjection(type: Type, { injects }: ClassDeclaration): void {
+  const [place] = ownInjectionsOf(type).find(([at, token]) => injects?.has(at) && injects.get(at) !== token) ?? [];
+  if (place === undefined) return;
+  throw new DeclarationError(
+    `${typeof place === 'number' ? `Parameter ${place} of ${type.name}` : `${type.name}.${String(place)}`}: ${DOUBLE_INJECTION}`,
+  );
 }
 
 export function controllerMembers(type: Type, listing: Listing): Member[] {
   const declaration = declarationOf(type);
   refuseProviderDecorators(type, 'a controller', declaration);
-  if (declaration?.injects) refuseDoubleInjection(type);
+  if (declaration?.injects) refuseDoubleInjection(type, declaration);
   const member = Object.assign(baseMember('controller', nameOf(type), listing, declaration), {
     provider: type,
     token: type,

@@ -3,15 +3,7 @@ import type { AsyncOptions } from '../async/async-executor.js';
 import type { ConditionalMembers } from '../declarations/bundle.js';
 import { declarationOf } from '../declarations/class-declaration.js';
 import { unwrap } from '../declarations/entries.js';
-import {
-  checkOptions,
-  isAnything,
-  isClassList,
-  isFlag,
-  isFunction,
-  isList,
-  type Check,
-} from '../declarations/options.js';
+import { checkOptions, isClassList, isFlag, isFunction, isList, type Check } from '../declarations/options.js';
 import { nameOf } from '../declarations/tokens.js';
 import type { ProfileOptions } from '../environment/profiles.js';
 import { isRecord } from '../environment/values.js';
@@ -44,11 +36,11 @@ const isCount = (least: number): Check => [
 export function checkRootOptions(options: ConditionalModuleOptions): void {
   checkOptions(options, {
     ...MEMBERS,
-    profiles: isAnything,
+    profiles: [isRecord, "an object, such as { active: ['production'] }"],
     exclude: isClassList,
     autoConfigurations: isList,
     discoverAutoConfigurations: isFlag,
-    async: isAnything,
+    async: [isRecord, 'an object, such as { concurrency: 4 }'],
     debug: isFlag,
   });
   checkOptions(options.profiles ?? {}, {

@@ -1,5 +1,5 @@
 import { AsyncExecutor } from '../async/async-executor.js';
-import { adopt, EXECUTOR } from '../async/async.decorator.js';
+import { adopt, EXECUTOR, isAsyncInUse } from '../async/async.decorator.js';
 import { QueueExecutor } from '../async/queue-executor.js';
 import type { Harness, Root, Services, Settings } from '../boot/settings.js';
 import type { Bundle } from '../declarations/bundle.js';
@@ -14,10 +14,14 @@ function createServices(report: ConditionReport, settings: Settings): Services {
       { provide: AsyncExecutor, useValue: executor },
       { provide: EXECUTOR, useValue: executor },
     ],
+    adopts: isAsyncInUse,
     adopt: (instance) => adopt(instance, executor),
-    drain: () => executor.drain(),
+    drain: (last) => executor.drain(last),
   };
 }
+
+const asList = (names?: string | readonly string[]): readonly string[] | undefined =>
+  typeof names === 'string' ? [names] : names;
 
 export function rootBundle(
   name: string,
@@ -25,10 +29,18 @@ export function rootBundle(
   directory: string,
   harness?: Harness,
 ): Bundle<Root> {
-  const { imports = [], providers, controllers, factories, autoConfigurations = [], ...settings } = options;
+  const { imports = [], providers, controllers, factories, autoConfigurations = [], profiles, ...settings } = options;
   return {
     name,
     members: { imports: [...imports, ...autoConfigurations], providers, controllers, factories },
-    root: { settings, directory, harness, createServices },
+    root: {
+      settings: {
+        ...settings,
+        profiles: profiles && { ...profiles, active: asList(profiles.active), default: asList(profiles.default) },
+      },
+      directory,
+      harness,
+      createServices,
+    },
   };
 }

@@ -12,7 +12,7 @@ import type { ModuleIdentity, ModuleSource } from './session.js';
 export interface NestWrapper {
   readonly token?: InjectionToken;
   readonly metatype?: Type | null;
-  readonly instance?: unknown;
+  instance?: unknown;
   readonly isTransient: boolean;
   isDependencyTreeStatic(): boolean;
 }
@@ -51,7 +51,7 @@ export interface Scanner {
 export interface Loader {
   readonly container: Container;
   /** Only a testing module's injector has `setMocker`. */
-  readonly injector: { setMocker?: unknown; mocker?: (token: InjectionToken) => unknown };
+  readonly injector: NestInjector & { setMocker?: unknown; mocker?: (token: InjectionToken) => unknown };
   createInstancesOfDependencies(modules?: Map<string, NestModule>): Promise<void>;
 }
 
@@ -64,6 +64,7 @@ export interface NestInjector {
     module: NestModule,
     ...rest: unknown[]
   ): Promise<unknown>;
+  loadProvider(wrapper: NestWrapper, module: NestModule): Promise<void>;
   loadMiddleware(wrapper: NestWrapper, collection: unknown, module: NestModule, ...rest: unknown[]): Promise<void>;
 }
 
@@ -90,7 +91,7 @@ const METHODS: [{ name: string; prototype: object }, readonly string[]][] = [
   [DependenciesScanner, ['scan', 'scanForModules', 'reflectMetadata', 'applyApplicationProviders']],
   [InstanceLoader, ['createInstancesOfDependencies']],
   [NestContainer, ['getModules', 'getModuleCompiler', 'getDynamicMetadataByToken', 'replace']],
-  [Injector, ['resolveParamToken', 'resolveSingleParam', 'loadMiddleware']],
+  [Injector, ['resolveParamToken', 'resolveSingleParam', 'loadProvider', 'loadMiddleware']],
   [InstanceLinksHost, ['get']],
   [Module, ['addProvider']],
   [NestApplicationContext, SHUTDOWN_STEPS],

@@ -24,3 +24,8 @@ export function countOf(application: INestApplicationContext, token: unknown): n
     throw error;
   }
 }
+
+/** Before Nest 12, closing awaits the start, and so would skip the shutdown hooks after a failed one. */
+export function forgetStart(application: INestApplicationContext): void {
+  Reflect.deleteProperty(application, 'initializationPromise');
+}

@@ -104,6 +104,13 @@ export function ownInjectionsOf(type: Type): ReturnType<typeof injectionsOf> {
   );
 }
 
+/** Before Nest 12, a subclass's `@Inject` on a property comes on top of its parent's. This leaves the last. */
+export function dropOverriddenInjections(type: Type): void {
+  const properties = listAt<{ key: string | symbol }>('self:properties_metadata', type);
+  const last = properties.filter(({ key }, index) => properties.findLastIndex((other) => other.key === key) === index);
+  Reflect.defineMetadata('self:properties_metadata', last, type);
+}
+
 function dependency(token: unknown, optional: boolean, property?: string | symbol): Dependency {
   const deferred = isForwardReference(token);
   return { token: (deferred ? token.forwardRef() : token) as Dependency['token'], optional, deferred, property };

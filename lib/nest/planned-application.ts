@@ -36,7 +36,7 @@ export class PlannedApplication {
     // The first map is the container's own, which lazy modules may join while it is being built.
     const building = [...modules.values()];
     const tokens = building.map(({ token }) => token);
-    await createInstances().catch((cause: unknown) => {
+    await this.routing.whileBuilding(loader.injector, createInstances).catch((cause: unknown) => {
       const explained = isUnknownDependency(cause) ? this.session.explainUnknownDependency(tokens) : undefined;
       throw explained ? Object.assign(explained, { cause }) : cause;
     });

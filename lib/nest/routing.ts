@@ -1,10 +1,12 @@
 import { Scope, type InjectionToken } from '@nestjs/common';
-import type { Container, Link, NestModule, NestWrapper } from './internals.js';
+import type { Container, Link, NestInjector, NestModule, NestWrapper } from './internals.js';
 import type { Address, Route, Session } from './session.js';
 
 interface Target {
   readonly module: NestModule;
   readonly token: InjectionToken;
+  /** For a list that Nest's loader does not know of: builds it as the loader would have. */
+  readonly load?: (injector: NestInjector) => Promise<void>;
 }
 
 /**
@@ -14,6 +16,8 @@ interface Target {
 export class Routing {
   /** The tokens by which a list injects its items. */
   private readonly pointers = new Map<unknown, Address>();
+  private readonly unloaded = new Set<Target>();
+  private builds = 0;
   private readonly modulesById = new Map<string, NestModule>();
   private readonly supplied = new WeakMap<NestModule, Map<unknown, Map<unknown, Target>>>();
 
@@ -25,10 +29,36 @@ export class Routing {
   injection(module: NestModule, consumer: NestWrapper, token: unknown): Target | undefined {
     const pointer = this.pointers.get(token);
     if (pointer) return this.target(pointer);
-    const route = this.session.routeInjection(module.token, consumer.token, token);
+    const route = this.session.routeInjection(module.token, consumer.token ?? consumer.metatype, token);
     if (!route) return undefined;
     if (route.kind === 'provider') return this.target(route.address);
-    return this.supply(module, consumer.token ?? consumer.metatype, token, route);
+    // Transient candidates are new for each instance of their consumer, so the list must be too.
+    const isTransient =
+      route.kind === 'list' &&
+      consumer.token !== undefined &&
+      route.addresses.some((address) => linkTo(this.target(address)).wrapperRef.isTransient);
+    const target = this.supply(
+      module,
+      consumer.token ?? consumer.metatype,
+      token,
+      route,
+      isTransient ? Scope.TRANSIENT : undefined,
+    );
+    if (!target.load || this.builds === 0 || consumer.token === undefined) return target;
+    // To wait for it now could close a cycle that forwardRef is there to break.
+    this.unloaded.add(target);
+    return { module: target.module, token: target.token };
+  }
+
+  /** Nest only looks up what a request-scoped provider injects, so its lists are built when the rest is. */
+  async whileBuilding(injector: NestInjector, build: () => Promise<void>): Promise<void> {
+    this.builds++;
+    try {
+      await build();
+      for (const { load } of this.unloaded) await load?.(injector);
+    } finally {
+      if (--this.builds === 0) this.unloaded.clear();
+    }
   }
 
   lookup(token: unknown, moduleId: string | undefined, each: boolean): Link | Link[] | undefined {
@@ -77,20 +107,35 @@ export class Routing {
     if (known) return known;
 
     const provide = Symbol(String(token));
-    if (route.kind === 'value') {
-      module.addProvider({ provide, useFactory: () => route.value });
-    } else {
-      const inject = route.addresses.map((address) => {
-        const pointer = Symbol(String(token));
-        this.pointers.set(pointer, address);
-        return pointer;
-      });
-      module.addProvider({ provide, useFactory: (...items: unknown[]) => items, inject, scope });
-    }
-    const target = { module, token: provide };
+    const target =
+      route.kind === 'value'
+        ? addValue(module, provide, route.value)
+        : this.addList(module, provide, route.addresses, scope);
     byToken.set(token, target);
     return target;
   }
+
+  private addList(module: NestModule, provide: symbol, addresses: readonly Address[], scope?: Scope): Target {
+    const inject = addresses.map((address) => {
+      const pointer = Symbol(provide.description);
+      this.pointers.set(pointer, address);
+      return pointer;
+    });
+    module.addProvider({ provide, useFactory: (...items: unknown[]) => items, inject, scope });
+    let loaded: Promise<void> | undefined;
+    return {
+      module,
+      token: provide,
+      load: (injector) => (loaded ??= injector.loadProvider(module.providers.get(provide) as NestWrapper, module)),
+    };
+  }
+}
+
+function addValue(module: NestModule, provide: symbol, value: unknown): Target {
+  // Early Nest 10 takes a `useValue` of undefined for none.
+  module.addProvider({ provide, useValue: value ?? null });
+  if (value === undefined) (module.providers.get(provide) as NestWrapper).instance = undefined;
+  return { module, token: provide };
 }
 
 function linkTo({ module, token }: Target): Link {

@@ -67,7 +67,10 @@ function wrapLookups(): void {
     return function (wrapper, param, context, module, ...rest) {
       const routing = param ? applications.get(module?.container)?.routing : undefined;
       const target = routing?.injection(module, wrapper, this.resolveParamToken(wrapper, param));
-      return resolve.call(this, wrapper, target?.token ?? param, context, target?.module ?? module, ...rest);
+      if (!target) return resolve.call(this, wrapper, param, context, module, ...rest);
+      const resolveTarget = (): Promise<unknown> =>
+        resolve.call(this, wrapper, target.token, context, target.module, ...rest);
+      return target.load ? target.load(this).then(resolveTarget) : resolveTarget();
     };
   });
 
@@ -84,8 +87,10 @@ function wrapShutdown(): void {
   for (const step of SHUTDOWN_STEPS) {
     wrap(prototypes.context, step, (run) => {
       return async function (signal) {
-        await applications.get(this.container)?.session.beforeShutdownStep();
-        return run.call(this, signal);
+        const session = applications.get(this.container)?.session;
+        await session?.drain(false);
+        await run.call(this, signal);
+        if (step === SHUTDOWN_STEPS.at(-1)) await session?.drain(true);
       };
     });
   }

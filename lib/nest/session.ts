@@ -69,7 +69,8 @@ export interface Session {
   /** For `get` and `resolve`: `module` is given when they are strict, `each` when they ask for all. */
   routeLookup(token: unknown, module: string | undefined, each: boolean): Route | undefined;
   admitMiddleware(module: string, type: Type): Promise<void>;
-  beforeShutdownStep(): Promise<void>;
+  /** Called around each step of a shutdown. */
+  drain(last: boolean): Promise<void>;
 }
 
 export interface SessionFactory {

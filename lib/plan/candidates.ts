@@ -40,6 +40,10 @@ export function bindingsFor(graph: Graph, token: Token): readonly Binding[] {
 
 export const isConditional = (member: Member): boolean => member.rules.length > 0 || member.owner !== undefined;
 
+export function aliasTargetOf({ provider }: Member): Token | undefined {
+  return typeof provider === 'object' && 'useExisting' in provider ? (provider.useExisting as Token) : undefined;
+}
+
 /** One class or object that a module lists twice is one provider. */
 export function isSameProvider(a: Member, b: Member): boolean {
   if (a.module !== b.module) return false;

@@ -31,6 +31,13 @@ export function offEnhancers(members: readonly Member[], wiring: Wiring): Proble
   return members.flatMap((enhancer): Problem[] => {
     if (enhancer.kind !== 'enhancer' || (enhancer.owner && !wiring.isLive(enhancer.owner))) return [];
     if (!isOn(enhancer)) return [{ kind: 'off-enhancer', enhancer, off: [enhancer] }];
+    const resolution =
+      enhancer.provider && wiring.isManaged(enhancer.token as Token)
+        ? wiring.resolve(enhancer.module, enhancer.token as Token)
+        : undefined;
+    if (resolution?.kind === 'one' && resolution.member.token !== enhancer.token) {
+      return [{ kind: 'outranked-enhancer', enhancer, winner: resolution.member }];
+    }
     const listed = (wiring.graph.bindings.get(enhancer.token as Token) ?? []).map(({ member }) => member);
     const off = listed.filter(({ type }) => type === enhancer.type);
     return off.length > 0 && !listed.some(isOn) ? [{ kind: 'off-enhancer', enhancer, off }] : [];

@@ -7,7 +7,16 @@ import { classesOf, describe, hostOf, moduleOf, subjectsOf } from '../graph/grap
 import type { Graph, ModuleNode, Subject } from '../graph/graph.js';
 import { isCoreToken, isModule } from '../nest/metadata.js';
 import type { Answer, Answers } from './answers.js';
-import { bindingsFor, hasWinner, isConditional, isSameProvider, tokensOf, type Term } from './candidates.js';
+import {
+  aliasTargetOf,
+  bindingsFor,
+  contendersAmong,
+  hasWinner,
+  isConditional,
+  isSameProvider,
+  tokensOf,
+  type Term,
+} from './candidates.js';
 import { all, any, not, type Atom, type Formula } from './formula.js';
 import type { Plan } from './plan.js';
 import { Sight } from './sight.js';
@@ -162,7 +171,11 @@ export class Clauses {
     const unshadowed = not(any(shadows.map(({ formula }) => formula)));
     const stock = !(token && bindingsFor(this.context.graph, token).some(({ explicit }) => explicit));
     const isOne = ({ binding: { member: a } }: Term, { binding: { member: b } }: Term): boolean =>
-      isSameProvider(a, b) || (stock && a.module === b.module && !isConditional(a) && !isConditional(b));
+      isSameProvider(a, b) ||
+      (aliasTargetOf(a) ?? a) === (aliasTargetOf(b) ?? b) ||
+      aliasTargetOf(a) === b.token ||
+      aliasTargetOf(b) === a.token ||
+      (stock && a.module === b.module && !isConditional(a) && !isConditional(b));
 
     const groups: Term[][] = [];
     for (const term of terms) {
@@ -171,7 +184,9 @@ export class Clauses {
       else groups.push([term]);
     }
     return groups.map((group) => {
-      const first = group[0] as Term;
+      const first = group.find(
+        ({ binding }) => binding === contendersAmong(group.map((term) => term.binding))[0],
+      ) as Term;
       return {
         binding: first.binding,
         formula: all([any(group.map(({ formula }) => formula)), isLocal(first) || unshadowed]),

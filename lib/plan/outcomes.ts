@@ -1,5 +1,5 @@
 import { nameOf } from '../declarations/tokens.js';
-import { describe, moduleOf, type Subject } from '../graph/graph.js';
+import { closedImportBetween, describe, moduleOf, type Subject } from '../graph/graph.js';
 import type { Clause, Clauses } from './clauses.js';
 import { evaluate } from './formula.js';
 import type { Outcome } from './plan.js';
@@ -68,7 +68,7 @@ function explainProviders(
     .filter(({ member }) => isOn(member))
     .map(({ member, exported }) =>
       exported
-        ? `${describe(member)} is not visible from ${moduleOf(subject).name}, which does not import its module`
+        ? `${describe(member)} is not visible from ${moduleOf(subject).name}, ${closedImportBetween(moduleOf(subject), member.module, isOn) ? 'because an import on the way is off' : 'which does not import its module'}`
         : `${member.name} is private to ${member.module.name}, which does not export it, so it is not visible`,
     );
   const off = causes.length > 0 ? [`off: ${listOf(causes.map(({ name }) => name))}`] : [];

@@ -12,6 +12,7 @@ export type Problem =
       readonly error: unknown;
       readonly condition?: string;
       readonly custom?: boolean;
+      readonly hint?: string;
     }
   | {
       readonly kind: 'tie' | 'contradiction' | 'tangle';
@@ -28,5 +29,6 @@ export type Problem =
   | { readonly kind: 'duplicate-qualifier'; readonly bindings: readonly Binding[] }
   | { readonly kind: 'circular'; readonly cycle: readonly Member[] }
   | { readonly kind: 'off-enhancer'; readonly enhancer: Member; readonly off: readonly Member[] }
+  | { readonly kind: 'outranked-enhancer'; readonly enhancer: Member; readonly winner: Member }
   | { readonly kind: 'off-module'; readonly edge: Import }
   | { readonly kind: 'unknown-export'; readonly module: ModuleNode; readonly name: unknown };

@@ -1,8 +1,8 @@
-import { append } from '../collections.js';
+import { append, groupBy } from '../collections.js';
 import { requestOf, type Token, type ValueRequest } from '../declarations/tokens.js';
 import { isReexported, type Binding, type Graph, type Member, type ModuleNode, type Subject } from '../graph/graph.js';
 import { isGlobalEnhancerToken } from '../nest/metadata.js';
-import { bindingsFor, contendersAmong, isConditional, isSameProvider } from './candidates.js';
+import { aliasTargetOf, bindingsFor, contendersAmong, isConditional, isSameProvider } from './candidates.js';
 
 export type Resolution =
   | { readonly kind: 'one'; readonly member: Member }
@@ -28,13 +28,6 @@ const MISSING: Resolution = { kind: 'missing' };
 const byOrder = (a: Binding, b: Binding): number =>
   a.order === b.order ? 0 : (a.order ?? Infinity) - (b.order ?? Infinity);
 
-function choose(candidates: readonly Binding[]): Resolution {
-  const contenders = contendersAmong(candidates);
-  const [first] = contenders;
-  if (!first) return MISSING;
-  return contenders.length === 1 ? { kind: 'one', member: first.member } : { kind: 'ambiguous', contenders };
-}
-
 /** Which provider each module gets for each token, given what is on. */
 export class Wiring {
   readonly graph: Graph;
@@ -44,6 +37,7 @@ export class Wiring {
   private readonly replaced: Set<Member>;
   private readonly providers = new Map<Token, Providers>();
   private readonly sights = new Map<ModuleNode, Map<ModuleNode, number>>();
+  private readonly following = new Set<Member>();
   private globals?: Map<ModuleNode, number>;
 
   constructor(
@@ -85,16 +79,16 @@ export class Wiring {
     const request = requestOf(token);
     if (request?.kind === 'value') return { kind: 'value', request };
     const visible = this.visible(module, token, consumer);
-    if (request?.kind === 'all') return { kind: 'list', members: visible.sort(byOrder).map(({ member }) => member) };
-    if (visible.length < 2 || request) return choose(visible);
+    if (request?.kind === 'all') return this.listOf(visible);
+    if (visible.length < 2 || request) return this.choose(visible);
     if (!this.isManaged(token)) {
       const distance = (binding: Binding): number => this.distance(module, binding) as number;
-      return choose([
+      return this.choose([
         visible.reduce((nearest, binding) => (distance(binding) < distance(nearest) ? binding : nearest)),
       ]);
     }
     const own = visible.filter(({ member }) => member.module === module);
-    return choose(own.some(({ explicit }) => !explicit) ? own : visible);
+    return this.choose(own.some(({ explicit }) => !explicit) ? own : visible);
   }
 
   /**
@@ -110,8 +104,7 @@ export class Wiring {
       if (seeing.length === 0) continue;
       const found = new Set(seeing.flatMap((module) => membersOf(this.resolve(module, token))));
       const bindings = live.filter(({ member }) => found.has(member));
-      if (requestOf(token)?.kind === 'all')
-        return { kind: 'list', members: bindings.sort(byOrder).map(({ member }) => member) };
+      if (requestOf(token)?.kind === 'all') return this.listOf(bindings);
       // Copies of one class, or plain providers, in unrelated modules: Nest would give the last.
       const alike = (a: Member, b: Member): boolean =>
         a.module !== b.module && (a.type ?? a.name) === (b.type ?? b.name);
@@ -124,9 +117,37 @@ export class Wiring {
             alike(member, last.member) ||
             (!explicit && !last.explicit && member.module !== last.member.module),
         );
-      return choose(asNest ? [last] : bindings);
+      return this.choose(asNest ? [last] : bindings);
     }
     return this.resolve(root, token);
+  }
+
+  /** The provider that a `useExisting` leads to in the end, or else the member itself. */
+  ownerOf(member: Member): Member {
+    const target = aliasTargetOf(member);
+    if (target === undefined || this.following.has(member)) return member;
+    this.following.add(member);
+    const resolution = this.resolve(member.module, target, member);
+    const owner = resolution.kind === 'one' ? this.ownerOf(resolution.member) : member;
+    this.following.delete(member);
+    return owner;
+  }
+
+  /** Several names for one instance count once. */
+  private distinct(bindings: readonly Binding[]): readonly Binding[] {
+    if (bindings.length < 2) return bindings;
+    return [...groupBy(bindings, ({ member }) => this.ownerOf(member)).values()].map(([first]) => first as Binding);
+  }
+
+  private choose(candidates: readonly Binding[]): Resolution {
+    const contenders = this.distinct(contendersAmong(candidates));
+    const [first] = contenders;
+    if (!first) return MISSING;
+    return contenders.length === 1 ? { kind: 'one', member: first.member } : { kind: 'ambiguous', contenders };
+  }
+
+  private listOf(candidates: readonly Binding[]): Resolution {
+    return { kind: 'list', members: this.distinct(candidates.toSorted(byOrder)).map(({ member }) => member) };
   }
 
   /** How far along Nest's search from `module` the provider is, if the search finds it at all. */

@@ -1,13 +1,23 @@
 import { baseOf, nameOf, type Token } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
 import { ConditionalError, ConfigurationError, messageOf, WiringError } from '../errors.js';
-import { classesOf, describe, loadersOf, moduleOf, subjectsOf, type Binding, type Subject } from '../graph/graph.js';
+import {
+  classesOf,
+  closedImportBetween,
+  describe,
+  loadersOf,
+  moduleOf,
+  subjectsOf,
+  type Binding,
+  type Subject,
+} from '../graph/graph.js';
 import { bindingsFor } from '../plan/candidates.js';
 import { listOf } from '../plan/outcomes.js';
 import type { Plan } from '../plan/plan.js';
 import type { Consumer, Problem } from '../plan/problem.js';
 import { MAX_DEAD_ENDS } from '../plan/solver.js';
 import { Reasons } from './reasons.js';
+import { printable } from './text.js';
 
 const MAX_LINES = 20;
 
@@ -35,7 +45,7 @@ function describeCandidate({ member, qualifier, primary, fallback }: Binding): s
   return `  ${describe(member)}${marks.length > 0 ? `, ${marks.join(', ')}` : ''}`;
 }
 
-export function ambiguity(asker: string, token: Token, contenders: readonly Binding[]): string {
+export function ambiguity(asker: string, token: Token, contenders: readonly Binding[]): string[] {
   const fix = contenders[0]?.primary
     ? 'Leave only one of them @Primary()'
     : 'Mark one @Primary(), or the others @Fallback()';
@@ -43,7 +53,7 @@ export function ambiguity(asker: string, token: Token, contenders: readonly Bind
     `${asker} needs one ${nameOf(token)}, but it is ambiguous: ${contenders.length} candidates are on and none of them wins:`,
     ...contenders.map(describeCandidate).sort(),
     `${fix}, or ask for one by @Qualifier().`,
-  ].join('\n');
+  ];
 }
 
 /** Somebody else's error, cut to its first line, because parsers go on to quote the configuration. */
@@ -63,11 +73,11 @@ export class Diagnosis {
   }
 
   errorOf(problem: Problem): ConditionalError {
-    if (problem.kind !== 'failure') return new WiringError(this.linesOf(problem).join('\n'));
-    const { subject, condition, error } = problem;
+    if (problem.kind !== 'failure') return new WiringError(this.linesOf(problem).map(printable).join('\n'));
+    const { subject, condition, error, hint } = problem;
     const what = condition ? `The condition ${condition} of ${describe(subject)}` : describe(subject);
     if (!(error instanceof ConditionalError))
-      return foreignFailure(what, error, (text) => this.environment.redact(text));
+      return foreignFailure(what, error, (text) => [this.environment.redact(text), ...(hint ? [hint] : [])].join('\n'));
     return condition
       ? new ConfigurationError(`${what} cannot be decided: ${error.message}`, { cause: error.cause ?? error })
       : error;
@@ -120,7 +130,7 @@ export class Diagnosis {
       case 'missing':
         return this.missing(problem.consumer, problem.token);
       case 'ambiguous':
-        return [ambiguity(describe(problem.consumer), problem.token, problem.contenders)];
+        return ambiguity(describe(problem.consumer), problem.token, problem.contenders);
       case 'duplicate-qualifier': {
         const [{ token, qualifier }] = problem.bindings as [Binding];
         return [
@@ -155,6 +165,13 @@ export class Diagnosis {
           `${user} ${enhancer.name}, but that is off:`,
           ...capped(this.reasons.table(off)),
           `Nest would build and run it all the same. Turn it on, or ${enhancer.owner ? 'register it under APP_GUARD, APP_INTERCEPTOR, APP_PIPE or APP_FILTER, where it can be off' : 'apply it in a module that has the same condition'}.`,
+        ];
+      }
+      case 'outranked-enhancer': {
+        const { enhancer, winner } = problem;
+        return [
+          `${describe(enhancer.owner ?? enhancer.module)} names ${enhancer.name}, and Nest would run that very class, though ${describe(winner)} wins its token.`,
+          `Name ${winner.name} there, or a class that injects the token.`,
         ];
       }
       case 'off-module': {
@@ -200,10 +217,9 @@ export class Diagnosis {
 
   private hidden({ member, exported }: Binding, consumer: Consumer): string[] {
     if (!exported) return [`  ${member.name} is private to ${member.module.name}, which does not export it`];
-    const refused = member.module.importers.filter((edge) => !this.plan.isOn(edge));
-    const edge = refused.find(({ module }) => module === moduleOf(consumer));
+    const edge = closedImportBetween(moduleOf(consumer), member.module, this.plan.isOn);
     const why = edge
-      ? `whose import is off: ${this.reasons.chain(edge).join(' <- ')}`
+      ? `whose import in ${edge.module.name} is off: ${this.reasons.chain(edge).join(' <- ')}`
       : `which ${moduleOf(consumer).name} does not import`;
     return [`  ${member.name} is in ${member.module.name}, ${why}`];
   }

@@ -100,7 +100,10 @@ class View {
   }
 
   isNotable(subject: Subject): boolean {
-    if (subject.kind === 'import') return !subject.target && subject.rules.length > 0;
+    if (subject.kind === 'import')
+      return subject.target
+        ? this.plan.isOn(subject.target) && this.plan.decisionOf(subject)?.on === false
+        : subject.rules.length > 0;
     if (subject.kind === 'enhancer') return subject.rules.length > 0;
     if (subject.kind === 'module') {
       if (subject.autoConfiguration) return subject.autoConfiguration.type === subject.type;
@@ -181,12 +184,9 @@ class View {
     const { graph } = this.plan;
     for (const [token, bindings] of graph.bindings) {
       if (bindings.length < 2 || !this.wiring.isManaged(token)) continue;
-      add(
-        token,
-        graph.root,
-        this.wiring.resolveAnywhere(token),
-        this.wiring.live(token).map(({ member }) => member),
-      );
+      const seen = this.wiring.visible(graph.root, token);
+      const candidates = (seen.length > 0 ? seen : this.wiring.live(token)).map(({ member }) => member);
+      add(token, graph.root, this.wiring.resolveAnywhere(token), candidates);
     }
     for (const { wiring, asks } of this.stages) {
       for (const { consumer, token } of asks) {

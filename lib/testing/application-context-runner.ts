@@ -1,4 +1,4 @@
-import { type DynamicModule, type Provider, type Type } from '@nestjs/common';
+import { type DynamicModule, type INestApplication, type Provider, type Type } from '@nestjs/common';
 import { Test, type TestingModule, type TestingModuleBuilder } from '@nestjs/testing';
 import { activate } from '../boot/activate.js';
 import { at, checkToken } from '../boot/decorate.js';
@@ -15,6 +15,7 @@ import { ConditionalModule } from '../modules/conditional.module.js';
 import { checkRootOptions } from '../modules/options.js';
 import { rootBundle } from '../modules/root-bundle.js';
 import type { ModuleEntry } from '../modules/when.js';
+import { forgetStart } from '../nest/lookup.js';
 import {
   StartedContext,
   type ApplicationContext,
@@ -37,6 +38,7 @@ interface Recipe {
   readonly hiddenPackages: string[];
   readonly overrides: [Token, unknown][];
   readonly customizers: Customizer[];
+  readonly createHttpApplication: (module: TestingModule) => INestApplication;
 }
 
 const EMPTY: Recipe = {
@@ -50,6 +52,7 @@ const EMPTY: Recipe = {
   hiddenPackages: [],
   overrides: [],
   customizers: [],
+  createHttpApplication: (module) => module.createNestApplication(),
 };
 
 /**
@@ -123,6 +126,11 @@ export class ApplicationContextRunner {
     return this.adding('customizers', [customizer]);
   }
 
+  /** How `runHttp` makes the application, for another adapter or for what `main.ts` sets up. It is initialised afterwards. */
+  withHttpApplication(create: (module: TestingModule) => INestApplication): ApplicationContextRunner {
+    return this.changing({ createHttpApplication: create });
+  }
+
   /** Starts the application, runs its lifecycle hooks, calls back, and always closes it. */
   run<T>(callback: (context: ApplicationContext) => T | Promise<T>): Promise<T> {
     return this.runWith((module) => module, callback);
@@ -130,10 +138,13 @@ export class ApplicationContextRunner {
 
   /** As {@link run}, with an HTTP application in `context.app`. */
   runHttp<T>(callback: (context: HttpApplicationContext) => T | Promise<T>): Promise<T> {
-    return this.runWith((module) => module.createNestApplication(), callback);
+    return this.runWith(this.recipe.createHttpApplication, callback);
   }
 
-  private adding<K extends Exclude<keyof Recipe, 'profiles'>>(key: K, items: Recipe[K]): ApplicationContextRunner {
+  private adding<K extends Exclude<keyof Recipe, 'profiles' | 'createHttpApplication'>>(
+    key: K,
+    items: Recipe[K],
+  ): ApplicationContextRunner {
     return this.changing({ [key]: [...this.recipe[key], ...items] });
   }
 
@@ -153,6 +164,7 @@ export class ApplicationContextRunner {
         start.application = toApplication(await this.builder(variables, start).compile());
         await start.application.init();
       } catch (error) {
+        if (start.application) forgetStart(start.application);
         const isError = typeof error === 'object' && error !== null;
         start.failure = {
           error: isError ? (error as Error) : new ConditionalError(`The start failed with ${messageOf(error)}`),
@@ -168,7 +180,7 @@ export class ApplicationContextRunner {
         await start.application?.close().catch(() => undefined);
         throw error;
       }
-      // Closing waits for the start, and so fails again if that did.
+      // A provider that never started may well fail to stop.
       await start.application
         ?.close()
         .catch((error: unknown) => (start.failure ? undefined : Promise.reject(error as Error)));

@@ -67,8 +67,19 @@ export class StartedContext implements HttpApplicationContext {
 
   getAll<T>(token: Token<T>): T[] {
     const candidates = this.app.get(allCandidates(token));
-    // A controller is no candidate, and yet it is there.
-    return candidates.length === 0 && this.has(token) ? [this.get(token)] : candidates;
+    // A controller is no candidate, and Nest's own lookup also finds a plain provider that the root does not see.
+    const isUnseen =
+      this.count(token) > candidates.length && !candidates.includes(this.winnerOf(token) ?? (candidates[0] as T));
+    return isUnseen ? this.app.get<T>(token, { each: true }) : candidates;
+  }
+
+  private winnerOf<T>(token: Token<T>): T | undefined {
+    try {
+      return this.get(token);
+    } catch (error) {
+      if (error instanceof WiringError) return undefined;
+      throw error;
+    }
   }
 
   has(token: Token): boolean {

@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { inspect } from 'node:util';
 
 type Variables = NodeJS.ProcessEnv;
 
@@ -20,7 +21,7 @@ function viewOf(original: Variables): Variables {
   };
   const keys = (): string[] => [...new Set([...Object.keys(original), ...(current.getStore()?.keys() ?? [])])];
   return new Proxy<Variables>(
-    {},
+    { [inspect.custom]: () => ({ ...process.env }) },
     {
       get: (_, key) => get(key),
       set: (_, key, value) => set(key, String(value)),

@@ -1,6 +1,14 @@
 import { append } from '../collections.js';
 import { qualifiedToken, requestOf, type Token } from '../declarations/tokens.js';
-import { moduleOf, subjectsOf, type Binding, type Graph, type Member, type Subject } from '../graph/graph.js';
+import {
+  loadersOf,
+  moduleOf,
+  subjectsOf,
+  type Binding,
+  type Graph,
+  type Member,
+  type Subject,
+} from '../graph/graph.js';
 import { dependenciesOf } from '../nest/metadata.js';
 import { Answer } from '../plan/answers.js';
 import { bindingsFor, isConditional } from '../plan/candidates.js';
@@ -91,5 +99,8 @@ export function interactingGroups(graph: Graph, clauses: Clauses, variables: Var
     const support = first instanceof Answer ? new Set(variables.of([first.rule])) : supportOf(group.flatMap(below));
     for (const leaf of group) supports.set(leaf, support);
   }
-  return [...new Set(sites.map(supportOf))];
+  const loaders = loadersOf(graph).map(
+    (loader) => new Set([...supportOf(leavesIn(clauses.of(loader))), ...variables.listed()]),
+  );
+  return [...new Set(sites.map(supportOf)), ...loaders];
 }

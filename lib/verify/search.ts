@@ -79,6 +79,7 @@ export class Search {
     for (const [variable, choice] of found.combination) {
       if (choice === AS_CONFIGURED || choice !== variable.choices[0]) continue;
       const combination = new Map([...smallest.combination].filter(([other]) => other !== variable));
+      if (!(await this.isDeployed(combination, this.never))) continue;
       const finding = (await this.trials.findings(combination)).find(({ key }) => key === found.key);
       if (finding) smallest = { ...finding, combination };
     }

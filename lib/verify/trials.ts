@@ -1,20 +1,22 @@
+import { isDeepStrictEqual } from 'node:util';
+import { valueFor } from '../binding/value.js';
 import { inspect } from '../boot/inspection.js';
 import type { Planning } from '../boot/planning.js';
 import type { Rule } from '../declarations/rules.js';
-import { nameOf } from '../declarations/tokens.js';
-import { Environment } from '../environment/environment.js';
+import type { ValueRequest } from '../declarations/tokens.js';
+import { Environment, type Observation } from '../environment/environment.js';
 import { adjustConfig, Overlay } from '../environment/overlay.js';
-import { messageOf } from '../errors.js';
-import { describe, type Subject } from '../graph/graph.js';
+
+import { describe } from '../graph/graph.js';
 import { Answers } from '../plan/answers.js';
 import { holdsIn } from '../plan/planner.js';
 import type { Problem } from '../plan/problem.js';
 import { Diagnosis } from '../report/diagnosis.js';
 import type { VerifyOptions } from './options.js';
+import { keyOf } from './problem-key.js';
 import { AS_CONFIGURED, type Combination, type Variable, type Variables } from './variables.js';
 
 export interface Finding {
-  /** The same for one fault in whichever combination it shows. */
   readonly key: string;
   readonly message: () => string;
 }
@@ -39,36 +41,13 @@ export function withProperties(environment: Environment, properties: [string, un
   });
 }
 
-function keyOf(problem: Problem): string {
-  const all = (subjects: readonly Subject[]): string => subjects.map(describe).sort().join();
-  switch (problem.kind) {
-    case 'missing':
-    case 'ambiguous':
-      return `${problem.kind} ${describe(problem.consumer)} ${nameOf(problem.token)}`;
-    case 'tie':
-    case 'contradiction':
-    case 'tangle':
-    case 'circular':
-      return `${problem.kind} ${all(problem.cycle)}`;
-    case 'duplicate-qualifier':
-      return `${problem.kind} ${nameOf(problem.bindings[0]?.token)} ${problem.bindings[0]?.qualifier}`;
-    case 'off-enhancer':
-      return `${problem.kind} ${all([problem.enhancer, problem.enhancer.owner ?? problem.enhancer])}`;
-    case 'failure':
-      return `${problem.kind} ${describe(problem.subject)} ${problem.condition ?? messageOf(problem.error)}`;
-    case 'unknown-export':
-      return `${problem.kind} ${problem.module.name} ${nameOf(problem.name)}`;
-    case 'off-module':
-      return problem.kind;
-  }
-}
-
 /** Plans an application under one combination after another. */
 export class Trials {
   /** What failed on a made-up value, or read the configuration, and so is not covered. */
   readonly notVaried = new Set<string>();
   private readonly baseline: Answers;
-  private loadersReadConfiguration = false;
+  private readonly readByLoaders: Observation[] = [];
+  private hasCalled = false;
 
   constructor(
     private readonly root: unknown,
@@ -84,48 +63,71 @@ export class Trials {
     return holdsIn([rule], this.answersOf(combination));
   }
 
+  profilesOf(combination: Combination): readonly string[] {
+    const { profiles } = this.environmentOf(combination).sources;
+    return profiles.exact ? (profiles.active as readonly string[]) : this.environmentOf(combination).profiles;
+  }
+
   async findings(combination: Combination): Promise<Finding[]> {
-    const findings = await this.plan(this.planning, combination);
-    // The graph holds what each factory gave when it was first called, which it may not give here.
-    return findings.length > 0 && this.loadersReadConfiguration
-      ? this.plan(await inspect(this.root), combination)
+    const environment = this.environmentOf(combination);
+    // The graph holds what each function gave when it was first called, which it may not give here.
+    const isStale = this.readByLoaders.some(({ value, read }) => !isDeepStrictEqual(read(environment), value));
+    const findings = await this.plan(isStale ? await inspect(this.root) : this.planning, combination, environment);
+    return findings.length > 0 && this.hasCalled && !isStale
+      ? this.plan(await inspect(this.root), combination, environment)
       : findings;
   }
 
-  private async plan(planning: Planning, combination: Combination): Promise<Finding[]> {
-    const answers = this.answersOf(combination);
-    const { stage, problems } = await planning.draft(answers);
-    const failedCalls = stage.calls.filter(({ subject }) => subject.failure);
-    for (const { subject, observations } of stage.calls) {
-      this.loadersReadConfiguration ||= observations.length > 0 || subject.kind === 'factory';
-      if (subject.kind === 'import' && observations.length > 0)
-        this.notVaried.add(`The importWhen of ${describe(subject)} reads the configuration, and was called once`);
+  private async plan(planning: Planning, combination: Combination, environment: Environment): Promise<Finding[]> {
+    const { stage, problems, values } = await planning.draft(this.answersOf(combination, environment));
+    for (const { subject, observations, failed } of stage.calls) {
+      this.hasCalled = true;
+      if (planning === this.planning && !failed) this.readByLoaders.push(...observations);
+      if (subject.kind === 'import' && observations.length > 0) {
+        this.notVaried.add(
+          `The importWhen of ${describe(subject)} reads the configuration, and may give another module for other values`,
+        );
+      }
     }
-    // Another combination may suit the function better.
-    for (const { subject, load } of failedCalls) Object.assign(subject, { load, failure: undefined });
+    for (const request of values) this.checkValue(request, environment);
 
-    const isMadeUp = [...combination].some(([{ kind }, choice]) => kind !== 'profile' && choice !== AS_CONFIGURED);
+    const listed = this.variables.listed();
+    const isMadeUp = [...combination].some(
+      ([variable, choice]) => variable.kind !== 'profile' && choice !== AS_CONFIGURED && !listed.includes(variable),
+    );
     const isOwnCode = (problem: Problem): boolean =>
       problem.kind === 'failure' &&
-      (problem.custom === true || failedCalls.some(({ subject }) => subject === problem.subject));
-    const diagnosis = new Diagnosis(stage.plan, answers.environment);
+      (problem.custom === true || stage.calls.some(({ subject, failed }) => failed && subject === problem.subject));
+    const diagnosis = new Diagnosis(stage.plan, environment);
     const inconclusive = isMadeUp ? problems.filter(isOwnCode) : [];
-    for (const problem of inconclusive)
+    for (const problem of inconclusive) {
       this.notVaried.add(
         `Some combinations were skipped, because with their made-up values: ${diagnosis.errorOf(problem).message}`,
       );
-    return inconclusive.length > 0
-      ? []
-      : problems.map((problem) => ({ key: keyOf(problem), message: () => diagnosis.errorOf(problem).message }));
+    }
+    if (inconclusive.length > 0) return [];
+    return problems.map((problem) => ({
+      key: keyOf(problem, planning.graph),
+      message: () => diagnosis.errorOf(problem).message,
+    }));
+  }
+
+  /** The deployed values are seldom at hand where verification runs, so a missing one is pointed out and no more. */
+  private checkValue(request: ValueRequest, environment: Environment): void {
+    try {
+      valueFor(request, environment);
+    } catch {
+      this.notVaried.add(`${request.site} needs a value for "${request.name}", which has none here that it can use`);
+    }
   }
 
   /** A rule that reads nothing of what the combination changes keeps its first answer. */
-  private answersOf(combination: Combination): Answers {
+  private answersOf(combination: Combination, environment = this.environmentOf(combination)): Answers {
     const changed = new Set(
       [...combination].flatMap(([variable, choice]) => (choice === AS_CONFIGURED ? [] : [variable])),
     );
     const isUntouched = (rule: Rule): boolean => !this.variables.of([rule]).some((variable) => changed.has(variable));
-    return new Answers(this.environmentOf(combination), (rule) =>
+    return new Answers(environment, (rule) =>
       (rule.custom ? changed.size === 0 : isUntouched(rule)) ? this.baseline.to(rule) : undefined,
     );
   }

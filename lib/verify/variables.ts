@@ -1,5 +1,6 @@
 import { leavesOf, type Input, type Rule } from '../declarations/rules.js';
 import type { Environment } from '../environment/environment.js';
+import { ACTIVE_PROFILES } from '../environment/profiles.js';
 import { canonical, segmentsOf, spellingsOf } from '../environment/property-names.js';
 import { BOOLEAN_TEXTS, isSet } from '../environment/values.js';
 import type { VerifyOptions } from './options.js';
@@ -26,6 +27,13 @@ const pathOf = (name: string): string[] => segmentsOf(name).map(canonical);
 const keyOf = ({ kind, name }: Pick<Input, 'kind' | 'name'>): string =>
   `${kind} ${kind === 'property' ? pathOf(name).join('.') : name}`;
 
+/** The entry of an option that sets a property, in whichever spelling. */
+function entryFor<T>(name: string, given: Readonly<Record<string, T>> = {}): [string, T] | undefined {
+  const isName = (key: string): boolean =>
+    pathOf(key).join() === pathOf(name).join() || spellingsOf(name).variables.includes(key);
+  return Object.entries(given).find(([key]) => isName(key));
+}
+
 export class Variables {
   private readonly byKey = new Map<string, Variable>();
   private readonly byRule = new Map<Rule, Variable[]>();
@@ -36,26 +44,49 @@ export class Variables {
   ) {}
 
   get profilesAreFixed(): boolean {
-    return this.options.profiles !== undefined || isSet(this.environment.sources.profiles.active);
+    const { profiles, fixed, values } = this.options;
+    return (
+      profiles !== undefined ||
+      isSet(this.environment.sources.profiles.active) ||
+      [fixed, values].some((given) => entryFor(ACTIVE_PROFILES, given))
+    );
   }
 
   all(): Variable[] {
     return [...this.byKey.values()];
   }
 
+  /** Those whose values the caller listed. The application's own code may read any of them. */
+  listed(): Variable[] {
+    return this.all().filter(({ kind, name }) => kind === 'property' && entryFor(name, this.options.values));
+  }
+
   of(rules: readonly Rule[]): Variable[] {
     return rules.flatMap((rule) => {
-      const variables =
-        this.byRule.get(rule) ?? inputsOf([rule]).flatMap((input) => [...(this.byKey.get(keyOf(input))?.linked ?? [])]);
+      const variables = this.byRule.get(rule) ?? this.readBy(rule);
       this.byRule.set(rule, variables);
       return variables;
     });
   }
 
+  private readBy(rule: Rule): Variable[] {
+    const isOpaque = leavesOf([rule]).some(
+      (leaf) => leaf.kind === 'environment' && leaf.custom && leaf.inputs.length === 0,
+    );
+    const named = inputsOf([rule]).flatMap((input) => [...(this.byKey.get(keyOf(input))?.linked ?? [])]);
+    return isOpaque ? [...named, ...this.listed()] : named;
+  }
+
   /** Takes in what more rules read. */
   learn(rules: readonly Rule[]): void {
     this.byRule.clear();
-    for (const input of inputsOf(rules)) {
+    const listed = Object.keys(this.options.values ?? {}).map((name): Input => ({
+      kind: 'property',
+      name,
+      values: [],
+      holdsFor: () => true,
+    }));
+    for (const input of [...inputsOf(rules), ...listed]) {
       const { kind, name } = input;
       const variable = this.byKey.get(keyOf(input)) ?? {
         kind,
@@ -70,6 +101,11 @@ export class Variables {
     }
     for (const variable of this.byKey.values()) {
       variable.choices = this.choicesOf(variable);
+      const source =
+        variable.kind === 'profile'
+          ? this.listed().find(({ name }) => entryFor(ACTIVE_PROFILES, { [name]: true }))
+          : undefined;
+      if (source) variable.linked.add(source);
       for (const name of this.namesBoundTo(variable)) {
         const other = this.byKey.get(keyOf({ kind: variable.kind, name }));
         other?.linked.add(variable);
@@ -91,12 +127,8 @@ export class Variables {
     const { kind, name, inputs } = variable;
     if (kind === 'profile') return this.profilesAreFixed ? [AS_CONFIGURED] : [AS_CONFIGURED, true];
     if (kind === 'package') return [AS_CONFIGURED, this.environment.sources.findPackage(name) === undefined];
-    const named = <T>(given: Readonly<Record<string, T>> = {}): [string, T] | undefined =>
-      Object.entries(given).find(
-        ([key]) => keyOf({ kind, name: key }) === keyOf(variable) || spellingsOf(name).variables.includes(key),
-      );
-    if (named(this.options.fixed)) return [AS_CONFIGURED];
-    const listed = named(this.options.values);
+    if (entryFor(name, this.options.fixed)) return [AS_CONFIGURED];
+    const listed = entryFor(name, this.options.values);
     if (listed) return [...listed[1]];
 
     const tests = [...inputs].filter((input) => input.kind === 'property');

@@ -1,6 +1,8 @@
 import { at } from '../boot/decorate.js';
 import { inspect } from '../boot/inspection.js';
 import { leavesOf } from '../declarations/rules.js';
+import { flattened } from '../environment/overlay.js';
+import { isSet } from '../environment/values.js';
 import { describe, subjectsOf, type Graph } from '../graph/graph.js';
 import type { ModuleEntry } from '../modules/when.js';
 import { Answers } from '../plan/answers.js';
@@ -52,11 +54,15 @@ function unvariedIn(graph: Graph): string[] {
  * @example
  * expect((await verifyWiring(AppModule)).problems).toEqual([]);
  */
-export async function verifyWiring(rootModule: ModuleEntry, options: VerifyOptions = {}): Promise<VerifyResult> {
-  const never = at('verifyWiring()', () => ruledOutBy(options));
+export async function verifyWiring(rootModule: ModuleEntry, given: VerifyOptions = {}): Promise<VerifyResult> {
+  const never = at('verifyWiring()', () => ruledOutBy(given));
+  const options = {
+    ...given,
+    fixed: Object.fromEntries(Object.entries(given.fixed ?? {}).flatMap(([name, value]) => flattened(name, value))),
+  };
   const planning = await inspect(rootModule);
   const { graph } = planning;
-  const environment = withProperties(await planning.certainEnvironment(), Object.entries(options.fixed ?? {}));
+  const environment = withProperties(await planning.certainEnvironment(), Object.entries(options.fixed));
   const variables = new Variables(environment, options);
   const trials = new Trials(rootModule, planning, environment, variables, options);
   const search = new Search(trials, variables, never, options.onProgress);
@@ -69,12 +75,10 @@ export async function verifyWiring(rootModule: ModuleEntry, options: VerifyOptio
     await search.run(interactingGroups(graph, clausesFor(planning.requestFor(new Answers(environment))), variables));
   }
 
-  const isFixedInCode = variables.profilesAreFixed && !options.profiles;
+  const isFixedInCode = !options.profiles && isSet(environment.sources.profiles.active);
   const problemOf = ({ message, combination }: Found): WiringProblem => {
     const packages = givenOf(combination, 'package') as [string, boolean][];
-    const profiles = isFixedInCode
-      ? environment.profiles
-      : (options.profiles ?? givenOf(combination, 'profile').map(([name]) => name));
+    const profiles = trials.profilesOf(combination);
     const problem = {
       message: message(),
       properties: Object.fromEntries(givenOf(combination, 'property')),
