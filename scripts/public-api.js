@@ -56,16 +56,16 @@ function entryOf(symbol) {
 }
 
 function currentApi() {
-  const entries = Object.entries(ENTRIES).map(([name, file]) => [name, exportsOf(file)]);
+  const entries = Object.entries(ENTRIES).map(([name, file]) => ({ name, symbols: exportsOf(file) }));
   const augmentations = program
     .getSourceFiles()
     .filter(isOurs)
     .flatMap(({ statements }) => statements.filter(ts.isModuleDeclaration));
   return [
     '# The public API. "npm run api:update" rewrites this file.',
-    ...entries.flatMap(([name, symbols]) => [`## ${name}`, ...symbols.map(entryOf)]),
+    ...entries.flatMap(({ name, symbols }) => [`## ${name}`, ...symbols.map(entryOf)]),
     '## Named by the above, and not exported',
-    ...reachedFrom(entries.flatMap(([, symbols]) => symbols)).flatMap((symbol) => statementsOf(symbol).map(textOf)),
+    ...reachedFrom(entries.flatMap(({ symbols }) => symbols)).flatMap((symbol) => statementsOf(symbol).map(textOf)),
     '## Added to the types of other packages',
     ...augmentations.map(textOf),
   ].join('\n\n');

@@ -48,6 +48,8 @@ function install(name, locked, source, ...without) {
 try {
   // The compilers and test frameworks are installed once, in the folder above the consumers that use them.
   install('development', 'test/packaging/installs/tools');
+  // It needs Node 22, so only its typings are used.
+  install('development/vitest5', 'test/packaging/installs/vitest5');
   install('development/nest12', 'test/packaging/installs/nest12', tarball);
   install('development/nest11', 'test/installs/nest11', tarball);
   install('development/nest10', 'test/installs/nest10', tarball);

@@ -5,9 +5,11 @@ import { installed, npmInstall, pack, printedBy, project, root, run, tsc, tsconf
 const home = join(installed('nest12'), 'starters');
 const discovered = (file) => ({ 'nestjs-conditional': { autoConfigurations: file } });
 
+const DUAL = { 'module-sync': './esm/index.js', import: './esm/index.js', require: './cjs/index.js' };
 const manifests = {
   ESM: { type: 'module', exports: './esm/index.js', ...discovered('./esm/auto.js') },
   CommonJS: { main: './cjs/index.js', ...discovered('./cjs/auto.js') },
+  both: { type: 'module', exports: DUAL, ...discovered('./esm/auto.js') },
 };
 const tarballs = {};
 
@@ -16,6 +18,7 @@ beforeAll(() => {
   const folder = project(join(home, 'starter'), files, 'starter');
   run(folder, [...tsc(), '--outDir', 'esm']);
   run(folder, [...tsc(), '--outDir', 'cjs', '--module', 'commonjs', '--moduleResolution', 'bundler', '--noCheck']);
+  write(folder, { 'cjs/package.json': { type: 'commonjs' } });
   for (const [index, [format, manifest]] of Object.entries(manifests).entries()) {
     write(folder, { 'package.json': { name: 'fixture-starter', version: `1.0.${index}`, ...manifest } });
     tarballs[format] = pack(folder);
@@ -57,6 +60,7 @@ describe.each([
   ['ESM', 'nest12', 'module'],
   ['CommonJS', 'nest12', 'module'],
   ['CommonJS', 'nest10', 'commonjs'],
+  ['both', 'nest11', 'commonjs'],
 ])('a starter built as %s, on %s with type %s', (format, install, type) => {
   let folder;
   const start = (env = {}) => printedBy(folder, ['dist/main.js'], env);

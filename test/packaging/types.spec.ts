@@ -13,13 +13,18 @@ it.each([
 });
 
 it.each([
-  ['@types/jest', '', ['node', 'jest']],
-  ['@jest/globals', `import { expect } from '@jest/globals';`, ['node']],
-  ['Vitest', `import { expect } from 'vitest';`, ['node']],
-])('types the matchers for %s', (_, header, types) => {
+  ['@types/jest', '', { types: ['node', 'jest'] }],
+  ['@jest/globals', `import { expect } from '@jest/globals';`, {}],
+  ['Vitest 4', `import { expect } from 'vitest';`, {}],
+  [
+    'Vitest 5',
+    `import { expect } from 'vitest';`,
+    { paths: { vitest: [join(installed('vitest5'), 'node_modules/vitest/dist/index.d.ts')] } },
+  ],
+])('types the matchers for %s', (_, header, options) => {
   const folder = project(join(installed('nest12'), 'matchers'), {
     'package.json': { type: 'module' },
-    'tsconfig.json': tsconfig({ noEmit: true, types }),
+    'tsconfig.json': tsconfig({ noEmit: true, ...options }),
     'src/matchers.ts': `${header}
       import { conditionalMatchers, type ApplicationContext } from 'nestjs-conditional/testing';
       declare const context: ApplicationContext;
