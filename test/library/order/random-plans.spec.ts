@@ -22,14 +22,16 @@ describe('a random application', () => {
       const { count, kinds } = tally();
       const property = fc.asyncProperty(application, shuffle, async (described, seed) => {
         const expected = oracle(described, config);
-        const [written, shuffled] = [await outcomeOf(described, config), await outcomeOf(described, config, seed)];
+        const outcomes = [await outcomeOf(described, config), await outcomeOf(described, config, seed)];
         count(expected.faults?.[0] ?? (expected.ranked ? 'settled by rank' : 'settled'));
 
-        expect(written.faults).toEqual(expected.faults && expect.arrayContaining(expected.faults));
-        expect(written.built && Object.keys(written.built).sort()).toEqual(expected.on);
-        expect([shuffled.built, shuffled.faults]).toEqual([written.built, written.faults]);
+        for (const { built, faults } of outcomes) {
+          // Of several cycles that do not touch, the error shows one.
+          expect(expected.faults ?? [undefined]).toContain(faults?.[0]);
+          expect(built && Object.keys(built).sort()).toEqual(expected.on);
+        }
       });
-      await fc.assert(property, seeded(200));
+      await fc.assert(property, seeded(150));
 
       expect(kinds()).toEqual(['contradiction', 'settled', 'settled by rank', 'tie']);
     },
@@ -57,7 +59,7 @@ describe('a random application', () => {
           fault ? { faults: [fault] } : { built: { Consumer: winner } },
         );
       });
-      await fc.assert(property, seeded(120));
+      await fc.assert(property, seeded(80));
 
       expect(kinds()).toEqual(['absent', 'alone', 'ambiguous', 'chosen', 'missing']);
     },

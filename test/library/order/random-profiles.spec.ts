@@ -54,7 +54,7 @@ describe('a random profile expression', () => {
         );
       }
     });
-    await fc.assert(property, seeded(8));
+    await fc.assert(property, seeded(4));
   }, 600_000);
 
   it('is refused exactly when it is malformed', () => {

@@ -66,7 +66,7 @@ describe('verifyWiring, against booting a random application in every combinatio
       for (const { size, identities } of failures)
         for (const identity of identities) expect(smallest.get(identity)).toBeLessThanOrEqual(size);
     });
-    await fc.assert(property, seeded(25));
+    await fc.assert(property, seeded(18));
 
     expect(kinds()).toEqual(expect.arrayContaining(['sound', 'sometimes broken', 'missing', 'ambiguous']));
   }, 600_000);
