@@ -1,7 +1,7 @@
 import { jest } from '@jest/globals';
 
 /** The classes of Nest whose methods the library wraps or calls. */
-export async function nestClasses(): Promise<Record<string, any>> {
+async function nestClasses(): Promise<Record<string, any>> {
   return {
     ...(await import('@nestjs/core')),
     ...(await import('@nestjs/core/injector/injector.js')),
@@ -20,7 +20,7 @@ export async function freshNest() {
   return {
     classes,
     library: () => import('nestjs-conditional'),
-    rootOf(metadata) {
+    rootOf: (metadata) => {
       class Root {}
       Module(metadata)(Root);
       return Root;
