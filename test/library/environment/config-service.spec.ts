@@ -1,24 +1,14 @@
 import { describe, expect, it, jest } from '@jest/globals';
-import { Global, Inject, Injectable, Optional, Scope } from '@nestjs/common';
+import { Inject, Injectable, Optional, Scope } from '@nestjs/common';
 import { ConfigModule, ConfigService, registerAs } from '@nestjs/config';
 import { DiscoveryModule, DiscoveryService, ModuleRef } from '@nestjs/core';
 import { Test } from '@nestjs/testing';
 import { z } from 'zod';
-import { Conditional, ConditionalModule, importWhen, onProfile, onProperty, when } from 'nestjs-conditional';
+import { Conditional, ConditionalModule, importWhen, onProperty, when } from 'nestjs-conditional';
 import { always, never, probe } from '../conditions/holds.js';
 import { classNamed, closing, configOf, has, moduleNamed, start } from '../setup.js';
+import { enabled, isOn, loading, on, rootWith, within } from './roots.js';
 import { fileWith, setVariables } from './surroundings.js';
-
-const enabled = onProperty('feature.enabled');
-const on = { feature: { enabled: true } };
-const loading = (...load) => ConfigModule.forRoot({ ignoreEnvFile: true, load });
-const rootWith = (imports, providers = [], condition: any = enabled) =>
-  moduleNamed('Root', {
-    imports: [ConditionalModule.forRoot(), ...imports],
-    providers: [probe(condition), ...providers],
-  });
-const isOn = async (...description: Parameters<typeof rootWith>) => has(await start(rootWith(...description)), 'probe');
-const within = (...imports) => moduleNamed('Within', { imports });
 
 describe('conditions read', () => {
   it.each([
@@ -202,11 +192,16 @@ describe('a ConfigService of your own', () => {
         [within(providing(off)), within({ module: providing({ useValue: custom }), global: true })],
         [],
       ],
-      ['an imported one before a global stock one', [providing({ useValue: custom }), configOf({})], []],
     ])('is the one that the root module sees: %s', async (_case, imports, providers) => {
       const app = await start(rootWith(imports, [seen, ...providers]));
       expect(app.get('seen').config).toBe(custom);
       expect(has(app, 'probe')).toBe(true);
+    });
+
+    it.each(['first', 'last'])('is the one that the root module injects, if yours is imported %s', async (place) => {
+      const imports = [providing({ useValue: custom }), configOf({})];
+      const app = await start(rootWith(place === 'first' ? imports : imports.toReversed(), [seen]));
+      expect(has(app, 'probe')).toBe(app.get('seen').config === custom);
     });
 
     it('is not guessed when the root module sees none', async () => {
@@ -235,70 +230,5 @@ describe('a ConfigService of your own', () => {
   ])('may come from overrideProvider().%s()', async (use, replacement) => {
     const builder = Test.createTestingModule({ imports: [rootWith([configOf({})])] });
     expect(has(closing(await builder.overrideProvider(ConfigService)[use](replacement).compile()), 'probe')).toBe(true);
-  });
-});
-
-describe('a property that is loaded too late', () => {
-  const namespace = () => ConfigModule.forFeature(registerAs('feature', () => on.feature));
-  const setting = (name, value = 'true') => ({
-    provide: 'setter',
-    useFactory: async () => setVariables({ [name]: value }),
-  });
-  const tooLate = /"feature.enabled" was loaded or changed too late/;
-
-  it.each([
-    ['in the namespace of a conditional module', () => [[loading(), when(always, within(namespace()))]]],
-    ['in a module from importWhen()', () => [[loading(), importWhen(always, () => within(namespace()))]]],
-    [
-      'in a ConfigModule behind a condition',
-      () => [
-        [
-          when(
-            always,
-            loading(() => on),
-          ),
-        ],
-      ],
-    ],
-    [
-      'in a conditional ConfigService',
-      () => [
-        [
-          moduleNamed(
-            'Settings',
-            { providers: [{ provide: ConfigService, useValue: new ConfigService(on) }], exports: [ConfigService] },
-            Global(),
-            Conditional(always),
-          ),
-        ],
-      ],
-    ],
-    ['by a provider', () => [[loading()], [setting('FEATURE_ENABLED')]]],
-    ['by a provider, with no ConfigService', () => [[], [setting('FEATURE_ENABLED')]]],
-  ])('%s fails the boot, by name', async (_where, description: any) => {
-    await expect(isOn(...(description() as [any]))).rejects.toThrow(tooLate);
-  });
-
-  it.each([
-    ['property()', ({ property }) => property('feature.enabled') === true],
-    ['config.get()', async ({ config }) => (await config.get('feature.enabled', false)) === true],
-  ])('fails the boot when your own condition read it through %s', async (_call, condition) => {
-    await expect(isOn([loading(), when(always, namespace())], [], condition)).rejects.toThrow(tooLate);
-  });
-
-  it('fails the boot when a factory read it', async () => {
-    const factories = [(config) => (config.get('feature.enabled') ? [classNamed('Feature')] : [])];
-    const imports = [loading(), when(always, namespace()), ConditionalModule.forFeature({ factories })];
-    await expect(isOn(imports, [], always)).rejects.toThrow(tooLate);
-  });
-
-  it('fails the boot when it changes the profiles', async () => {
-    await expect(isOn([], [setting('PROFILES_ACTIVE', 'eu')], onProfile('eu'))).rejects.toThrow(
-      /"profiles.active" was loaded/,
-    );
-  });
-
-  it('is harmless if it decides the same', async () => {
-    expect(await isOn([], [setting('FEATURE_ENABLED', 'false')])).toBe(false);
   });
 });

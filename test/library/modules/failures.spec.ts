@@ -63,6 +63,20 @@ describe('a failure', () => {
     expect([error instanceof ConditionalError, error.cause]).toEqual([true, cause]);
   });
 
+  it('of a parser does not quote the configuration', async () => {
+    const load = [() => JSON.parse('{"password": hunter2}')];
+    const { message } = await failureOf(start(rootWith(ConfigModule.forRoot({ ignoreEnvFile: true, load }))));
+    expect(message).toContain('Unexpected token');
+    expect(message).not.toContain('hunter2');
+  });
+
+  it('of a loader without a name says where that is listed, and not its random token', async () => {
+    const config = ConfigModule.forRoot({ ignoreEnvFile: true, load: [() => Promise.reject(new Error('broken'))] });
+    const { message } = await failureOf(start(rootWith(moduleNamed('Settings', { imports: [config] }))));
+    expect(message).toContain('Settings');
+    expect(message).not.toContain('CONFIGURATION(');
+  });
+
   it('comes before any provider is built', async () => {
     const useFactory = jest.fn();
     const providers = [{ provide: 'database', useFactory }, probe(() => Promise.reject(new Error('broken')))];

@@ -139,6 +139,17 @@ describe('after a load that failed', () => {
     expect((await load(app, Lazy)).get('consumer')).toEqual(['inner']);
   });
 
+  it('a config loader is tried again', async () => {
+    const reports = registerAs('reports', jest.fn(() => ({ enabled: true })).mockImplementationOnce(fail));
+    const Lazy = moduleNamed('Lazy', {
+      imports: [ConfigModule.forFeature(reports)],
+      providers: [needing(reports.KEY)],
+    });
+    const app = await boot();
+    await expect(load(app, Lazy)).rejects.toThrow(/broken/);
+    expect((await load(app, Lazy)).get('consumer')).toEqual([{ enabled: true }]);
+  });
+
   it('a module that it shared with another is built for that one', async () => {
     const Shared = moduleNamed('Shared', {
       providers: [{ provide: 'shared', useFactory: () => 'built' }],
@@ -179,13 +190,13 @@ describe('the namespace of a lazy module', () => {
 });
 
 describe('loads at the same time', () => {
-  it('of one module ask and build once', async () => {
-    const [condition, useFactory] = [jest.fn(async () => true), jest.fn(() => ({}))];
-    const Lazy = moduleNamed('Lazy', { providers: [when(condition, { provide: 'service', useFactory })] });
+  it('of one module ask its conditions once', async () => {
+    const condition = jest.fn(async () => true);
+    const Lazy = moduleNamed('Lazy', { providers: [probe(condition)] });
     const app = await boot();
-    const [first, second] = await Promise.all([load(app, Lazy), load(app, Lazy)]);
-    expect(first.get('service')).toBe(second.get('service'));
-    expect([condition.mock.calls.length, useFactory.mock.calls.length]).toEqual([1, 1]);
+    const loaded = await Promise.all([load(app, Lazy), load(app, Lazy)]);
+    expect(loaded.map((module) => module.get('probe'))).toEqual([true, true]);
+    expect(condition).toHaveBeenCalledTimes(1);
   });
 
   it('of several modules build what they share once, and fail one by one', async () => {

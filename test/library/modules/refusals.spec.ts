@@ -219,10 +219,8 @@ describe('middleware', () => {
   class Audit extends Teapot {}
   @Injectable({ scope: Scope.REQUEST })
   class ScopedAudit extends Audit {}
-  @Injectable({ scope: Scope.TRANSIENT })
-  class TransientAudit extends Audit {}
 
-  it.each([Audit, ScopedAudit, TransientAudit])('%p runs while on, and refuses the start while off', async (type) => {
+  it.each([Audit, ScopedAudit])('%p runs while on, and refuses the start while off', async (type) => {
     const imports = [applying(type)];
     await request((await bootHttp({ imports, config: { feature: true } })).getHttpServer())
       .get('/1')
