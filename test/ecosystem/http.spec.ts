@@ -4,6 +4,7 @@ import { APP_GUARD, APP_INTERCEPTOR, NestFactory, REQUEST } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { ConditionalOnProperty, InjectAll, onProperty, Provides, Qualifier, Value, when } from 'nestjs-conditional';
+import { ApplicationContextRunner } from 'nestjs-conditional/testing';
 import request from 'supertest';
 import { appModule, closing } from '../library/setup.js';
 import { Greeter, greeters, PoliteGreeter } from './greeters.js';
@@ -69,6 +70,24 @@ describe.each([
     expect((await get('/greeting')).status).toBe(status);
   });
 
+  it('a guard named by a class that another provider wins refuses the start', async () => {
+    @Injectable()
+    class OpenGuard {
+      canActivate = () => true;
+    }
+    @Provides(OpenGuard, { primary: true })
+    class StrictGuard {
+      canActivate = () => false;
+    }
+    @Controller('greeting')
+    @UseGuards(OpenGuard)
+    class GuardedController extends GreetingController {}
+
+    await expect(serve({ controllers: [GuardedController], providers: [OpenGuard, StrictGuard] })).rejects.toThrow(
+      /OpenGuard.*StrictGuard/s,
+    );
+  });
+
   it('a global interceptor that is a primary with a qualifier acts once', async () => {
     @Provides('tracer', { primary: true, qualifier: 'counting' })
     class Tracer {
@@ -82,6 +101,17 @@ describe.each([
     await get('/greeting').expect(200);
     expect(app.get(Tracer).calls).toBe(1);
   });
+
+  it('the context runner serves requests', () =>
+    new ApplicationContextRunner()
+      .withProviders(...greeters)
+      .withControllers(GreetingController)
+      .withHttpApplication((module) => module.createNestApplication(new Adapter()))
+      .runHttp(async ({ app }) => {
+        await app.listen(0, '127.0.0.1');
+        expect(app.getHttpAdapter()).toBeInstanceOf(Adapter);
+        await request(app.getHttpServer()).get('/greeting').expect(200, 'good day');
+      }));
 
   describe('a request-scoped class gets candidates and values', () => {
     @Injectable({ scope: Scope.REQUEST })
