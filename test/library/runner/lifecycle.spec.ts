@@ -1,6 +1,7 @@
 import { describe, expect, it, jest } from '@jest/globals';
-import { Inject, Injectable } from '@nestjs/common';
+import { Controller, Get, Inject, Injectable } from '@nestjs/common';
 import { ConfigModule } from '@nestjs/config';
+import request from 'supertest';
 import { Async, Conditional, ConditionalOnProperty, Provides } from 'nestjs-conditional';
 import { ApplicationContextRunner } from 'nestjs-conditional/testing';
 import { classNamed } from '../setup.js';
@@ -44,6 +45,18 @@ describe.each(['run', 'runHttp'])('%s()', (method) => {
     expect(await broken[method]((context) => context.startupFailure)).toBe(failure);
     expect(onModuleDestroy).toHaveBeenCalledTimes(1);
   });
+});
+
+it('lets a test prepare the HTTP application before it is initialised', () => {
+  @Controller('ping')
+  class PingController {
+    @Get()
+    ping() {}
+  }
+  return runner
+    .withControllers(PingController)
+    .withHttpApplication((module) => module.createNestApplication().setGlobalPrefix('api'))
+    .runHttp(async ({ app }) => expect((await request(app.getHttpServer()).get('/api/ping')).status).toBe(200));
 });
 
 describe('closing', () => {
