@@ -76,13 +76,16 @@ describe('API replicas and worker replicas of one application', () => {
       expect(await queue.getWaitingCount()).toBe(0);
     }));
 
+  // Without the processor: a BullMQ worker that is closed while it starts leaves a timer running for 30 seconds.
   it.each([
     ['api', []],
     ['worker', ['reminders']],
   ])('on a replica with profile %s, schedules %j', (profile, jobs) =>
-    replica(profile).run(async (context) => {
-      await context.get(getQueueToken('invoices')).waitUntilReady();
-      expect([...context.get(SchedulerRegistry).getCronJobs().keys()]).toEqual(jobs);
-    }),
+    replica(profile)
+      .without(InvoiceProcessor)
+      .run(async (context) => {
+        await context.get(getQueueToken('invoices')).waitUntilReady();
+        expect([...context.get(SchedulerRegistry).getCronJobs().keys()]).toEqual(jobs);
+      }),
   );
 });
