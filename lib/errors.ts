@@ -1,7 +1,18 @@
+const BRAND = Symbol.for('nestjs-conditional.error');
+
 /** The base of every error that this library raises. */
 export class ConditionalError extends Error {
   override name = 'ConditionalError';
 }
+
+// An error of this package's other build, ESM or CommonJS, is an instance too.
+Object.defineProperty(ConditionalError.prototype, BRAND, { value: true });
+Object.defineProperty(ConditionalError, Symbol.hasInstance, {
+  value(this: typeof ConditionalError, error: unknown): boolean {
+    if (this !== ConditionalError) return Function.prototype[Symbol.hasInstance].call(this, error);
+    return typeof error === 'object' && error !== null && BRAND in error;
+  },
+});
 
 /** A decorator, condition or option is written in a way that cannot work. */
 export class DeclarationError extends ConditionalError {

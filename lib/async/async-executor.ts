@@ -1,3 +1,5 @@
+import { copiesOf } from '../copies.js';
+
 /** Which `@Async()` method failed. Its arguments are left out, since they may hold secrets. */
 export interface AsyncCall {
   readonly className: string;
@@ -23,3 +25,5 @@ export abstract class AsyncExecutor {
   /** Resolves when no call is pending. */
   abstract whenIdle(): Promise<void>;
 }
+
+export const EXECUTOR_TOKENS = copiesOf('AsyncExecutor', AsyncExecutor);

@@ -9,7 +9,7 @@ import { QueueExecutor } from './queue-executor.js';
 /** The token of an application's executor, and the key under which an instance is given it. */
 export const EXECUTOR = Symbol.for('nestjs-conditional.executor');
 
-const executors = new WeakMap<object, QueueExecutor>();
+const ofFrozen = new WeakMap<object, QueueExecutor>();
 
 /** Calls that a constructor made, before its instance was given the executor. */
 const early = new WeakMap<object, (() => void)[]>();
@@ -21,22 +21,24 @@ let detached: QueueExecutor | undefined;
 
 /** For instances that Nest does not inject into: the products of factories, and values. */
 export function adopt(instance: unknown, executor: QueueExecutor): void {
-  if (typeof instance === 'object' && instance !== null && EXECUTOR in instance)
-    Reflect.set(instance, EXECUTOR, executor);
+  // Asking the prototype spares a proxy that claims every key.
+  const prototype =
+    typeof instance === 'object' && instance !== null ? (Object.getPrototypeOf(instance) as object | null) : null;
+  if (prototype && EXECUTOR in prototype) Reflect.set(instance as object, EXECUTOR, executor);
 }
 
 function askForExecutor(prototype: object): void {
   declareClass(prototype.constructor).injects ??= new Map();
   Reflect.set(globalThis, EXECUTOR, true);
   if (EXECUTOR in prototype) return;
-  // A setter keeps the executor out of the instance's own fields.
+  // A setter keeps the executor out of the instance's enumerable fields.
   Object.defineProperty(prototype, EXECUTOR, {
     set(this: object, executor: QueueExecutor) {
-      executors.set(this, executor);
+      if (!Reflect.defineProperty(this, EXECUTOR, { value: executor, writable: true })) ofFrozen.set(this, executor);
       for (const submit of early.get(this)?.splice(0) ?? []) submit();
     },
     get(this: object) {
-      return executors.get(this);
+      return ofFrozen.get(this);
     },
   });
   Inject(EXECUTOR)(prototype, EXECUTOR);

@@ -11,8 +11,19 @@ export type Fields = Record<string, unknown>;
 export const hasFields = (value: unknown): value is Fields =>
   Object.prototype.toString.call(value) === '[object Object]';
 
-export const copyOf = (fields: Fields): Fields =>
-  Object.assign(Object.create(Object.getPrototypeOf(fields) as object) as Fields, fields);
+/** Its own fields, and those that its class has as a getter and a setter. */
+export function fieldsOf(instance: Fields): string[] {
+  const fields = new Set(Object.keys(instance));
+  for (
+    let type: unknown = Object.getPrototypeOf(instance);
+    type && Object.getPrototypeOf(type);
+    type = Object.getPrototypeOf(type)
+  ) {
+    for (const [key, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(type)))
+      if (descriptor.set !== undefined) fields.add(key);
+  }
+  return [...fields];
+}
 
 /** Without a type, "false" would arrive as truthy text and "8080" would not add up. */
 const isAmbiguous = (value: unknown): boolean =>
@@ -38,7 +49,7 @@ export class DefaultsBinder {
 
   /** Binds the fields of a class's instance, and guesses at those that its compile target hides. */
   bindInstance(target: Fields, prefix: string): void {
-    this.bindFields(target, prefix, Object.keys(target));
+    this.bindFields(target, prefix, fieldsOf(target));
     for (const key of mayHideFields(target.constructor) ? this.otherKeys(target, prefix) : []) {
       const path = `${prefix}.${key}`;
       const value = this.tree.value(path);
@@ -73,8 +84,8 @@ export class DefaultsBinder {
     if (Array.isArray(initial)) return this.bindList(path, value, initial as unknown[]);
     if (hasFields(initial)) {
       if (value !== undefined && !hasFields(value)) return this.refuse(path, 'is not an object');
-      // The initial value may be a constant that other instances share.
-      const nested = copyOf(initial);
+      // A plain object may be a constant that others share, and a copy of an instance would lose its private members.
+      const nested: Fields = isRecord(initial) ? { ...initial } : initial;
       if (isRecord(initial)) this.bindRecord(nested, path);
       else this.bindInstance(nested, path);
       return nested;
@@ -88,7 +99,8 @@ export class DefaultsBinder {
         : this.refuse(path, `${unsetProblem(path, this.tree.environment)}, and its field has no default`);
     }
     if (type) return convert(value, type) ?? this.refuse(path, conversionProblem(value, type));
-    if (initial) return this.refuse(path, 'has a field of a type that only a schema can make');
+    if (initial !== undefined && initial !== null)
+      return this.refuse(path, 'has a field of a type that only a schema can make');
     return isAmbiguous(value) ? this.refuse(path, AMBIGUOUS) : value;
   }
 
@@ -112,7 +124,18 @@ export class DefaultsBinder {
     if (item === undefined && !this.tree.hasChildren(path))
       return this.refuse(path, 'is not set, which leaves a gap in its list');
     if (type) return convert(item, type) ?? this.refuse(path, conversionProblem(item, type));
-    return hasFields(sample) || item === undefined ? this.bind(path, hasFields(sample) ? sample : {}) : item;
+    if (!hasFields(sample)) return item ?? this.bind(path, {});
+    if (!isRecord(sample)) return this.bind(path, Reflect.construct((sample as object).constructor, []));
+    return this.configuredPartOf(path, this.bind(path, sample));
+  }
+
+  /** The first item of a default list gives the others their types, and not its values. */
+  private configuredPartOf(path: string, bound: unknown): unknown {
+    if (!isRecord(bound)) return bound;
+    const configured = Object.keys(bound).filter(
+      (key) => this.tree.value(`${path}.${key}`) !== undefined || this.tree.hasChildren(`${path}.${key}`),
+    );
+    return Object.fromEntries(configured.map((key) => [key, this.configuredPartOf(`${path}.${key}`, bound[key])]));
   }
 
   private refuse(path: string, problem: string): undefined {

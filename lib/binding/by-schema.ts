@@ -1,7 +1,7 @@
 import { convert, typeOfValue, VALUE_TYPES } from '../environment/conversion.js';
 import { canonical } from '../environment/property-names.js';
 import { redact } from '../environment/redaction.js';
-import { booleanOf, isRecord } from '../environment/values.js';
+import { booleanOf, isRecord, textOf } from '../environment/values.js';
 import { hasFields, type Fields } from './by-defaults.js';
 import type { PropertyTree } from './property-tree.js';
 import { unsetProblem } from './value.js';
@@ -88,7 +88,12 @@ export class SchemaBinder {
       const value = steps.reduce((node, step) => (node as Fields | undefined)?.[step], output);
       if (value === true && booleanOf(raw) === false)
         return [{ message: 'the schema reads a false value as true', path: steps }];
-      const type = typeof raw === 'string' && tried === 0 && !givenUp ? typeOfValue(value) : undefined;
+      const isUntouched = tried === 0 && !givenUp;
+      if (raw === undefined && !givenUp && value === '[object Object]')
+        return [{ message: 'it is not set', path: steps, kind: 'schema' }];
+      if (isUntouched && value === raw && (raw === 'true' || raw === 'false'))
+        return [{ message: 'it may be a boolean', path: steps, kind: 'schema' }];
+      const type = typeof raw === 'string' && isUntouched ? typeOfValue(value) : undefined;
       const meant = type === 'number' || type === 'boolean' ? convert(raw, type) : undefined;
       return meant === undefined || meant === value
         ? []
@@ -102,7 +107,10 @@ export class SchemaBinder {
       return `"${path}" ${unsetProblem(path, this.tree.environment)}`;
     }
     const issue = slot?.issues.find((each) => !isTypeMismatch(each)) ?? last;
-    const values = slot ? [slot.raw] : [...this.slots.values()].map(({ raw }) => raw);
+    // A message may quote any field. A short value of another one would only garble it.
+    const values = [...this.slots.values()].flatMap((each) =>
+      !slot || each === slot || (textOf(each.raw)?.length ?? 0) > 3 ? [each.raw] : [],
+    );
     return `"${path}": ${redact(issue.message, [...values, Reflect.get(issue, 'input')])}`;
   }
 

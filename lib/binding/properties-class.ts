@@ -1,9 +1,10 @@
 import type { Type } from '@nestjs/common';
+import { requestOf } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
 import { isRecord } from '../environment/values.js';
 import { ConfigurationError, DeclarationError } from '../errors.js';
 import { dependenciesOf } from '../nest/metadata.js';
-import { copyOf, DefaultsBinder, hasFields, mayHideFields, type Fields } from './by-defaults.js';
+import { DefaultsBinder, fieldsOf, hasFields, mayHideFields, type Fields } from './by-defaults.js';
 import { SchemaBinder, type StandardSchema } from './by-schema.js';
 import { PropertyTree } from './property-tree.js';
 
@@ -11,7 +12,7 @@ function assignInto(target: Fields, values: Fields): Fields {
   for (const [key, value] of Object.entries(values)) {
     const initial = target[key];
     const keepsClass = hasFields(initial) && !isRecord(initial) && isRecord(value);
-    target[key] = keepsClass ? assignInto(copyOf(initial), value) : value;
+    target[key] = keepsClass ? assignInto(initial, value) : value;
   }
   return target;
 }
@@ -22,14 +23,17 @@ export async function bindPropertiesClass(
   { prefix, schema }: { prefix: string; schema?: unknown },
   environment: Environment,
 ): Promise<object> {
-  if (dependenciesOf(type).length > 0) {
+  const [injected] = dependenciesOf(type);
+  if (injected) {
+    const request = requestOf(injected.token);
+    const site = request?.kind === 'value' ? request.site : `${type.name}.${String(injected.property)}`;
     throw new DeclarationError(
-      `${type.name} is bound from "${prefix}" alone, so nothing can be injected into it. Remove its @Value, @Inject or @Async.`,
+      `${type.name} is bound from "${prefix}" alone, so nothing can be injected into it. Remove the decorator from ${site}.`,
     );
   }
   const tree = new PropertyTree(environment, environment.keys());
   const instance = new type() as Fields;
-  const fields = Object.keys(instance);
+  const fields = fieldsOf(instance);
   const bySchema = new SchemaBinder(tree, prefix);
   const byDefaults = new DefaultsBinder(tree);
 
@@ -47,7 +51,7 @@ export async function bindPropertiesClass(
           'Give it a schema, or set "useDefineForClassFields": true in tsconfig.json.',
       );
     }
-    if (Object.getOwnPropertyNames(instance).length === 0) {
+    if (fields.length + Object.getOwnPropertyNames(instance).length === 0) {
       byDefaults.problems.push(
         `nothing is set under "${prefix}", and no field can be seen: give each field a default, or use a schema`,
       );

@@ -10,9 +10,18 @@ export function unsetProblem(name: string, environment: Environment): string {
   return `is not set (also looked for ${spellingsOf(name).usualVariable})${nearMiss ? `, but "${nearMiss}" is` : ''}`;
 }
 
+/** A list given as `HOSTS_0`, `HOSTS_1`. */
+function numberedItems(name: string, environment: Environment): unknown[] | undefined {
+  const items: unknown[] = [];
+  const next = (): unknown => environment.property(`${name}.${items.length}`).value;
+  while (next() !== undefined) items.push(next());
+  return items.length > 0 ? items : undefined;
+}
+
 /** What `@Value` injects. */
 export function valueFor({ name, site, type, fallback }: ValueRequest, environment: Environment): unknown {
-  const { value, source } = environment.property(name);
+  const { value = type === 'list' ? numberedItems(name, environment) : undefined, source = name } =
+    environment.property(name);
   if (value === undefined) {
     if (fallback) return Array.isArray(fallback.value) ? [...(fallback.value as unknown[])] : fallback.value;
     throw new ConfigurationError(

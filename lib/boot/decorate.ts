@@ -6,7 +6,7 @@ import {
   type Declaration,
   type Place,
 } from '../declarations/class-declaration.js';
-import { isToken, type Token } from '../declarations/tokens.js';
+import { isToken, nameOf, requestOf, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
 import { dropOverriddenInjections, ownInjectionsOf, parameterTypes, propertyType } from '../nest/metadata.js';
 import { activate } from './activate.js';
@@ -43,6 +43,13 @@ export function checkToken(token: unknown): Token {
       ? 'the token is undefined. A circular import is the usual cause: move the token to a file of its own.'
       : 'the token must be a class, a string or a symbol.',
   );
+}
+
+/** A token that has candidates, which a qualified token or a list is not. */
+export function checkBareToken(token: unknown): Token {
+  if (requestOf(token))
+    throw new DeclarationError(`${nameOf(token)} has no candidates of its own. Give the bare token.`);
+  return checkToken(token);
 }
 
 export function classOrMethodDecorator(

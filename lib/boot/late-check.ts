@@ -1,7 +1,8 @@
 import { inspect } from 'node:util';
+import { leavesOf } from '../declarations/rules.js';
 import { Environment, type Observation } from '../environment/environment.js';
 import { ConfigurationError } from '../errors.js';
-import { describe } from '../graph/graph.js';
+import { describe, subjectsOf } from '../graph/graph.js';
 import { Answer } from '../plan/answers.js';
 import type { Stage } from './stage.js';
 
@@ -19,7 +20,7 @@ function tooLate(what: string, names: readonly string[]): ConfigurationError {
  * Notes what the conditions and factories of a stage saw. The function that it gives
  * fails if, in `later`, any of them would come to another result.
  */
-export function watchForLateProperties({ answers, calls }: Stage): (later: Environment) => Promise<void> {
+export function watchForLateProperties({ answers, calls, plan }: Stage): (later: Environment) => Promise<void> {
   const watch = (observations: readonly Observation[]): ((now: Environment) => string[]) => {
     const seen = observations.map(({ value }) => snapshot(value));
     return (now) =>
@@ -43,7 +44,10 @@ export function watchForLateProperties({ answers, calls }: Stage): (later: Envir
       const pending = again.ask();
       if (pending) await pending;
       if (again.failure || again.value !== answer.value)
-        throw tooLate(`The condition ${answer.rule.description}`, names);
+        throw tooLate(
+          `The condition ${answer.rule.description} of ${describe(subjectsOf(plan.graph).find(({ rules }) => leavesOf(rules).includes(answer.rule)) ?? plan.graph.root)}`,
+          names,
+        );
     }
     for (const { subject, changes } of called) {
       const names = changes(now);

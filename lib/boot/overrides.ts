@@ -1,6 +1,6 @@
 import type { Provider } from '@nestjs/common';
 import { append } from '../collections.js';
-import { requestOf, type Token } from '../declarations/tokens.js';
+import { nameOf, requestOf, type Token } from '../declarations/tokens.js';
 import { moduleOf, type Member } from '../graph/graph.js';
 import { scopeOf } from '../nest/metadata.js';
 import type { Override, TestSetup } from '../nest/session.js';
@@ -93,6 +93,6 @@ export class Overrides {
 
   private breakTie(token: Token, { provider }: Override, addProvider: (provider: Provider) => Member): void {
     if (!this.tieBreakers.has(token))
-      this.tieBreakers.set(token, addProvider({ ...provider, provide: Symbol(String(token)) } as Provider));
+      this.tieBreakers.set(token, addProvider({ ...provider, provide: Symbol(nameOf(token)) } as Provider));
   }
 }

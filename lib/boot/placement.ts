@@ -65,7 +65,11 @@ export class Placement {
     const { wiring } = request;
     const { isOn } = wiring.presence;
     const edges = module.imports.filter((edge) => edge.target && isOn(edge) && isOn(edge.target));
-    const imports = edges.map(({ target, dynamic }) => ({ identity: (target as ModuleNode).identity, dynamic }));
+    const imports = edges.map(({ target, dynamic, forward }) => ({
+      identity: (target as ModuleNode).identity,
+      dynamic,
+      forward,
+    }));
     const exports: unknown[] = edges.filter(isReexported).map(({ target }) => target?.type);
     exports.push(
       ...[...(module.exports ?? [])]

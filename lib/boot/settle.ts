@@ -5,7 +5,7 @@ import { declarationOf } from '../declarations/class-declaration.js';
 import type { Environment } from '../environment/environment.js';
 import { ConditionalError } from '../errors.js';
 import { describe, type Member } from '../graph/graph.js';
-import { isCoreToken } from '../nest/metadata.js';
+import { classOf, isCoreToken } from '../nest/metadata.js';
 import type { Problem } from '../plan/problem.js';
 import { combined, Diagnosis, foreignFailure } from '../report/diagnosis.js';
 import { unknownExclusions } from './exclusions.js';
@@ -71,9 +71,11 @@ export async function settle(draft: Draft, planning: Planning): Promise<Settled>
   };
 
   for (const member of stage.modules.flatMap(({ members }) => members)) {
-    const { type, declares } = member;
-    const properties = declares === 'more' ? declarationOf(type)?.properties : undefined;
-    if (!type || !properties || !stage.wiring.isLive(member) || planning.overrides.of(member, stage.wiring)) continue;
+    const provider =
+      member.declares === 'more' && stage.wiring.isLive(member) && planning.overrides.providerOf(member, stage.wiring);
+    const type = provider ? classOf(provider) : undefined;
+    const properties = declarationOf(type)?.properties;
+    if (!type || !properties) continue;
     await attempt(describe(member), async () =>
       instances.set(member, await bindPropertiesClass(type, properties, environment)),
     );

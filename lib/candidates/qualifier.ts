@@ -1,6 +1,6 @@
 import type { Type } from '@nestjs/common';
 import { activate } from '../boot/activate.js';
-import { at, checkToken, injectionDecorator, isClassOrMethod } from '../boot/decorate.js';
+import { at, checkBareToken, injectionDecorator, isClassOrMethod } from '../boot/decorate.js';
 import type { ClassOrMethodDecorator, InjectionDecorator } from '../boot/decorate.js';
 import { checkOptions, isName } from '../declarations/options.js';
 import { isErased, nameOf, qualifiedToken, type Token } from '../declarations/tokens.js';
@@ -9,7 +9,7 @@ import { optionDecorator } from './ranking.decorators.js';
 
 function checkedToken(token: unknown, name: string): Type {
   checkOptions({ qualifier: name ?? null }, { qualifier: isName });
-  return qualifiedToken(checkToken(token), name);
+  return qualifiedToken(checkBareToken(token), name);
 }
 
 /**

@@ -145,8 +145,9 @@ export function onProperty(...[first, second]: PropertyArguments): BuiltInCondit
 }
 
 /** Holds when none of the named properties is set. */
-export function onMissingProperty(names: Names): BuiltInCondition {
+export function onMissingProperty(...[names, ...more]: [names: Names]): BuiltInCondition {
   return defineCondition(() => {
+    if (more.length > 0) throw new DeclarationError("it takes one argument. Give several names as a list: ['a', 'b'].");
     const list = namesOf(names);
     return propertyRule(`onMissingProperty(${quoted(list, ', ')})`, list, [], (value) => value === undefined);
   });
@@ -158,6 +159,6 @@ export function ConditionalOnProperty(...args: PropertyArguments): ClassOrMethod
 }
 
 /** The decorator for {@link onMissingProperty}. */
-export function ConditionalOnMissingProperty(names: Names): ClassOrMethodDecorator {
-  return conditionDecorator('ConditionalOnMissingProperty', onMissingProperty(names));
+export function ConditionalOnMissingProperty(...names: [names: Names]): ClassOrMethodDecorator {
+  return conditionDecorator('ConditionalOnMissingProperty', onMissingProperty(...names));
 }

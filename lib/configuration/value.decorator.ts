@@ -31,7 +31,7 @@ export function Value(name: string, options: ValueOptions = {}): InjectionDecora
       throw new DeclarationError('it has no property name. Give one such as "mail.port".');
     if (/^[$#]\{/.test(name))
       throw new DeclarationError(
-        "it takes no placeholder. Give the bare name, as in @Value('mail.port', { default: 25 }).",
+        "it takes no ${…} placeholder. Give the bare name, as in @Value('mail.port', { default: 25 }).",
       );
     checkOptions(options, {
       default: isAnything,

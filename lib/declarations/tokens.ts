@@ -40,7 +40,7 @@ export function nameOf(token: unknown): string {
 
 /** Names a class so that Nest's messages, and Nest 10's hash of a module, tell it from others. */
 export function named<T extends Type>(name: string, type: T): T {
-  return Object.defineProperties(type, { name: { value: name }, toString: { value: () => name } });
+  return Object.defineProperties(type, { name: { value: name }, toString: { value: () => `class ${name} {}` } });
 }
 
 /** A token that says what it asks for. It is a class because Nest's `get` takes its result type from one. */

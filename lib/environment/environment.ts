@@ -1,9 +1,10 @@
 import type { ConfigService } from '@nestjs/config';
 import { groupBy } from '../collections.js';
+import { convert } from './conversion.js';
 import { nearMissesAmong } from './near-miss.js';
 import type { InstalledPackage } from './packages.js';
 import { parseProfileExpression } from './profile-expression.js';
-import { resolveProfiles, type ProfileSettings } from './profiles.js';
+import { ACTIVE_PROFILES, resolveProfiles, type ProfileSettings } from './profiles.js';
 import { lookUpProperty, losingVariables, type Property, type PropertySource } from './property-lookup.js';
 import { canonical } from './property-names.js';
 import { leavesOf, redact } from './redaction.js';
@@ -15,7 +16,7 @@ export interface ConditionContext {
   readonly config: ConfigService;
   /** The active profiles. */
   readonly profiles: readonly string[];
-  /** A property in any spelling, or `undefined` when it is not set. */
+  /** A property in any spelling, trimmed, or `undefined` when it is not set. */
   readonly property: (name: string) => unknown;
   /** Whether any of the profile expressions holds. */
   readonly acceptsProfiles: (...expressions: string[]) => boolean;
@@ -41,7 +42,9 @@ export interface Observation {
   readonly read: (environment: Environment) => unknown;
 }
 
-const comparable = (value: unknown): unknown => booleanOf(value) ?? textOf(value);
+const trimmed = (value: unknown): unknown => (typeof value === 'string' ? value.trim() : value);
+const comparable = (value: unknown): unknown =>
+  booleanOf(value) ?? (convert(value, 'list') as unknown[] | undefined)?.map(textOf).join();
 
 /** The configuration of one application at one moment: each property is read once. */
 export class Environment {
@@ -79,6 +82,13 @@ export class Environment {
       // A mock of ConfigService does not know NODE_ENV.
       const nodeEnv = [this.source.get('NODE_ENV'), this.variable('NODE_ENV')];
       const read = (name: string): unknown => this.property(name).value;
+      const { active, exact } = this.sources.profiles;
+      const loser = !exact && isSet(active) ? this.property(ACTIVE_PROFILES) : undefined;
+      if (loser?.source && comparable(loser.value) !== comparable(active)) {
+        this.sources.warn?.(
+          `${loser.source} is ignored, because forRoot() is given profiles.active. Use profiles.default if it should win.`,
+        );
+      }
       this.activeProfiles = Object.freeze(resolveProfiles(this.sources.profiles, read, nodeEnv.find(isSet)));
     }
     return this.activeProfiles;
@@ -111,8 +121,10 @@ export class Environment {
   async observe<T>(observations: Observation[], run: (context: ConditionContext) => T): Promise<Awaited<T>> {
     const { config } = this.sources;
     const note = <V>(name: string, read: (environment: Environment) => V): V => {
+      // What the lookup itself asks of ConfigService is not the caller's reading.
+      const known = observations.length;
       const value = read(this);
-      observations.push({ name, value, read });
+      observations.splice(known, Infinity, { name, value, read });
       return value;
     };
     const profiles = (): readonly string[] => note('profiles.active', (environment) => environment.profiles);
@@ -121,7 +133,7 @@ export class Environment {
       get profiles() {
         return profiles();
       },
-      property: (name) => note(name, (environment) => environment.property(name).value),
+      property: (name) => note(name, (environment) => trimmed(environment.property(name).value)),
       acceptsProfiles: (...expressions) =>
         expressions.map(parseProfileExpression).some(({ holds }) => holds(new Set(profiles()))),
     };
@@ -138,7 +150,7 @@ export class Environment {
 
   private warnOfLosingVariable(property: Property): void {
     const { value, source } = property;
-    if (!this.sources.warn || textOf(value) === undefined) return;
+    if (!this.sources.warn || comparable(value) === undefined) return;
     for (const variable of losingVariables(this.source, property)) {
       if (comparable(variable.value) === comparable(value)) continue;
       this.sources.warn(

@@ -22,10 +22,10 @@ export const ACTIVE_PROFILES = 'profiles.active';
 export function profileNames(value: unknown, origin: string): string[] {
   const items: unknown[] = Array.isArray(value) ? value : value === undefined ? [] : [value];
   const names = items.flatMap((item) => textOf(item)?.split(',') ?? [',']).map((name) => name.trim());
-  if (names.some((name) => name !== '' && !isProfileName(name))) {
+  if (names.some((name) => name !== '' && (!isProfileName(name) || /[[\]{};“”‘’]/.test(name)))) {
     throw new ConfigurationError(
       `${origin} must be a list of profile names, or names separated by commas. ` +
-        'A name has no quotes, spaces, parentheses, "!", "&" or "|".',
+        'A name has no quotes, spaces, brackets, ";", "!", "&" or "|".',
     );
   }
   return names.filter((name) => name !== '');

@@ -34,6 +34,6 @@ export function booleanOf(value: unknown): boolean | undefined {
 export function withoutLeftovers(value: unknown): string | undefined {
   const text = textOf(value) ?? '';
   const uncommented = text.replace(/\s#.*$/s, '').trim();
-  const cleaned = /^(["'`])(.*)\1$/s.exec(uncommented)?.[2] ?? uncommented;
+  const cleaned = /^["'`“‘„](.*)["'`”’“]$/s.exec(uncommented)?.[1] ?? uncommented;
   return cleaned === text ? undefined : cleaned;
 }

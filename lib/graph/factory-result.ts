@@ -48,7 +48,7 @@ export function moduleOfResult(site: string, result: unknown): unknown {
   const isObject = typeof result === 'object' && result !== null;
   if (typeof result === 'function' || (isObject && ('module' in result || 'forwardRef' in result))) return result;
   throw new DeclarationError(
-    `The function of ${site} gave ${isObject ? 'an object that is no module' : String(result === undefined || result === null ? result : typeof result)}. ` +
+    `The function of ${site} gave ${isObject ? 'an object that is not a module' : String(result === undefined || result === null ? result : typeof result)}. ` +
       "Return the module itself, as in: async () => (await import('./queue.module.js')).QueueModule",
   );
 }

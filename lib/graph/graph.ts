@@ -50,6 +50,8 @@ export interface Import {
   readonly rules: readonly Rule[];
   /** Listed by a dynamic module's object, and not by its class. */
   readonly dynamic: boolean;
+  /** Listed through `forwardRef`. */
+  forward: boolean;
   /** What an `exports` list may call it: its `importWhen()`, its class, the class that a test replaced. */
   readonly aliases: unknown[];
   /** How many modules a depth-first walk meets before it. */

@@ -37,7 +37,7 @@ export class ImportWalk {
     options: { dynamic: boolean; rules?: readonly Rule[]; owner?: Member },
   ): Import {
     const { dynamic, owner, rules = [] } = options;
-    const edge: Import = { kind: 'import', module, owner, rules, dynamic, aliases: [], position: -1 };
+    const edge: Import = { kind: 'import', module, owner, rules, dynamic, forward: false, aliases: [], position: -1 };
     module.imports.push(edge);
     this.follow(edge, entry);
     return edge;
@@ -77,6 +77,7 @@ export class ImportWalk {
         edge.load = replacement ? () => replacement : marker.load;
         return;
       }
+      edge.forward ||= isForwardReference(entry);
       entry = marker ? marker.entry : await dereference(entry);
     }
 

@@ -1,18 +1,17 @@
-import { AsyncExecutor } from '../async/async-executor.js';
+import { EXECUTOR_TOKENS } from '../async/async-executor.js';
 import { adopt, EXECUTOR, isAsyncInUse } from '../async/async.decorator.js';
 import { QueueExecutor } from '../async/queue-executor.js';
 import type { Harness, Root, Services, Settings } from '../boot/settings.js';
 import type { Bundle } from '../declarations/bundle.js';
-import { ConditionReport } from '../report/condition-report.js';
+import { REPORT_TOKENS, type ConditionReport } from '../report/condition-report.js';
 import type { ConditionalModuleOptions } from './options.js';
 
 function createServices(report: ConditionReport, settings: Settings): Services {
   const executor = new QueueExecutor(settings.async);
   return {
     providers: [
-      { provide: ConditionReport, useValue: report },
-      { provide: AsyncExecutor, useValue: executor },
-      { provide: EXECUTOR, useValue: executor },
+      ...REPORT_TOKENS.map((provide) => ({ provide, useValue: report })),
+      ...[...EXECUTOR_TOKENS, EXECUTOR].map((provide) => ({ provide, useValue: executor })),
     ],
     adopts: isAsyncInUse,
     adopt: (instance) => adopt(instance, executor),

@@ -5,6 +5,7 @@ import { InstanceLinksHost } from '@nestjs/core/injector/instance-links-host.js'
 import { InstanceLoader } from '@nestjs/core/injector/instance-loader.js';
 import { Module } from '@nestjs/core/injector/module.js';
 import { DependenciesScanner } from '@nestjs/core/scanner.js';
+import { SeamError } from '../errors.js';
 import type { ModuleIdentity, ModuleSource } from './session.js';
 
 // Every member of Nest's internals that the library touches, as far as it relies on it.
@@ -12,7 +13,7 @@ import type { ModuleIdentity, ModuleSource } from './session.js';
 export interface NestWrapper {
   readonly token?: InjectionToken;
   readonly metatype?: Type | null;
-  instance?: unknown;
+  readonly instance?: unknown;
   readonly isTransient: boolean;
   isDependencyTreeStatic(): boolean;
 }
@@ -105,6 +106,14 @@ export const prototypes = {
   context: NestApplicationContext.prototype as unknown as Context,
 };
 
+export function seamMoved(detail: string): SeamError {
+  return new SeamError(
+    `This version of @nestjs/core does not work as nestjs-conditional expects: ${detail}. ` +
+      'Conditions could be ignored, so the application is not started. ' +
+      'Upgrade nestjs-conditional, or go back to a Nest version that it supports.',
+  );
+}
+
 export function missingMethods(): string[] {
   return METHODS.flatMap(([{ name, prototype }, methods]) =>
     methods
@@ -117,7 +126,9 @@ export function moduleSourceOf(
   container: Container,
   moduleOverrides: ModuleSource['moduleOverrides'] = [],
 ): ModuleSource {
+  if (typeof container.getModuleCompiler !== 'function') throw seamMoved('it has no NestContainer.getModuleCompiler');
   const compiler = container.getModuleCompiler();
+  if (typeof compiler.compile !== 'function') throw seamMoved('it has no ModuleCompiler.compile');
   return { identify: (definition) => compiler.compile(definition), moduleOverrides };
 }
 

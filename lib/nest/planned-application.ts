@@ -1,7 +1,7 @@
 import type { InjectionToken, Provider } from '@nestjs/common';
-import { wrap, type Container, type Loader, type NestModule, type Scanner } from './internals.js';
+import { seamMoved, wrap, type Container, type Loader, type NestModule, type Scanner } from './internals.js';
 import { isUnknownDependency } from './lookup.js';
-import { PlannedScan, seamMoved } from './planned-scan.js';
+import { PlannedScan } from './planned-scan.js';
 import { Routing } from './routing.js';
 import type { Override, Session } from './session.js';
 
@@ -19,10 +19,13 @@ export class PlannedApplication {
     private readonly scan: (root: unknown) => Promise<void>,
   ) {
     this.routing = new Routing(scanner.container, session);
-    scanner.container.replace = (token: InjectionToken, options: ReplaceOptions): void => {
+    const record = (token: InjectionToken, options: ReplaceOptions): void => {
       const { isProvider, ...use } = options;
       this.overrides.push({ token, isProvider, provider: { ...use, provide: token } as Provider });
     };
+    scanner.container.replace = record;
+    if (Reflect.get(scanner.container, 'replace') !== record)
+      throw seamMoved('it does not let NestContainer.replace be watched');
   }
 
   assertPlanned(): void {

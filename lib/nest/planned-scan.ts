@@ -1,6 +1,6 @@
 import type { DynamicModule, Provider, Type } from '@nestjs/common';
-import { SeamError } from '../errors.js';
-import { wrap, type NestModule, type Scanner } from './internals.js';
+
+import { seamMoved, wrap, type NestModule, type Scanner } from './internals.js';
 import { isGlobalEnhancerToken, MODULE_LISTS, type ModuleList } from './metadata.js';
 import type { Layout, ModuleIdentity, ModuleLayout } from './session.js';
 
@@ -10,12 +10,16 @@ const BUILT_IN_PROVIDERS = 3;
 const isModuleList = (key: unknown): key is ModuleList => MODULE_LISTS.includes(key as ModuleList);
 const tokenOf = (provider: Provider): unknown => (typeof provider === 'function' ? provider : provider.provide);
 
-export function seamMoved(detail: string): SeamError {
-  return new SeamError(
-    `This version of @nestjs/core does not work as nestjs-conditional expects: ${detail}. ` +
-      'Conditions could be ignored, so the application is not started. ' +
-      'Upgrade nestjs-conditional, or go back to a Nest version that it supports.',
-  );
+class StandIn implements DynamicModule {
+  constructor(
+    readonly module: Type,
+    private readonly token: string,
+    private readonly toScan: ReadonlyMap<string, DynamicModule[]>,
+  ) {}
+
+  get imports(): DynamicModule[] | undefined {
+    return this.toScan.get(this.token);
+  }
 }
 
 /**
@@ -24,6 +28,8 @@ export function seamMoved(detail: string): SeamError {
  */
 export class PlannedScan {
   private readonly unbuilt = new Map<string, ModuleLayout>();
+  /** For each module that was ever planned, the stand-ins of the imports that are still to be scanned. */
+  private readonly toScan = new Map<string, DynamicModule[]>();
   private readonly standIns = new Map<string, DynamicModule>();
   private readonly identities = new WeakMap<object, ModuleIdentity>();
   private readonly types = new Set<Type>();
@@ -52,7 +58,7 @@ export class PlannedScan {
       this.types.add(module.identity.type);
     }
     for (const { identity, imports } of this.unbuilt.values()) {
-      this.standIn(identity).imports = this.toScan(imports);
+      this.toScan.set(identity.token, this.standInsOf(imports));
     }
     return this.unbuilt.has(layout.root.token) ? this.standIn(layout.root) : undefined;
   }
@@ -63,8 +69,7 @@ export class PlannedScan {
   }
 
   isStandIn(definition: unknown): boolean {
-    const identity = this.identities.get(definition as object);
-    return identity !== undefined && this.standIns.get(identity.token) === definition;
+    return definition instanceof StandIn;
   }
 
   /** Refuses a container that holds more or less than was planned. `whole` is the layout of a first scan. */
@@ -77,6 +82,8 @@ export class PlannedScan {
     }
     for (const module of modules) {
       const layout = this.unbuilt.get(module.token);
+      if (!whole && !this.toScan.has(module.token))
+        throw seamMoved(`it scanned ${module.metatype.name} without asking for a plan`);
       if (layout && !matches(module, layout)) throw seamMoved(`it did not fill ${module.metatype.name} as planned`);
     }
   }
@@ -85,33 +92,33 @@ export class PlannedScan {
   markSettled(modules: Iterable<NestModule>): void {
     for (const { token } of modules) {
       this.unbuilt.delete(token);
-      const standIn = this.standIns.get(token);
-      if (standIn) standIn.imports = [];
+      this.toScan.set(token, []);
     }
   }
 
-  private standIn(identity: ModuleIdentity): DynamicModule {
-    let standIn = this.standIns.get(identity.token);
-    if (!standIn) {
-      standIn = { module: identity.type, imports: [] };
-      this.standIns.set(identity.token, standIn);
-      this.identities.set(standIn, identity);
-    }
+  private standIn(identity: ModuleIdentity, shared = true): DynamicModule {
+    const standIn =
+      (shared && this.standIns.get(identity.token)) || new StandIn(identity.type, identity.token, this.toScan);
+    if (shared) this.standIns.set(identity.token, standIn);
+    this.identities.set(standIn, identity);
     return standIn;
   }
 
-  /** Nest 10 and 11 would fill a module a second time if a lazy one led them to it. */
-  private toScan(imports: ModuleLayout['imports']): DynamicModule[] {
+  /**
+   * Nest 10 and 11 would fill a module a second time if a lazy one led them to it. Nest does walk a module
+   * again for each forwardRef to it, and the order of routes follows from that, so each has a stand-in of its own.
+   */
+  private standInsOf(imports: ModuleLayout['imports']): DynamicModule[] {
     return imports
       .filter(({ identity }) => this.unbuilt.has(identity.token))
-      .map(({ identity }) => this.standIn(identity));
+      .map(({ identity, forward }) => this.standIn(identity, !forward));
   }
 
   /** Nest registers a dynamic module's own imports ahead of the others, and route order follows from that. */
   private compiled(identity: ModuleIdentity): ModuleIdentity {
     const layout = this.unbuilt.get(identity.token);
     if (!layout || (!identity.dynamicMetadata && !layout.global)) return identity;
-    const imports = this.toScan(layout.imports.filter(({ dynamic }) => dynamic));
+    const imports = this.standInsOf(layout.imports.filter(({ dynamic }) => dynamic));
     return { ...identity, dynamicMetadata: { global: layout.global, imports } };
   }
 }

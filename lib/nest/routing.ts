@@ -1,11 +1,19 @@
-import { Scope, type InjectionToken } from '@nestjs/common';
-import type { Container, Link, NestInjector, NestModule, NestWrapper } from './internals.js';
+import { Scope, type FactoryProvider, type InjectionToken, type ValueProvider } from '@nestjs/common';
+import {
+  seamMoved,
+  type Container,
+  type Link,
+  type NestInjector,
+  type NestModule,
+  type NestWrapper,
+} from './internals.js';
+
 import type { Address, Route, Session } from './session.js';
 
 interface Target {
   readonly module: NestModule;
   readonly token: InjectionToken;
-  /** For a list that Nest's loader does not know of: builds it as the loader would have. */
+  /** For a factory that Nest's loader does not know of: builds it as the loader would have. */
   readonly load?: (injector: NestInjector) => Promise<void>;
 }
 
@@ -18,6 +26,7 @@ export class Routing {
   private readonly pointers = new Map<unknown, Address>();
   private readonly unloaded = new Set<Target>();
   private builds = 0;
+  private wasAsked = false;
   private readonly modulesById = new Map<string, NestModule>();
   private readonly supplied = new WeakMap<NestModule, Map<unknown, Map<unknown, Target>>>();
 
@@ -27,6 +36,7 @@ export class Routing {
   ) {}
 
   injection(module: NestModule, consumer: NestWrapper, token: unknown): Target | undefined {
+    this.wasAsked = true;
     const pointer = this.pointers.get(token);
     if (pointer) return this.target(pointer);
     const route = this.session.routeInjection(module.token, consumer.token ?? consumer.metatype, token);
@@ -55,6 +65,8 @@ export class Routing {
     this.builds++;
     try {
       await build();
+      // Nest's own core module injects something in every application.
+      if (!this.wasAsked) throw seamMoved('it injects without Injector.resolveSingleParam');
       for (const { load } of this.unloaded) await load?.(injector);
     } finally {
       if (--this.builds === 0) this.unloaded.clear();
@@ -106,36 +118,40 @@ export class Routing {
     const known = byToken.get(token);
     if (known) return known;
 
-    const provide = Symbol(String(token));
-    const target =
-      route.kind === 'value'
-        ? addValue(module, provide, route.value)
-        : this.addList(module, provide, route.addresses, scope);
+    const provide = Symbol((token as { name: string }).name);
+    const target = add(
+      module,
+      route.kind === 'value' ? valueProvider(provide, route.value) : this.listProvider(provide, route.addresses, scope),
+    );
     byToken.set(token, target);
     return target;
   }
 
-  private addList(module: NestModule, provide: symbol, addresses: readonly Address[], scope?: Scope): Target {
+  private listProvider(provide: symbol, addresses: readonly Address[], scope?: Scope): FactoryProvider {
     const inject = addresses.map((address) => {
       const pointer = Symbol(provide.description);
       this.pointers.set(pointer, address);
       return pointer;
     });
-    module.addProvider({ provide, useFactory: (...items: unknown[]) => items, inject, scope });
-    let loaded: Promise<void> | undefined;
-    return {
-      module,
-      token: provide,
-      load: (injector) => (loaded ??= injector.loadProvider(module.providers.get(provide) as NestWrapper, module)),
-    };
+    return { provide, useFactory: (...items: unknown[]) => items, inject, scope };
   }
 }
 
-function addValue(module: NestModule, provide: symbol, value: unknown): Target {
-  // Early Nest 10 takes a `useValue` of undefined for none.
-  module.addProvider({ provide, useValue: value ?? null });
-  if (value === undefined) (module.providers.get(provide) as NestWrapper).instance = undefined;
-  return { module, token: provide };
+/** Early Nest 10 takes a `useValue` of undefined for none. */
+function valueProvider(provide: symbol, value: unknown): FactoryProvider | ValueProvider {
+  return value === undefined ? { provide, useFactory: () => undefined } : { provide, useValue: value };
+}
+
+function add(module: NestModule, provider: FactoryProvider | ValueProvider): Target {
+  module.addProvider(provider);
+  const token = provider.provide;
+  if ('useValue' in provider) return { module, token };
+  let loaded: Promise<void> | undefined;
+  return {
+    module,
+    token,
+    load: (injector) => (loaded ??= injector.loadProvider(module.providers.get(token) as NestWrapper, module)),
+  };
 }
 
 function linkTo({ module, token }: Target): Link {

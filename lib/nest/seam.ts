@@ -1,8 +1,9 @@
-import { missingMethods, moduleSourceOf, prototypes, SHUTDOWN_STEPS, wrap } from './internals.js';
+import type { Type } from '@nestjs/common';
+import { missingMethods, moduleSourceOf, prototypes, seamMoved, SHUTDOWN_STEPS, wrap } from './internals.js';
 import type { Container, NestModule } from './internals.js';
-import { middlewareClassOf } from './metadata.js';
+import { enhancersOf, middlewareClassOf } from './metadata.js';
 import { PlannedApplication } from './planned-application.js';
-import { seamMoved } from './planned-scan.js';
+
 import type { SessionFactory } from './session.js';
 
 /** Shared, so that the ESM and the CommonJS copy of this package wrap Nest once between them. */
@@ -101,5 +102,8 @@ function* classesIn(modules: Iterable<NestModule>): Generator {
     for (const wrappers of [providers, controllers, injectables]) {
       for (const { metatype } of wrappers.values()) yield metatype;
     }
+    // An enhancer that is named as an instance has no wrapper.
+    for (const { metatype } of controllers.values())
+      yield* enhancersOf(metatype as Type).map((enhancer) => enhancer?.constructor);
   }
 }

@@ -32,7 +32,7 @@ export interface TestSetup {
 export interface ModuleLayout {
   readonly identity: ModuleIdentity;
   readonly global: boolean;
-  readonly imports: readonly { identity: ModuleIdentity; dynamic: boolean }[];
+  readonly imports: readonly { identity: ModuleIdentity; dynamic: boolean; forward: boolean }[];
   readonly providers: readonly Provider[];
   readonly controllers: readonly Type[];
   readonly exports: readonly unknown[];

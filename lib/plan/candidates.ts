@@ -2,7 +2,7 @@ import type { ProviderRule } from '../declarations/rules.js';
 import { baseOf, requestOf, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
 import { describe, type Binding, type Graph, type Member, type Subject } from '../graph/graph.js';
-import { all, any, exactlyOne, not, type Formula } from './formula.js';
+import { all, any, atLeast, not, type Formula } from './formula.js';
 
 // The rule that picks a winner, once for candidates that are known and once for those still being decided.
 
@@ -23,12 +23,20 @@ export interface Term {
 export function hasWinner(terms: readonly Term[]): Formula {
   const among = (test: (binding: Binding) => boolean | undefined): Formula[] =>
     terms.filter(({ binding }) => test(binding)).map(({ formula }) => formula);
-  const primaries = among(({ primary }) => primary);
-  return any([
-    exactlyOne(among(() => true)),
-    exactlyOne(primaries),
-    all([not(any(primaries)), exactlyOne(among(({ fallback }) => !fallback))]),
-  ]);
+  // Written so that only a true rival stands under a negation, since whatever has one is ranked as a default.
+  const oneOr = (tier: Formula[], otherwise: Formula): Formula =>
+    all([not(atLeast(2, tier)), any([...tier, otherwise])]);
+  const fallbacks = oneOr(
+    among(({ primary, fallback }) => !primary && fallback),
+    false,
+  );
+  return oneOr(
+    among(({ primary }) => primary),
+    oneOr(
+      among(({ primary, fallback }) => !primary && !fallback),
+      fallbacks,
+    ),
+  );
 }
 
 /** Every provider that a token asks for, on or off. */

@@ -1,6 +1,8 @@
 import { append } from '../collections.js';
+import { declarationOf } from '../declarations/class-declaration.js';
 import { qualifiedToken, type Token } from '../declarations/tokens.js';
-import { moduleOf, type Binding, type Member, type ModuleNode } from '../graph/graph.js';
+import { DeclarationError } from '../errors.js';
+import { describe, moduleOf, type Binding, type Member, type ModuleNode } from '../graph/graph.js';
 import { exportNamesOf } from '../graph/module-node.js';
 import { isCoreToken, type Dependency } from '../nest/metadata.js';
 import { components, cycleThrough } from './components.js';
@@ -20,6 +22,7 @@ export function check(request: CheckRequest): Problem[] {
   const { wiring, modules } = request;
   return [
     ...modules.flatMap((module) => offEnhancers(module.members, wiring)),
+    ...modules.flatMap((module) => module.members.flatMap((member) => idleRanking(member, wiring))),
     ...duplicateQualifiers(wiring),
     ...unmetDependencies(request),
     ...modules.flatMap(unknownExports),
@@ -42,6 +45,24 @@ export function offEnhancers(members: readonly Member[], wiring: Wiring): Proble
     const off = listed.filter(({ type }) => type === enhancer.type);
     return off.length > 0 && !listed.some(isOn) ? [{ kind: 'off-enhancer', enhancer, off }] : [];
   });
+}
+
+/** In Spring a class is a candidate for whatever it extends. Here, without `@Provides`, its rank would be ignored. */
+function idleRanking(member: Member, wiring: Wiring): Problem[] {
+  const { type, provider, bindings } = member;
+  const [own] = bindings;
+  if (!type || provider !== type || bindings.length > 1 || !own?.explicit || declarationOf(type)?.provides.length)
+    return [];
+  const { graph } = wiring;
+  const isMeant = own.primary || own.fallback || graph.bindings.has(Object.getPrototypeOf(type) as Token);
+  const hasRivals = graph.bindings.get(type)?.some((other) => other.member.type !== type);
+  const ranksElsewhere = (): boolean =>
+    graph.modules.some(({ members }) => members.some((other) => other.type === type && other.token !== type));
+  if (!isMeant || hasRivals || ranksElsewhere() || !wiring.isLive(member)) return [];
+  const error = new DeclarationError(
+    `${describe(member)} has @Primary, @Fallback or @Qualifier, but is a candidate for nothing. Add @Provides(token).`,
+  );
+  return [{ kind: 'failure', subject: member, error }];
 }
 
 function duplicateQualifiers(wiring: Wiring): Problem[] {

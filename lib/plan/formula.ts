@@ -37,7 +37,6 @@ export function atLeast(wanted: number, formulas: readonly Formula[]): Formula {
 
 export const all = (formulas: readonly Formula[]): Formula => atLeast(formulas.length, formulas);
 export const any = (formulas: readonly Formula[]): Formula => atLeast(1, formulas);
-export const exactlyOne = (formulas: readonly Formula[]): Formula => all([any(formulas), not(atLeast(2, formulas))]);
 
 /** `undefined` while it depends on something that has no value yet. */
 export function evaluate(formula: Formula): boolean | undefined {

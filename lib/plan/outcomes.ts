@@ -11,7 +11,7 @@ export function listOf(names: readonly string[]): string {
   return more > 1 ? `${names.slice(0, MAX_NAMED).join(', ')} and ${more} more` : names.join(', ');
 }
 
-type Explanation = Pick<Outcome, 'message' | 'unset' | 'causes'>;
+type Explanation = Pick<Outcome, 'message' | 'unset' | 'causes' | 'unseen'>;
 
 /** Says why a decided clause has its value. A custom condition that was never asked has no outcome. */
 export function outcomeOf(clause: Clause, subject: Subject, clauses: Clauses): Outcome | undefined {
@@ -76,5 +76,6 @@ function explainProviders(
   return {
     message: `no other provider of ${token} is on and visible${notes.length > 0 ? ` (${notes.join('; ')})` : ''}`,
     causes,
+    unseen: hidden,
   };
 }

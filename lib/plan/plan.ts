@@ -5,6 +5,8 @@ export interface Outcome extends Verdict {
   readonly condition: string;
   /** What it waited for in vain, because that is off. */
   readonly causes?: readonly Subject[];
+  /** Why providers that are on did not count. */
+  readonly unseen?: readonly string[];
 }
 
 export interface Decision {

@@ -1,3 +1,4 @@
+import { copiesOf } from '../copies.js';
 import type { Token } from '../declarations/tokens.js';
 
 /** How one condition came out. */
@@ -50,3 +51,5 @@ export abstract class ConditionReport {
   /** The whole report as readable text. */
   abstract toString(): string;
 }
+
+export const REPORT_TOKENS = copiesOf('ConditionReport', ConditionReport);

@@ -9,6 +9,7 @@ import {
   moduleOf,
   subjectsOf,
   type Binding,
+  type Member,
   type Subject,
 } from '../graph/graph.js';
 import { bindingsFor } from '../plan/candidates.js';
@@ -110,6 +111,19 @@ export class Diagnosis {
     return new WiringError(lines.join('\n'));
   }
 
+  /** Making the application's own provider primary would leave the default in force for everybody else. */
+  private whyNoBackOff(member: Member): string[] {
+    const outcomes = [member, member.owner ?? member.module].flatMap(
+      (subject) => this.plan.decisionOf(subject)?.outcomes ?? [],
+    );
+    const [unseen] = outcomes.flatMap((outcome) => outcome.unseen ?? []);
+    return unseen
+      ? [
+          `But ${member.name} is a default, which did not back off because ${unseen}. To replace it, list yours in forRoot({ providers }) or in a global module.`,
+        ]
+      : [];
+  }
+
   private otherQualifiers(token: Token): string {
     const base = baseOf(token);
     const qualifiers = bindingsFor(this.plan.graph, base).flatMap(({ qualifier }) =>
@@ -130,7 +144,10 @@ export class Diagnosis {
       case 'missing':
         return this.missing(problem.consumer, problem.token);
       case 'ambiguous':
-        return ambiguity(describe(problem.consumer), problem.token, problem.contenders);
+        return [
+          ...ambiguity(describe(problem.consumer), problem.token, problem.contenders),
+          ...problem.contenders.flatMap(({ member }) => this.whyNoBackOff(member)),
+        ];
       case 'duplicate-qualifier': {
         const [{ token, qualifier }] = problem.bindings as [Binding];
         return [

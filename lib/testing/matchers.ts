@@ -74,8 +74,16 @@ declare global {
   }
 }
 
-// For `import { expect } from '@jest/globals'`. Vitest takes its matchers from the namespace above.
+// For `import { expect } from '@jest/globals'`. Before version 5, Vitest takes its matchers from the namespace above.
 // @ts-expect-error Only a user's project has this module; in a declaration file, its absence is no error.
 declare module 'expect' {
   interface Matchers<R extends void | Promise<void>, T = unknown> extends ConditionalMatchers<R> {}
+}
+
+// @ts-expect-error As above.
+declare module 'vitest' {
+  interface Matchers<
+    R extends void | Promise<void> = void | Promise<void>,
+    T = unknown,
+  > extends ConditionalMatchers<R> {}
 }
