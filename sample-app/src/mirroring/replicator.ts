@@ -1,0 +1,104 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Injectable, Logger, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { Async, Qualifier } from 'nestjs-conditional';
+import { migrate } from '../storage/migrate.js';
+import { SqlStorageAccess } from '../storage/sql-storage-access.js';
+import { StorageAccess } from '../storage/storage-access.js';
+import { countOwed, deliver, readCheckpoint, readOwed } from './checkpoints.js';
+
+const BATCH_SIZE = 250;
+/** How long saves may gather, so that a burst of them costs the mirror one transaction. */
+const GATHER_MS = 50;
+/** How often to retry a failing mirror, and to look for saves that other instances left behind. */
+const POLL_MS = 1_000;
+
+export interface MirroringStatus {
+  /** The products whose latest save the mirror has not confirmed. */
+  pending: number;
+  state: 'connecting' | 'connected' | 'failing';
+}
+
+/** Brings the mirror up to date in the background, one run at a time. */
+@Injectable()
+export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
+  private readonly logger = new Logger(Replicator.name);
+  private state: MirroringStatus['state'] = 'connecting';
+  private confirmedVersion = 0;
+  private moreToCopy = false;
+  private stopped = false;
+  private run?: Promise<void>;
+  private poll?: NodeJS.Timeout;
+
+  constructor(
+    @Qualifier('regular', StorageAccess) private readonly regular: SqlStorageAccess,
+    @Qualifier('mirror', StorageAccess) private readonly mirror: SqlStorageAccess,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    this.poll = setInterval(() => this.start(), POLL_MS).unref();
+    this.start();
+  }
+
+  /** The library has already given the current run its `shutdownTimeout`. What is left stays owed. */
+  async onModuleDestroy(): Promise<void> {
+    this.stopped = true;
+    clearInterval(this.poll);
+    await this.run;
+  }
+
+  /** Announces a save. A failing mirror is left to the poll, and not tried again for every request. */
+  wake(): void {
+    if (this.state !== 'failing') this.start();
+  }
+
+  async status(): Promise<MirroringStatus> {
+    return { pending: await countOwed(this.regular.db, this.confirmedVersion), state: this.state };
+  }
+
+  private start(): void {
+    this.moreToCopy = true;
+    this.run ??= this.catchUp()
+      .catch((error: unknown) => this.fail(error))
+      .finally(() => (this.run = undefined));
+  }
+
+  @Async()
+  private async catchUp(): Promise<void> {
+    try {
+      if (this.state !== 'connected') await migrate(this.mirror.db);
+      let pause = GATHER_MS;
+      while (this.moreToCopy && !this.stopped) {
+        await sleep(pause);
+        this.moreToCopy = false;
+        const backlog = await this.copyBatch();
+        this.moreToCopy ||= backlog;
+        pause = backlog ? 0 : GATHER_MS;
+        this.succeed();
+      }
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** Resolves to whether more is known to be owed. */
+  private async copyBatch(): Promise<boolean> {
+    const checkpoint = await readCheckpoint(this.regular.db, this.mirror.db);
+    this.confirmedVersion = checkpoint.version;
+
+    const rows = await readOwed(this.regular.db, checkpoint.version, BATCH_SIZE);
+    if (rows.length === 0) return false;
+
+    this.confirmedVersion = (await deliver(this.mirror.db, checkpoint, rows)).version;
+    return rows.length === BATCH_SIZE || this.confirmedVersion !== rows.at(-1)?.version;
+  }
+
+  private succeed(): void {
+    if (this.state !== 'connected') this.logger.log('The mirror is connected');
+    this.state = 'connected';
+  }
+
+  private fail(error: unknown): void {
+    if (this.state !== 'failing') this.logger.warn(`Mirroring failed and will be retried: ${String(error)}`);
+    this.state = 'failing';
+  }
+}

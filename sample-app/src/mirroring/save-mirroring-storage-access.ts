@@ -1,0 +1,25 @@
+import { Injectable } from '@nestjs/common';
+import { Primary, Provides, Qualifier } from 'nestjs-conditional';
+import type { Product } from '../products/product.js';
+import { StorageAccess } from '../storage/storage-access.js';
+import { Replicator } from './replicator.js';
+
+/** What everyone who injects `StorageAccess` gets while mirroring is on. */
+@Injectable()
+@Provides(StorageAccess)
+@Primary()
+export class SaveMirroringStorageAccess implements StorageAccess {
+  constructor(
+    @Qualifier('regular') private readonly regular: StorageAccess,
+    private readonly replicator: Replicator,
+  ) {}
+
+  async save(product: Product): Promise<void> {
+    await this.regular.save(product);
+    this.replicator.wake();
+  }
+
+  find(id: string): Promise<Product | undefined> {
+    return this.regular.find(id);
+  }
+}
