@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { NestFactory } from '@nestjs/core';
-import { ConditionReport } from 'nestjs-conditional';
+import { AsyncExecutor, ConditionReport } from 'nestjs-conditional';
 import { AppModule } from './app.module.js';
 import type { Product } from './products/product.js';
 import { SqlStorageAccess } from './storage/sql-storage-access.js';
@@ -31,17 +31,18 @@ async function saveWith(title: string, mirrorUrl: string, product: Product): Pro
     const saved = await fetch(`${url}/products`, { method: 'POST', headers, body });
     console.log(`POST /products ${body} -> ${saved.status}`);
 
+    await app.get(AsyncExecutor).whenIdle();
     const mirroring = await fetch(`${url}/mirroring`);
     console.log(`GET /mirroring -> ${mirroring.status} ${mirroring.ok ? await mirroring.text() : '(no such route)'}`);
   } finally {
-    await app.close(); // Waits for the work in the background.
+    await app.close();
   }
 }
 
 async function showDatabases(): Promise<void> {
   for (const file of (await readdir(folder)).filter((name) => name.endsWith('.sqlite'))) {
     const { db } = new SqlStorageAccess(sqliteDialect(fileUrl(file)));
-    console.log(`\nAfter shutdown, ${file} holds:`);
+    console.log(`\n${file} holds:`);
     console.table(await db.selectFrom('products').select(['id', 'name', 'price_cents']).orderBy('id').execute());
     await db.destroy();
   }

@@ -10,8 +10,7 @@ import { byId, sqliteFile, temporaryFolder } from './support/files.js';
 import { tcpServer } from './support/tcp-server.js';
 import { until } from './support/until.js';
 
-const bootWith = (regular, mirror = undefined) =>
-  boot({ 'storage.url': regular.url, 'mirroring.storage.url': mirror?.url });
+const bootWith = (regular, mirror?) => boot({ 'storage.url': regular.url, 'mirroring.storage.url': mirror?.url });
 
 async function mirrored() {
   const [regular, mirror] = [sqliteFile(), sqliteFile()];

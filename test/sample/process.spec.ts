@@ -16,7 +16,7 @@ const tellsWhetherPgIsLoaded = [
 ];
 
 async function hasLoadedPg(sample) {
-  sample.child.kill('SIGUSR2');
+  sample.child.stdin.write('\n');
   await until(() => expect(sample.log).toContain('pg loaded: '));
   return sample.log.includes('pg loaded: true');
 }

@@ -82,7 +82,7 @@ describe('when the application ends', () => {
 });
 
 describe('when a PostgreSQL mirror fails', () => {
-  it.each(['fast', 'immediate'])('fails no save through a %s stop mid-stream, and converges', async (mode) => {
+  it.each(['fast', 'immediate'])('fails no save through a stop (%s) mid-stream, and converges', async (mode) => {
     const [regular, mirror] = [sqliteFile(), await cluster.createDatabase()];
     const sample = await startWith(regular, mirror);
     await sample.untilMirrored();

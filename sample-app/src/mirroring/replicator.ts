@@ -26,7 +26,7 @@ export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
   private confirmedVersion = 0;
   private moreToCopy = false;
   private stopped = false;
-  private run?: Promise<void>;
+  private running = false;
   private poll?: NodeJS.Timeout;
 
   constructor(
@@ -40,10 +40,9 @@ export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   /** The library has already given the current run its `shutdownTimeout`. What is left stays owed. */
-  async onModuleDestroy(): Promise<void> {
+  onModuleDestroy(): void {
     this.stopped = true;
     clearInterval(this.poll);
-    await this.run;
   }
 
   /** Announces a save. A failing mirror is left to the poll, and not tried again for every request. */
@@ -57,11 +56,14 @@ export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
 
   private start(): void {
     this.moreToCopy = true;
-    this.run ??= this.catchUp()
+    if (this.running || this.stopped) return;
+    this.running = true;
+    this.catchUp()
       .catch((error: unknown) => this.fail(error))
-      .finally(() => (this.run = undefined));
+      .finally(() => (this.running = false));
   }
 
+  /** Catches its own failures: left to the executor, an outage would be logged every second. */
   @Async()
   private async catchUp(): Promise<void> {
     try {
@@ -98,6 +100,7 @@ export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   private fail(error: unknown): void {
+    if (this.stopped) return;
     if (this.state !== 'failing') this.logger.warn(`Mirroring failed and will be retried: ${String(error)}`);
     this.state = 'failing';
   }

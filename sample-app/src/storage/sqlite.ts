@@ -37,7 +37,7 @@ async function open(url: string): Promise<Libsql.Database> {
 /** Waits for another process's lock on a timer. SQLite's own `busy_timeout` would block the event loop. */
 async function whenUnlocked(connection: Libsql.Database, statement: string): Promise<void> {
   const deadline = performance.now() + LOCK_TIMEOUT_MS;
-  for (;;) {
+  while (connection.open) {
     try {
       connection.exec(statement);
       return;
@@ -47,4 +47,5 @@ async function whenUnlocked(connection: Libsql.Database, statement: string): Pro
       await sleep(LOCK_RETRY_MS);
     }
   }
+  throw new Error('The database was closed');
 }

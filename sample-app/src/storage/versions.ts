@@ -22,10 +22,10 @@ export async function writeNewer(transaction: Database, rows: ProductRow[]): Pro
     .onConflict((conflict) =>
       conflict
         .column('id')
-        .doUpdateSet(({ ref }) => ({
-          name: ref('excluded.name'),
-          price_cents: ref('excluded.price_cents'),
-          version: ref('excluded.version'),
+        .doUpdateSet((row) => ({
+          name: row.ref('excluded.name'),
+          price_cents: row.ref('excluded.price_cents'),
+          version: row.ref('excluded.version'),
         }))
         .whereRef('excluded.version', '>', 'products.version'),
     )

@@ -1,2 +1,2 @@
-// Preloaded into the sample: says on request whether pg is among the loaded modules.
-process.on('SIGUSR2', () => console.log(`pg loaded: ${require.resolve('pg') in require.cache}`));
+// Preloaded into the sample: answers a line of input with whether pg is among the loaded modules.
+process.stdin.on('data', () => console.log(`pg loaded: ${require.resolve('pg') in require.cache}`));

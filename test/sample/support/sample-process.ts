@@ -32,7 +32,7 @@ export class SampleProcess extends Client {
 }
 
 /** Starts the built sample, and resolves once it listens. */
-export function start(env, args = undefined) {
+export function start(env, args?) {
   const sample = new SampleProcess(env, args);
   return new Promise<SampleProcess>((resolve, reject) => {
     sample.child.stdout.on('data', () => {
