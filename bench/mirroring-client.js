@@ -27,6 +27,8 @@ export async function withSample(env, use) {
     return await use({
       folder,
       status,
+      pause: () => child.kill('SIGSTOP'),
+      resume: () => child.kill('SIGCONT'),
       memory() {
         child.send('memory');
         return reply();

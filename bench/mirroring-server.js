@@ -16,6 +16,7 @@ if (delay > 0) {
   });
 }
 
+app.getHttpServer().keepAliveTimeout = 0; // The benchmark pauses this process with its connections open.
 await app.listen(0, '127.0.0.1');
 process.on('disconnect', () => process.exit());
 process.on('message', () => {

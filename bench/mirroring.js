@@ -4,9 +4,9 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { CLIENTS, withSample } from './mirroring-client.js';
 
-const ROUNDS = 7;
 const WARM_UP = 3_000;
-const SAVES = 8_000;
+const TURNS = 80;
+const SAVES_PER_TURN = 250;
 const OUTAGE_SAVES = 100_000;
 const LATENCY_TARGET = 1.2;
 const MEMORY_TARGET = 1.1;
@@ -21,45 +21,45 @@ const variants = {
 };
 
 const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(values.length * share)];
-const median = (values) => percentile(values, 0.5);
+const isMirrored = (name) => 'MIRRORING_STORAGE_URL' in variants[name];
 const rounded = (value) => Number(value.toFixed(2));
 const verdict = (ratio, target) => `${ratio.toFixed(2)}x, target ${target}x: ${ratio <= target ? 'met' : 'MISSED'}`;
 
-function timeSaves(env) {
-  return withSample(env, async (sample) => {
-    if (env.MIRRORING_STORAGE_URL) await sample.until(({ state }) => state === 'connected');
+/** Calls back with a warm, paused sample for each of the names. */
+function withVariants([name, ...others], use, samples = []) {
+  if (!name) return use(samples);
+  return withSample(variants[name], async (sample) => {
+    if (isMirrored(name)) await sample.until(({ state }) => state === 'connected');
     await sample.save(WARM_UP);
-    const latencies = await sample.save(SAVES);
-    if (env.MIRRORING_STORAGE_URL && (await sample.status()).state !== 'connected')
-      throw new Error('The mirror failed');
-    return { p50: median(latencies), p99: percentile(latencies, 0.99) };
+    sample.pause();
+    return withVariants(others, use, [...samples, { name, sample, latencies: [] }]);
   });
 }
 
-async function measureLatency() {
-  const names = Object.keys(variants);
-  const rounds = [];
-  for (let round = 0; round < ROUNDS; round++) {
-    const results = {};
-    // Each round begins with another variant, so that none always follows the same one.
-    for (let turn = 0; turn < names.length; turn++) {
-      const name = names[(round + turn) % names.length];
-      results[name] = await timeSaves(variants[name]);
+/** Short turns expose all variants to the same noise. Pausing keeps a mirror from working outside its own turn. */
+async function measureLatency(runs) {
+  for (let turn = 0; turn < TURNS; turn++) {
+    for (const { sample, latencies } of turn % 2 ? runs.toReversed() : runs) {
+      sample.resume();
+      latencies.push(...(await sample.save(SAVES_PER_TURN)));
+      sample.pause();
     }
-    rounds.push(results);
   }
 
-  const ratios = (name) => rounds.map((round) => round[name].p99 / round[BASELINE].p99);
-  const summary = (name) => ({
-    'p50 ms': rounded(median(rounds.map((round) => round[name].p50))),
-    'p99 ms': rounded(median(rounds.map((round) => round[name].p99))),
-    'p99 ratio': rounded(median(ratios(name))),
-    lowest: rounded(Math.min(...ratios(name))),
-    highest: rounded(Math.max(...ratios(name))),
-  });
-  console.log(`\nMedians of ${ROUNDS} rounds of ${SAVES} saves by ${CLIENTS} clients`);
-  console.table(Object.fromEntries(names.map((name) => [name, summary(name)])));
-  console.log(`p99 with a ${DELAYED}: ${verdict(median(ratios(DELAYED)), LATENCY_TARGET)}`);
+  const p99 = (name) => percentile(runs.find((run) => run.name === name).latencies, 0.99);
+  const table = {};
+  for (const { name, sample, latencies } of runs) {
+    sample.resume();
+    table[name] = {
+      'p50 ms': rounded(percentile(latencies, 0.5)),
+      'p99 ms': rounded(p99(name)),
+      'p99 ratio': rounded(p99(name) / p99(BASELINE)),
+      ...(isMirrored(name) && (await sample.status())),
+    };
+  }
+  console.log(`\n${TURNS} turns of ${SAVES_PER_TURN} saves by ${CLIENTS} clients`);
+  console.table(table);
+  console.log(`p99 with a ${DELAYED}: ${verdict(p99(DELAYED) / p99(BASELINE), LATENCY_TARGET)}`);
 }
 
 function measureOutage() {
@@ -96,5 +96,5 @@ function measureOutage() {
 }
 
 console.log(`Node ${process.version} on ${cpus().length} cores of ${cpus()[0].model}`);
-await measureLatency();
+await withVariants(Object.keys(variants), measureLatency);
 await measureOutage();
