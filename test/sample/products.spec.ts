@@ -1,4 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
+import { verifyWiring } from 'nestjs-conditional/testing';
+import { AppModule } from '../../sample-app/src/app.module.js';
 import { SqlStorageAccess } from '../../sample-app/src/storage/sql-storage-access.js';
 import { StorageAccess } from '../../sample-app/src/storage/storage-access.js';
 import { boot } from './support/application.js';
@@ -52,6 +54,16 @@ describe('products', () => {
 });
 
 describe('wiring', () => {
+  const urls = [undefined, 'file:shop.sqlite', 'postgres://127.0.0.1/shop'];
+
+  it.each(urls.flatMap((regular) => urls.map((mirror) => [regular, mirror])))(
+    'is complete under every profile with the storage %s and the mirror %s',
+    async (regular, mirror) => {
+      const fixed = { 'storage.url': regular, 'mirroring.storage.url': mirror };
+      expect(await verifyWiring(AppModule, { fixed })).toMatchObject({ ok: true, problems: [] });
+    },
+  );
+
   it('has the plain storage and neither optional route by default', async () => {
     const sample = await boot({ 'storage.url': sqliteFile().url });
     expect(sample.app.get(StorageAccess)).toBeInstanceOf(SqlStorageAccess);
