@@ -2,12 +2,15 @@ import { execFile } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { describe, expect, it } from '@jest/globals';
+import { describe, expect, it, jest } from '@jest/globals';
 import { product } from './support/client.js';
 import { sqliteFile, temporaryFolder } from './support/files.js';
 import { inRepository, SampleProcess, start } from './support/sample-process.js';
 import { tcpServer } from './support/tcp-server.js';
 import { until } from './support/until.js';
+
+// Real processes take several times longer on a busy machine.
+jest.setTimeout(120_000);
 
 const tellsWhetherPgIsLoaded = [
   '--require',

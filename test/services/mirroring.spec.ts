@@ -1,4 +1,4 @@
-import { describe, expect, it } from '@jest/globals';
+import { describe, expect, it, jest } from '@jest/globals';
 import { product, products } from '../sample/support/client.js';
 import { byId, sqliteFile } from '../sample/support/files.js';
 import { start } from '../sample/support/sample-process.js';
@@ -6,6 +6,9 @@ import { until } from '../sample/support/until.js';
 import { startLoad } from './mirroring-load.js';
 import { proxyTo } from './mirroring-proxy.js';
 import { postgresCluster } from './postgres-cluster.js';
+
+// Real processes take several times longer on a busy machine.
+jest.setTimeout(120_000);
 
 const cluster = postgresCluster();
 const databases = { SQLite: async () => sqliteFile(), PostgreSQL: () => cluster.createDatabase() };

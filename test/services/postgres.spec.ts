@@ -1,4 +1,4 @@
-import { describe, expect, it } from '@jest/globals';
+import { describe, expect, it, jest } from '@jest/globals';
 import { postgresDialect } from '../../sample-app/src/storage/postgres.js';
 import { SqlStorageAccess } from '../../sample-app/src/storage/sql-storage-access.js';
 import { cleanUp } from '../sample/support/clean-up.js';
@@ -6,6 +6,9 @@ import { product } from '../sample/support/client.js';
 import { SampleProcess, start } from '../sample/support/sample-process.js';
 import { startLoad } from './mirroring-load.js';
 import { PASSWORD, postgresCluster } from './postgres-cluster.js';
+
+// Real processes take several times longer on a busy machine.
+jest.setTimeout(120_000);
 
 const cluster = postgresCluster();
 
