@@ -7,7 +7,8 @@ export function certainPresence(graph: Graph, excluded: ReadonlySet<unknown>, pr
   const isUnconditional = (subject: Subject): boolean =>
     previous?.decisionOf(subject)?.on ??
     (subject.rules.length === 0 && (excluded.size === 0 || !classesOf(subject).some((type) => excluded.has(type))));
-  const modules = new Set<ModuleNode>([graph.entry]);
+  // The root counts whatever its conditions, since they are decided by the configuration that it imports.
+  const modules = new Set<ModuleNode>([graph.entry, graph.root]);
   const isOn = (subject: Subject): boolean =>
     subject.kind === 'module' ? modules.has(subject) : isUnconditional(subject) && isOn(hostOf(subject));
   for (const { imports } of modules) {

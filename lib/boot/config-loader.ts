@@ -6,7 +6,7 @@ import { nameOf, type Token } from '../declarations/tokens.js';
 import { redact } from '../environment/redaction.js';
 import { ConfigurationError, WiringError } from '../errors.js';
 import { describe, type Member, type ModuleNode } from '../graph/graph.js';
-import { isConfigModule, isForeignConfigModule } from '../nest/config.js';
+import { isConfigModule, isForeignConfigModule, namespaceOf } from '../nest/config.js';
 import { classOf, dependenciesOf, isCoreToken, scopeOf, type Dependency } from '../nest/metadata.js';
 import { bindingsFor } from '../plan/candidates.js';
 import { membersOf, type Wiring } from '../plan/wiring.js';
@@ -20,10 +20,12 @@ type Recipe = (inquirer?: Type) => Promise<unknown>;
 export type Adapt = (token: Token, instance: unknown, fresh: boolean) => unknown;
 
 function siteOf(member: Member, provider: Provider): string {
-  const isLoader = isConfigModule(member.module.type) && 'useFactory' in provider && member.token !== ConfigService;
-  return isLoader
-    ? `The config loader ${provider.useFactory.name || ''} (${member.name})`.replace('  ', ' ')
-    : `The configuration's provider ${describe(member)}`;
+  const { module } = member;
+  if (!isConfigModule(module.type) || !('useFactory' in provider))
+    return `The configuration's provider ${describe(member)}`;
+  // A loader without a namespace has a random one.
+  const name = provider.useFactory.name || namespaceOf(member.token)?.replace(/^[\da-f-]{36}$/, '');
+  return `${name ? `The config loader ${name}` : 'A config loader'} of ConfigModule (imported by ${module.importers[0]?.module.name})`;
 }
 
 /** Builds `ConfigService`, the config loaders and what they inject, ahead of everything else. */
@@ -91,7 +93,11 @@ export class ConfigLoader {
     };
     let shared: Promise<unknown> | undefined;
     const keep = async (): Promise<unknown> => {
-      const instance = await build();
+      // A lazy module that failed may be loaded again.
+      const instance = await build().catch((error: unknown) => {
+        shared = undefined;
+        throw error;
+      });
       if (!('useExisting' in provider)) this.instances.set(member, instance);
       return instance;
     };

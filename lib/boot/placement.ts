@@ -1,6 +1,8 @@
 import type { Provider, Type } from '@nestjs/common';
+import { ConfigService } from '@nestjs/config';
 import type { Token } from '../declarations/tokens.js';
 import { isReexported, type Member, type ModuleNode } from '../graph/graph.js';
+import { isConfigModule } from '../nest/config.js';
 import { isCoreToken, isGlobalEnhancerToken } from '../nest/metadata.js';
 import type { Address, Layout, ModuleIdentity, ModuleLayout } from '../nest/session.js';
 import { aliasTargetOf } from '../plan/candidates.js';
@@ -26,8 +28,8 @@ export class Placement {
   /** A `useExisting` that is or names a candidate is left out, or the provider's cron jobs would run twice. */
   private readonly aliases = new Map<Member, Member>();
 
-  /** The tokens of those, which Nest therefore cannot find by itself. */
-  readonly aliasTokens = new Set<Token>();
+  /** Tokens without candidates that Nest would all the same not find, or find in the wrong place. */
+  readonly routedTokens = new Set<Token>();
 
   constructor(private readonly overrides: Overrides) {}
 
@@ -45,8 +47,11 @@ export class Placement {
 
   layOut(request: PlacementRequest): Layout {
     const { wiring, instances, root, modules } = request;
-    // Nest applies an override itself, unless it has to go to another provider than the one that Nest would pick.
 
+    // Of several providers that are built already, Nest 10 takes the last where it would have taken the first.
+    if (wiring.live(ConfigService).some(({ member }) => !isConfigModule(member.module.type)))
+      this.routedTokens.add(ConfigService);
+    // Nest applies an override itself, unless it has to go to another provider than the one that Nest would pick.
     const members = this.overrides.all.length > 0 ? modules.flatMap((module) => module.members) : [];
     const contested = members
       .map((member) => this.overrides.allOf(member, wiring))
@@ -118,7 +123,7 @@ export class Placement {
     if (target !== undefined && (wiring.isManaged(token) || this.leadsToCandidate(member, wiring))) {
       const resolution = wiring.resolve(member.module, target, member);
       if (resolution.kind === 'one') {
-        this.aliasTokens.add(token);
+        this.routedTokens.add(token);
         return void this.aliases.set(member, resolution.member);
       }
     }

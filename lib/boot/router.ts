@@ -70,7 +70,7 @@ export class Router {
   }
 
   private routes(token: Token, wiring: Wiring): boolean {
-    return wiring.isManaged(token) || this.placement.aliasTokens.has(token);
+    return wiring.isManaged(token) || this.placement.routedTokens.has(token);
   }
 
   private routeOf(resolution: Resolution, token: Token, asker: string): Route | undefined {

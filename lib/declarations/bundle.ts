@@ -24,14 +24,16 @@ const BUNDLE = Symbol.for('nestjs-conditional.bundle');
 
 /** The members are hidden from Nest, and an unplanned scan that reaches the exports is stopped there. */
 export function bundleModule(module: Type, bundle: Bundle): DynamicModule {
-  const tripwire = forwardRef((): never => {
+  const trip = (): never => {
     throw new SeamError(
       `${bundle.name} was scanned by Nest without a plan, so conditions would be ignored. The possible causes:\n` +
         '  - ConditionalModule.forRoot() is missing, or is reached only through a promise or a lazy module: import it in the root module.\n' +
         '  - There is a second copy of @nestjs/core: "npm ls @nestjs/core" must show one.\n' +
         '  - This version of @nestjs/core boots in a way that nestjs-conditional does not know: upgrade nestjs-conditional.',
     );
-  });
+  };
+  // Early Nest 10 does not follow a forwardRef here, but reads `provide`.
+  const tripwire = Object.defineProperty(forwardRef(trip), 'provide', { get: trip });
   const definition = {
     module,
     global: bundle.root !== undefined,

@@ -31,6 +31,14 @@ export function profileNames(value: unknown, origin: string): string[] {
   return names.filter((name) => name !== '');
 }
 
+/** The profiles that one brings with it: by the option, or else by the property. */
+export function groupOf(name: string, { groups = {} }: ProfileOptions, read: (name: string) => unknown): string[] {
+  return profileNames(
+    Object.hasOwn(groups, name) ? groups[name] : read(`profiles.groups.${name}`),
+    `The profile group "${name}"`,
+  );
+}
+
 /** The active profiles, each group followed by its members. */
 export function resolveProfiles(
   settings: ProfileSettings,
@@ -50,13 +58,12 @@ export function resolveProfiles(
     if (chosen.length === 0) chosen = source();
   }
 
-  const groups = new Map(Object.entries(settings.groups ?? {}));
   const pending = [...chosen, ...(settings.exact ? [] : profileNames(nodeEnv, 'NODE_ENV'))].reverse();
   const active = new Set<string>();
   for (let name = pending.pop(); name !== undefined; name = pending.pop()) {
     if (active.has(name)) continue;
     active.add(name);
-    pending.push(...profileNames(groups.get(name), `The profile group "${name}"`).reverse());
+    pending.push(...groupOf(name, settings, read).reverse());
   }
   return [...active];
 }

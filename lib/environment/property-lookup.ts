@@ -22,7 +22,7 @@ const isContainer = (value: unknown): value is Record<string, unknown> => typeof
 function isInherited(source: PropertySource, key: string): boolean {
   const path = segmentsOf(key);
   return path.some((segment, index) => {
-    if (!(segment in Object.prototype) && !/^(length|\d+)$/.test(segment)) return false;
+    if (!(segment in Object.prototype) && !/^(length|name|\d+)$/.test(segment)) return false;
     if (index === 0) return typeof source.get(segment) === 'function' || segment === '__proto__';
     const parent = source.get(path.slice(0, index).join('.'));
     if (parent === undefined || parent === null) return false;

@@ -18,13 +18,16 @@ import { ImportWalk, isAutoConfigurationClass } from './import-walk.js';
 import { controllerMembers, factoryMember, providerMembers, type Listing } from './members.js';
 import { createModuleNode, exportsOf, isExported, listsOf } from './module-node.js';
 
+/** Modules that make each other anew through forwardRef would otherwise be read again for ever. */
+const MAX_REBASES = 8;
+
 class NestApplication {}
 
 /** Reads modules into a graph, and grows it as factories, `importWhen` and lazy loading bring more. */
 export class GraphBuilder {
   readonly graph: Graph;
   private readonly walk: ImportWalk;
-  private readonly rebased = new Set<ModuleNode>();
+  private readonly rebased = new Map<ModuleNode, number>();
 
   private constructor(source: ModuleSource) {
     const entry = createModuleNode({ token: '', type: NestApplication });
@@ -90,13 +93,16 @@ export class GraphBuilder {
    */
   async rebase(isOn: (subject: Subject) => boolean): Promise<boolean> {
     let changed = false;
-    for (const node of this.graph.modules.filter(({ importers }) => importers.length > 1)) {
-      if (!node.identity.dynamicMetadata || this.rebased.has(node)) continue;
+    for (const node of this.graph.modules.filter(({ identity }) => identity.dynamicMetadata)) {
       const [first] = node.importers.filter(isOn).sort((a, b) => a.position - b.position);
-      if (!first?.identity) continue;
-      this.rebased.add(node);
-      if (first.identity === node.identity || sameLists(first.identity.dynamicMetadata, node.identity.dynamicMetadata))
+      const times = this.rebased.get(node) ?? 0;
+      if (
+        !first?.identity ||
+        times >= MAX_REBASES ||
+        sameLists(first.identity.dynamicMetadata, node.identity.dynamicMetadata)
+      )
         continue;
+      this.rebased.set(node, times + 1);
       node.identity = first.identity;
       for (const edge of node.imports.slice()) this.removeImport(edge);
       for (const binding of node.members.splice(0).flatMap(({ bindings }) => bindings)) {

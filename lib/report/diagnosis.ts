@@ -59,7 +59,10 @@ export function ambiguity(asker: string, token: Token, contenders: readonly Bind
 
 /** Somebody else's error, cut to its first line, because parsers go on to quote the configuration. */
 export function foreignFailure(what: string, error: unknown, redact: (text: string) => string): ConditionalError {
-  return new ConfigurationError(`${what} failed: ${redact(messageOf(error).split('\n')[0] ?? '')}`, { cause: error });
+  const [line = ''] = messageOf(error)
+    .replace(/^.*is not valid JSON/s, 'the text is not valid JSON')
+    .split('\n');
+  return new ConfigurationError(`${what} failed: ${redact(line)}`, { cause: error });
 }
 
 /** Turns problems into errors that say what failed, why, and what to do. */

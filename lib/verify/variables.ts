@@ -1,6 +1,6 @@
 import { leavesOf, type Input, type Rule } from '../declarations/rules.js';
 import type { Environment } from '../environment/environment.js';
-import { ACTIVE_PROFILES } from '../environment/profiles.js';
+import { ACTIVE_PROFILES, groupOf } from '../environment/profiles.js';
 import { canonical, segmentsOf, spellingsOf } from '../environment/property-names.js';
 import { BOOLEAN_TEXTS, isSet } from '../environment/values.js';
 import type { VerifyOptions } from './options.js';
@@ -117,9 +117,11 @@ export class Variables {
   private namesBoundTo({ kind, name }: Variable): Iterable<string> {
     if (kind === 'property')
       return [...spellingsOf(name).variables, ...segmentsOf(name).map((_, end, path) => path.slice(0, end).join('.'))];
-    const groups = new Map(Object.entries(this.environment.sources.profiles.groups ?? {}));
+    const { environment } = this;
+    const read = (property: string): unknown => environment.property(property).value;
     const members = new Set(kind === 'profile' ? [name] : []);
-    for (const member of members) for (const next of [groups.get(member) ?? []].flat()) members.add(next);
+    for (const member of members)
+      for (const next of groupOf(member, environment.sources.profiles, read)) members.add(next);
     return members;
   }
 
