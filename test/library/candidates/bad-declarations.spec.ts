@@ -96,10 +96,9 @@ describe.each(injections)('an injection into %s is refused by name', (_, consume
     ['before', [Inject(Store), Qualifier('disk', Store)]],
     ['after', [Qualifier('disk', Store), Inject(Store)]],
   ])('for @Inject %s @Qualifier', async (_, decorators) => {
-    const Consumer = consumer((...target: [any, any, any]) => decorators.forEach((each) => each(...target)));
-    await expect(boot({ providers: [Consumer, store('Disk', { qualifier: 'disk' })] })).rejects.toThrow(
-      /Consumer.*two decorators that inject/,
-    );
+    const both = (...target: [any, any, any]) => decorators.forEach((each) => each(...target));
+    const declareAndBoot = async () => boot({ providers: [consumer(both), store('Disk', { qualifier: 'disk' })] });
+    await expect(declareAndBoot()).rejects.toThrow(/Consumer.*two decorators that inject/);
   });
 });
 

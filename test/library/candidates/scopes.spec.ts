@@ -1,9 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
 import { Controller, Get, Inject, Injectable, Scope } from '@nestjs/common';
-import { ContextIdFactory, INQUIRER, ModuleRef, REQUEST } from '@nestjs/core';
-import { allCandidates, candidate, InjectAll, Provides, qualified, Qualifier } from 'nestjs-conditional';
+import { ContextIdFactory, INQUIRER, LazyModuleLoader, ModuleRef, REQUEST } from '@nestjs/core';
+import { allCandidates, candidate, InjectAll, Provides, qualified, Qualifier, Value } from 'nestjs-conditional';
 import request from 'supertest';
-import { boot, bootHttp, classNamed } from '../setup.js';
+import { boot, bootHttp, classNamed, moduleNamed } from '../setup.js';
 import { consumer, injections, nameOf, namesOf, store, Store } from './fixtures.js';
 
 const scoped = (name, scope, options = {}) => store(name, options, Injectable({ scope }));
@@ -79,6 +79,19 @@ describe('a request-scoped candidate', () => {
     expect(await app.resolve(qualified(Store, 'a'), context)).toBe(bare);
     expect((await app.resolve(allCandidates(Store), context))[0]).toBe(bare);
     expect(await app.resolve(Store)).not.toBe(bare);
+  });
+
+  it('gets its list and its values in a lazy module, and when ModuleRef creates it', async () => {
+    @Injectable({ scope: Scope.REQUEST })
+    class Handler {
+      @Value('retries', { default: 0 }) readonly retries: number;
+      constructor(@InjectAll(Store) readonly all: Store[]) {}
+    }
+    const app = await boot({ options: { providers: [store('Disk')] } });
+    const created = await app.get(ModuleRef).create(Handler, ContextIdFactory.create());
+    const lazy = await app.get(LazyModuleLoader).load(() => moduleNamed('Lazy', { providers: [Handler] }));
+    for (const { retries, all } of [created, await lazy.resolve(Handler)])
+      expect([retries, namesOf(all)]).toEqual([0, ['Disk']]);
   });
 
   it('is refused by get(), as in Nest', async () => {

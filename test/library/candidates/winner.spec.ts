@@ -119,6 +119,12 @@ describe('the winner', () => {
     expect(nameOf(app.get(Consumer).got)).toBe('Better');
   });
 
+  it('may be a @Fallback class that is its own token, where nothing replaces it', async () => {
+    const Clock = classNamed('Clock', Injectable(), Fallback());
+    const Consumer = consumer(Inject(Clock));
+    expect((await boot({ providers: [Consumer, Clock] })).get(Consumer).got).toBeInstanceOf(Clock);
+  });
+
   it('is chosen for each token of a class on its own', async () => {
     const Both = classNamed('Both', Provides('reader', primary), Provides('writer', fallback));
     const others = [classNamed('Reader', Provides('reader')), classNamed('Writer', Provides('writer'))];

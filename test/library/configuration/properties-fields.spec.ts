@@ -1,5 +1,7 @@
-import { describe, expect, it } from '@jest/globals';
+import { describe, expect, it, jest } from '@jest/globals';
+import { Logger } from '@nestjs/common';
 import { ConfigurationProperties } from 'nestjs-conditional';
+import { boot } from '../setup.js';
 import { bound, failureOf } from './fixtures.js';
 
 describe('a field that is a list of objects', () => {
@@ -8,15 +10,25 @@ describe('a field that is a list of objects', () => {
     class AuthProperties {
       users = [{ name: 'root', admin: true }];
     }
-    const outcome = await bound(AuthProperties, { yaml: 'auth: { users: [{ name: guest }] }' }).then(
-      ({ users }) => users[0].admin,
-      (error) => error,
-    );
-    expect(outcome).not.toBe(true);
+    const auth = await bound(AuthProperties, { yaml: 'auth: { users: [{ name: guest }] }' });
+    expect(auth.users).toEqual([{ name: 'guest' }]);
   });
 });
 
 describe('a field that is an instance of a class', () => {
+  it("does not carry one application's values to the next when it is a shared constant", async () => {
+    class Limits {
+      max = 5;
+    }
+    const defaults = new Limits();
+    @ConfigurationProperties('api')
+    class ApiProperties {
+      limits = defaults;
+    }
+    await bound(ApiProperties, { yaml: 'api: { limits: { max: 9 } }' });
+    expect((await bound(ApiProperties)).limits.max).toBe(5);
+  });
+
   it('keeps its private members', async () => {
     class Backoff {
       readonly #factor = 2;
@@ -137,9 +149,20 @@ describe('under an older compile target', () => {
     expect(await bound(DatabaseProperties, source)).toEqual({ apiUrl: 'file:a', port: 1 });
   });
 
-  it('such a field is never silently undefined', async () => {
-    const read = async () => (await bound(DatabaseProperties, { variables: { DB_PORT: '1' } })).apiUrl;
-    await expect(read()).rejects.toThrow(/DatabaseProperties/);
+  it('the boot warns that such a field may stay undefined, as it does not under a newer target', async () => {
+    @ConfigurationProperties('db')
+    class Newer {
+      port = 5432;
+    }
+    const warn = jest.spyOn(Logger.prototype, 'warn').mockImplementation(() => undefined);
+    await boot({ providers: [DatabaseProperties, Newer] });
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/^DatabaseProperties.*schema.*useDefineForClassFields/)]]);
+    warn.mockRestore();
+  });
+
+  it('such a field is refused when it is read, if its text could be a boolean', async () => {
+    const database = await bound(DatabaseProperties, { variables: { DB_API_URL: 'false' } });
+    expect(() => database.apiUrl).toThrow(/"db\.apiUrl".*schema/);
   });
 
   it('a class with no visible field is refused when nothing is set', async () => {

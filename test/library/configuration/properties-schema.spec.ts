@@ -114,6 +114,9 @@ describe('a schema', () => {
     ['takes one of some numbers', one(z.literal([25, 587])), '587', 587],
     ['takes a number or a word', one(z.union([z.number(), z.literal('auto')])), '8', 8],
     ['takes a boolean or any text', one(z.union([z.boolean(), z.string()])), 'false', false],
+    ['takes the word "true", with a fallback', one(z.enum(['true', 'false']).catch('false')), 'true', 'true'],
+    ['trims any text first', one(z.preprocess((text: string) => text.trim(), z.string())), 'true', 'true'],
+    ['scales a number', one(z.coerce.number().transform((seconds) => seconds * 1000)), '5', 5000],
     ['takes a tuple', one(z.tuple([z.string(), z.number()])), 'a,1', ['a', 1]],
     ['takes a list of one', one(z.array(z.string())), 'a', ['a']],
     ['takes a list of booleans', one(z.array(z.boolean())), 'false,on', [false, true]],
@@ -171,10 +174,9 @@ describe('a schema', () => {
     expect(await boundBy(schema, { variables: { MAIL_LIMITS_GOLD: '1' } })).toEqual({ limits: { gold: 1 } });
   });
 
-  it('does not drop a record of objects that variables give', async () => {
+  it('refuses a record of objects in variables, whose keys it cannot tell from their fields', async () => {
     const schema = z.object({ relays: z.record(z.string(), z.object({ port: z.number() })) });
-    const outcome = await boundBy(schema, { variables: { MAIL_RELAYS_ONE_PORT: '1' } }).catch((error) => error);
-    expect(outcome).not.toEqual({ relays: {} });
+    await expect(boundBy(schema, { variables: { MAIL_RELAYS_ONE_PORT: '1' } })).rejects.toThrow('"mail.relays.');
   });
 
   it('that coerces text makes none of a property that is not set', async () => {

@@ -197,6 +197,14 @@ describe('a properties class is refused', () => {
     expect(() => consumer(Inject(ConfigService), ConfigurationProperties('mail'))).toThrow(/Consumer.*no arguments/);
   });
 
+  it('with a constructor argument that has a default', async () => {
+    @ConfigurationProperties('mail')
+    class Positional {
+      constructor(readonly host = 'localhost') {}
+    }
+    await expect(bound(Positional)).rejects.toThrow(/Positional.*constructor/);
+  });
+
   it('with a @Value, which would be ignored', async () => {
     const declareAndBind = async () => {
       @ConfigurationProperties('mail')
