@@ -12,8 +12,7 @@ async function bundle(entries, output) {
   const build = await rollup({
     input: Object.fromEntries(entries.map((entry) => [entry, `build/${entry}.js`])),
     external: (id, importer) => importer !== undefined && !id.startsWith('.') && !isAbsolute(id),
-    // TypeScript's decorator helper reads a top-level `this`.
-    context: 'void 0',
+
     onwarn(warning) {
       throw new Error(warning.message);
     },

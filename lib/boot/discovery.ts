@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import type { Type } from '@nestjs/common';
 import { declarationOf } from '../declarations/class-declaration.js';
 import type { Manifest, Packages } from '../environment/packages.js';
+import { isRecord } from '../environment/values.js';
 import { ConfigurationError, DeclarationError, messageOf } from '../errors.js';
 
 const FIELD = 'nestjs-conditional';
@@ -13,8 +14,8 @@ export async function importFile(path: string): Promise<Record<string, unknown>>
     string,
     unknown
   >;
-  const fallback = exported.default;
-  return { ...(typeof fallback === 'object' ? fallback : undefined), ...exported };
+  // A CommonJS file's exports, its own default among them, arrive as the default export.
+  return { ...exported, ...(isRecord(exported.default) ? exported.default : undefined) };
 }
 
 async function autoConfigurationsOf(name: string, { directory, json }: Manifest): Promise<Type[]> {

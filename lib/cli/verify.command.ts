@@ -33,10 +33,7 @@ function textOf({ checked, problems, notVaried }: VerifyResult): string {
 
 async function optionsIn(file: string | undefined): Promise<VerifyOptions> {
   if (file === undefined) return {};
-  const exported = await loadFile(file);
-  // A compiled CommonJS file has its default export one level down.
-  const options =
-    isRecord(exported.default) && 'default' in exported.default ? exported.default.default : exported.default;
+  const { default: options } = await loadFile(file);
   if (!isRecord(options))
     throw new UsageError(`${file} must have the options of verifyWiring() as its default export.`);
   try {

@@ -1,4 +1,4 @@
-import { Module, type DynamicModule } from '@nestjs/common';
+import type { DynamicModule } from '@nestjs/common';
 import { activate } from '../boot/activate.js';
 import { at } from '../boot/decorate.js';
 import type { BuiltInCondition } from '../conditions/condition.js';
@@ -11,7 +11,7 @@ import { rootBundle } from './root-bundle.js';
 import { when, type ModuleEntry } from './when.js';
 
 /** Lets an application wire itself from its configuration. */
-@Module({})
+
 export class ConditionalModule {
   /**
    * Turns conditions on for the whole application. It is global, and exports all that it provides.
