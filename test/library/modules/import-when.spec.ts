@@ -134,12 +134,12 @@ describe('registerWhen', () => {
     expect(await seenThrough(moduleNamed('Outer', { imports, exports: [ConditionalModule] }))).toBe('queue');
   });
 
-  it('needs no forRoot() in a lazy module either', async () => {
+  it('is refused in a lazy module of an application without forRoot()', async () => {
     const Lazy = moduleNamed('Lazy', {
       imports: [ConditionalModule.registerWhen(Queue, 'QUEUE')],
       providers: [consumer],
     });
     const loader = (await start(moduleNamed('Root', { imports: [configOf({})] }))).get(LazyModuleLoader);
-    expect((await loader.load(() => Lazy)).get('consumer')).toEqual(['queue']);
+    await expect(loader.load(() => Lazy)).rejects.toThrow(/forRoot\(\) is missing/);
   });
 });
