@@ -64,6 +64,10 @@ describe('groups', () => {
     expect(await active({ active: 'cloud', groups })).toEqual(expected);
   });
 
+  it('may come from the configuration', async () => {
+    expect(await active({}, { active: 'cloud', groups: { cloud: ['s3'] } })).toEqual(['cloud', 's3']);
+  });
+
   it('expand the default profile and NODE_ENV', async () => {
     const groups = { default: ['local'], production: ['cloud'] };
     expect(await active({ groups }, {}, { NODE_ENV: 'production' })).toEqual([

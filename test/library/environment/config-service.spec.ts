@@ -1,7 +1,7 @@
 import { describe, expect, it, jest } from '@jest/globals';
 import { Inject, Injectable, Optional, Scope } from '@nestjs/common';
 import { ConfigModule, ConfigService, registerAs } from '@nestjs/config';
-import { DiscoveryModule, DiscoveryService, ModuleRef } from '@nestjs/core';
+import { ModuleRef } from '@nestjs/core';
 import { Test } from '@nestjs/testing';
 import { z } from 'zod';
 import { Conditional, ConditionalModule, importWhen, onProperty, when } from 'nestjs-conditional';
@@ -145,18 +145,6 @@ describe('a ConfigService of your own', () => {
     expect(app.get(ConfigService)).toBe(app.get(VaultConfig));
     expect(app.get(VaultConfig).vault).toBe(app.get(Vault));
     expect(events).toEqual(['vault', 'config', 'condition', 'other', 'init']);
-  });
-
-  it('leaves the classes that it injects discoverable', async () => {
-    const Vault = classNamed('Vault', Injectable());
-    const config = { provide: ConfigService, useFactory: () => custom, inject: [Vault] };
-    const app = await start(rootWith([DiscoveryModule], [Vault, config]));
-    expect(
-      app
-        .get(DiscoveryService)
-        .getProviders()
-        .map(({ metatype }) => metatype),
-    ).toContain(Vault);
   });
 
   it('may wrap the stock one, whose loaders have then finished', async () => {

@@ -77,7 +77,7 @@ describe('importWhen', () => {
   ])('says so when its function gives %s', async (_what, result: any) => {
     await expect(
       boot({ imports: [importWhen(onProperty('queue'), () => result)], config: { queue: 1 } }),
-    ).rejects.toThrow(/importWhen.*(undefined|not a module)/s);
+    ).rejects.toThrow(/importWhen.* gave .*Return the module itself/s);
   });
 
   it('refuses a condition on providers, however deep', () => {
