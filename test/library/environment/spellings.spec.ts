@@ -90,6 +90,8 @@ describe('a variable that loses', () => {
   let warn;
   beforeEach(() => void (warn = jest.spyOn(Logger.prototype, 'warn')));
   afterEach(() => warn.mockRestore());
+  // Nest 10 has warnings of its own on a slow machine.
+  const warnings = () => warn.mock.calls.flat().filter((message) => message.includes('variable'));
 
   it('is warned of once, without either value', async () => {
     setVariables({ DB_URL: 'postgres://production' });
@@ -97,14 +99,14 @@ describe('a variable that loses', () => {
       providers: [probe(onProperty('db.url')), probe(onProperty('db.url'))],
       config: { db: { url: 'file:local' } },
     });
-    expect(warn.mock.calls).toEqual([[expect.stringMatching(/variable DB_URL is ignored, because "db.url" is set/)]]);
-    expect(warn.mock.calls[0][0]).not.toMatch(/production|local/);
+    expect(warnings()).toEqual([expect.stringMatching(/variable DB_URL is ignored, because "db.url" is set/)]);
+    expect(warnings()[0]).not.toMatch(/production|local/);
   });
 
   it('is warned of when it loses to another variable', async () => {
     setVariables({ APP_MYFLAG: 'true', APP_MY_FLAG: 'false' });
     await holds(onProperty('app.my-flag'));
-    expect(warn.mock.calls).toEqual([[expect.stringContaining('APP_MY_FLAG is ignored')]]);
+    expect(warnings()).toEqual([expect.stringContaining('APP_MY_FLAG is ignored')]);
   });
 
   it.each([
@@ -114,7 +116,7 @@ describe('a variable that loses', () => {
   ])('is warned of when it names profiles and loses to %s', async (_winner, description) => {
     setVariables({ PROFILES_ACTIVE: 'production' });
     await boot({ ...description, providers: [probe(onProfile('production'))] });
-    expect(warn.mock.calls).toEqual([[expect.stringContaining('PROFILES_ACTIVE is ignored')]]);
+    expect(warnings()).toEqual([expect.stringContaining('PROFILES_ACTIVE is ignored')]);
   });
 
   it.each([
@@ -126,7 +128,7 @@ describe('a variable that loses', () => {
   ])('is not warned of when %p meets %p', async (mode, APP_MODE) => {
     setVariables({ APP_MODE });
     await holds(onProperty('app.mode'), { app: { mode } });
-    expect(warn).not.toHaveBeenCalled();
+    expect(warnings()).toEqual([]);
   });
 });
 

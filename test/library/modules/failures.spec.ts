@@ -66,7 +66,7 @@ describe('a failure', () => {
   it('of a parser does not quote the configuration', async () => {
     const load = [() => JSON.parse('{"password": hunter2}')];
     const { message } = await failureOf(start(rootWith(ConfigModule.forRoot({ ignoreEnvFile: true, load }))));
-    expect(message).toContain('Unexpected token');
+    expect(message).toContain('not valid JSON');
     expect(message).not.toContain('hunter2');
   });
 

@@ -130,7 +130,7 @@ describe('what is on behaves as the same modules do on Nest alone', () => {
   const edge = fc.record({
     to: fc.nat(size - 1),
     on: fc.boolean(),
-    form: fc.constantFrom('plain', 'forwardRef', 'promise'),
+    direct: fc.boolean(),
     ofObject: fc.boolean(),
   });
   const graphs = fc.array(
@@ -153,15 +153,10 @@ describe('what is on behaves as the same modules do on Nest alone', () => {
     const gated = (on, entry) => (conditional ? [when(on ? always : never, entry)] : on ? [entry] : []);
     const types = graph.map(({ kind }, index) => traced(`M${index}`, ...(kind === 'global' ? [Global()] : [])));
     const entries = graph.map(({ kind }, index) => (kind === 'dynamic' ? { module: types[index] } : types[index]));
-    const entryOf = ({ to, on, form }, from) =>
-      gated(
-        on,
-        form === 'forwardRef' || to <= from
-          ? forwardRef(() => entries[to])
-          : form === 'promise' && graph[to].kind === 'dynamic'
-            ? Promise.resolve(entries[to])
-            : entries[to],
-      );
+    // Nest 10 takes no forwardRef to a dynamic module, so those are the ones that come as promises.
+    const deferred = (to) =>
+      graph[to].kind === 'dynamic' ? Promise.resolve(entries[to]) : forwardRef(() => entries[to]);
+    const entryOf = ({ to, on, direct }, from) => gated(on, direct && to > from ? entries[to] : deferred(to));
     graph.forEach(({ kind, edges }, index) => {
       const usable = edges.filter(({ to }) => to > index || (to < index && graph[to].kind !== 'dynamic'));
       const imports = (inObject) =>

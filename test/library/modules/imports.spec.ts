@@ -1,8 +1,8 @@
 import { describe, expect, it, jest } from '@jest/globals';
 import { ConfigurableModuleBuilder, forwardRef, Global, Inject, Injectable, Module } from '@nestjs/common';
-import { Conditional, ConditionalOnProperty, not, onProperty, when } from 'nestjs-conditional';
+import { Conditional, ConditionalModule, ConditionalOnProperty, not, onProperty, when } from 'nestjs-conditional';
 import { always, never } from '../conditions/holds.js';
-import { boot, classNamed, closing, has, moduleNamed, testingModule } from '../setup.js';
+import { boot, classNamed, closing, has, moduleNamed, start, testingModule } from '../setup.js';
 
 const feature = onProperty('feature');
 const on = { feature: true };
@@ -52,6 +52,11 @@ describe('a conditional module', () => {
     const app = await boot({ imports: [Off] });
     expect(() => app.select(Off)).toThrow(/not select/);
     expect(called).not.toHaveBeenCalled();
+  });
+
+  it('refuses the boot when it is the root, and off', async () => {
+    const Root = moduleNamed('Root', { imports: [ConditionalModule.forRoot()] }, Conditional(never));
+    await expect(start(Root)).rejects.toThrow(/Root cannot be loaded, because it is off/);
   });
 
   it('takes with it what only it imports, and leaves what others import', async () => {

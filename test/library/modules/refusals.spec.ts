@@ -133,11 +133,6 @@ describe('a condition where it has no effect is refused', () => {
     );
   });
 
-  it('on the root module', async () => {
-    const Root = moduleNamed('Root', { imports: [ConditionalModule.forRoot()] }, Conditional(never));
-    await expect(start(Root)).rejects.toThrow(/Root is the root module/);
-  });
-
   it('on a route method that is inherited', async () => {
     class Child extends controllerWith(Conditional(always), 'method') {}
     await expect(boot({ controllers: [Child] })).rejects.toThrow(/Child\.get have no effect/);
