@@ -34,6 +34,20 @@ interface Slot {
 const isTypeMismatch = (issue: Issue): boolean =>
   Reflect.get(issue, 'code') === 'invalid_type' || Reflect.get(issue, 'kind') === 'schema';
 
+const MAY_BE_BOOLEAN = 'it may be a boolean';
+
+/** A schema can accept a form and still get it wrong, by coercing it, by falling back, or by taking "false" as text. */
+function misreading({ raw, tried, givenUp, issues }: Slot, output: unknown): string | undefined {
+  if (output === true && booleanOf(raw) === false) return 'the schema reads a false value as true';
+  if (givenUp) return undefined;
+  if (raw === undefined) return output === '[object Object]' ? 'it is not set' : undefined;
+  if (tried > 0) return issues[0]?.message === MAY_BE_BOOLEAN && output !== booleanOf(raw) ? MAY_BE_BOOLEAN : undefined;
+  if (output === raw && (raw === 'true' || raw === 'false')) return MAY_BE_BOOLEAN;
+  const type = typeof raw === 'string' ? typeOfValue(output) : undefined;
+  const meant = type === 'number' || type === 'boolean' ? convert(raw, type) : undefined;
+  return meant === undefined || meant === output ? undefined : 'the schema ignores its value';
+}
+
 /**
  * A Standard Schema does not tell its shape. So it is given an object that looks up whatever
  * is read from it, and each property that it rejects is offered again in its next form.
@@ -55,13 +69,21 @@ export class SchemaBinder {
     // A first pass lets each field claim its own variable, before any looks for variables below it.
     await schema['~standard'].validate(this.objectAt(this.prefix, defaults));
     this.slots.clear();
-    for (;;) {
-      const { value, issues } = await schema['~standard'].validate(this.objectAt(this.prefix, defaults));
-      const rejected = new Map(
-        (issues ?? this.misreadings(value)).toReversed().map((issue) => [this.pathOf(issue), issue]),
-      );
-      if (rejected.size === 0) return plain(value);
-      const retried = [...rejected].filter(([path, issue]) => this.advance(path, issue));
+    for (let retried: Slot[] = []; ;) {
+      let result: Result;
+      try {
+        result = await schema['~standard'].validate(this.objectAt(this.prefix, defaults));
+      } catch (error) {
+        // The schema's own code may expect text, and fail on another form.
+        const others = retried.filter(({ tried }) => tried > 0);
+        if (others.length === 0) throw error;
+        for (const slot of others) Object.assign(slot, { tried: 0, givenUp: true });
+        continue;
+      }
+      const issues = result.issues ?? this.misreadings(result.value);
+      const rejected = new Map(issues.toReversed().map((issue) => [this.pathOf(issue), issue]));
+      if (rejected.size === 0) return plain(result.value);
+      retried = [...rejected].flatMap(([path, issue]) => this.advance(path, issue) ?? []);
       if (retried.length > 0) continue;
       this.problems.push(...[...rejected].reverse().map(([path, issue]) => this.describe(path, issue)));
       return undefined;
@@ -72,32 +94,23 @@ export class SchemaBinder {
     return [this.prefix, ...path.map((step) => String(typeof step === 'object' ? step.key : step))].join('.');
   }
 
-  private advance(path: string, issue: Issue): boolean {
+  private advance(path: string, issue: Issue): Slot | undefined {
     const slot = this.slots.get(path);
-    if (!slot || slot.givenUp) return false;
+    if (!slot || slot.givenUp) return undefined;
     slot.issues.push(issue);
     slot.givenUp = slot.tried === slot.forms.length - 1;
     slot.tried = slot.givenUp ? 0 : slot.tried + 1;
-    return true;
+    return slot;
   }
 
-  /** A schema that coerces takes the text "false" for true, and one with a fallback drops text without a word. */
   private misreadings(output: unknown): Issue[] {
-    return [...this.slots].flatMap(([path, { raw, tried, givenUp }]) => {
+    return [...this.slots].flatMap(([path, slot]) => {
       const steps = path.slice(this.prefix.length + 1).split('.');
-      const value = steps.reduce((node, step) => (node as Fields | undefined)?.[step], output);
-      if (value === true && booleanOf(raw) === false)
-        return [{ message: 'the schema reads a false value as true', path: steps }];
-      const isUntouched = tried === 0 && !givenUp;
-      if (raw === undefined && !givenUp && value === '[object Object]')
-        return [{ message: 'it is not set', path: steps, kind: 'schema' }];
-      if (isUntouched && value === raw && (raw === 'true' || raw === 'false'))
-        return [{ message: 'it may be a boolean', path: steps, kind: 'schema' }];
-      const type = typeof raw === 'string' && isUntouched ? typeOfValue(value) : undefined;
-      const meant = type === 'number' || type === 'boolean' ? convert(raw, type) : undefined;
-      return meant === undefined || meant === value
-        ? []
-        : [{ message: 'the schema ignores its value', path: steps, kind: 'schema' }];
+      const message = misreading(
+        slot,
+        steps.reduce((node, step) => (node as Fields | undefined)?.[step], output),
+      );
+      return message ? [{ message, path: steps, kind: 'schema' }] : [];
     });
   }
 

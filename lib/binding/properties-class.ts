@@ -8,6 +8,19 @@ import { DefaultsBinder, fieldsOf, hasFields, mayHideFields, type Fields } from 
 import { SchemaBinder, type StandardSchema } from './by-schema.js';
 import { PropertyTree } from './property-tree.js';
 
+const holdsInstance = (fields: Fields): boolean =>
+  Object.values(fields).some((value) => hasFields(value) && (!isRecord(value) || holdsInstance(value)));
+
+/** Nested instances are bound in place, so one that `twin` has too is a constant, and is copied first. */
+function unshare(fields: Fields, twin: Fields): void {
+  for (const [key, value] of Object.entries(fields)) {
+    if (!hasFields(value)) continue;
+    if (value === twin[key])
+      fields[key] = Object.assign(Object.create(Object.getPrototypeOf(value) as object) as Fields, value);
+    unshare(fields[key] as Fields, twin[key] as Fields);
+  }
+}
+
 function assignInto(target: Fields, values: Fields): Fields {
   for (const [key, value] of Object.entries(values)) {
     const initial = target[key];
@@ -27,12 +40,15 @@ export async function bindPropertiesClass(
   if (injected) {
     const request = requestOf(injected.token);
     const site = request?.kind === 'value' ? request.site : `${type.name}.${String(injected.property)}`;
+    const fix =
+      injected.property === undefined ? 'Its constructor may take no arguments' : `Remove the decorator from ${site}`;
     throw new DeclarationError(
-      `${type.name} is bound from "${prefix}" alone, so nothing can be injected into it. Remove the decorator from ${site}.`,
+      `${type.name} is bound from "${prefix}" alone, so nothing can be injected into it. ${fix}.`,
     );
   }
   const tree = new PropertyTree(environment, environment.keys());
   const instance = new type() as Fields;
+  if (holdsInstance(instance)) unshare(instance, new type() as Fields);
   const fields = fieldsOf(instance);
   const bySchema = new SchemaBinder(tree, prefix);
   const byDefaults = new DefaultsBinder(tree);

@@ -22,7 +22,7 @@ export function check(request: CheckRequest): Problem[] {
   const { wiring, modules } = request;
   return [
     ...modules.flatMap((module) => offEnhancers(module.members, wiring)),
-    ...modules.flatMap((module) => module.members.flatMap((member) => idleRanking(member, wiring))),
+    ...modules.flatMap((module) => module.members.flatMap((member) => idleRanking(member, request))),
     ...duplicateQualifiers(wiring),
     ...unmetDependencies(request),
     ...modules.flatMap(unknownExports),
@@ -48,13 +48,15 @@ export function offEnhancers(members: readonly Member[], wiring: Wiring): Proble
 }
 
 /** In Spring a class is a candidate for whatever it extends. Here, without `@Provides`, its rank would be ignored. */
-function idleRanking(member: Member, wiring: Wiring): Problem[] {
+function idleRanking(member: Member, { wiring, consumers }: CheckRequest): Problem[] {
   const { type, provider, bindings } = member;
   const [own] = bindings;
   if (!type || provider !== type || bindings.length > 1 || !own?.explicit || declarationOf(type)?.provides.length)
     return [];
   const { graph } = wiring;
-  const isMeant = own.primary || own.fallback || graph.bindings.has(Object.getPrototypeOf(type) as Token);
+  const isInjected = (): boolean =>
+    [...consumers.values()].some((dependencies) => dependencies.some(({ token }) => token === type));
+  const isMeant = graph.bindings.has(Object.getPrototypeOf(type) as Token) || (own.primary && !isInjected());
   const hasRivals = graph.bindings.get(type)?.some((other) => other.member.type !== type);
   const ranksElsewhere = (): boolean =>
     graph.modules.some(({ members }) => members.some((other) => other.type === type && other.token !== type));
