@@ -91,7 +91,7 @@ describe('a variable that loses', () => {
   beforeEach(() => void (warn = jest.spyOn(Logger.prototype, 'warn')));
   afterEach(() => warn.mockRestore());
   // Nest 10 has warnings of its own on a slow machine.
-  const warnings = () => warn.mock.calls.flat().filter((message) => message.includes('variable'));
+  const warnings = () => warn.mock.calls.flat().filter((message) => message.includes('is ignored'));
 
   it('is warned of once, without either value', async () => {
     setVariables({ DB_URL: 'postgres://production' });
