@@ -73,7 +73,12 @@ export function oracle({ modules, imports, providers }, config) {
     if (kind === 'provider') return othersOf(first, thing, present).length > 0;
     const [sure, possible] = [present, feared].map((granted) => othersOf(first, thing, granted));
     const rivals = unshadowed(possible, placeOf(thing), sure);
-    return unshadowed(sure, placeOf(thing), possible).some((one) => winnerOf([one, ...without(rivals, [one])]) === one);
+    const contenders = unshadowed(sure, placeOf(thing), possible);
+    for (const mark of ['primary', undefined, 'fallback']) {
+      if (rivals.filter((rival) => rival.mark === mark).length > 1) return false;
+      if (contenders.some((contender) => contender.mark === mark)) return true;
+    }
+    return false;
   }
 
   function isReached(thing, granted) {
