@@ -1,6 +1,6 @@
+import { Inject } from '@nestjs/common';
 import { AsyncResource } from 'node:async_hooks';
 import { setImmediate } from 'node:timers';
-import { Inject } from '@nestjs/common';
 import { activate } from '../boot/activate.js';
 import { declareClass } from '../declarations/class-declaration.js';
 import { DeclarationError } from '../errors.js';

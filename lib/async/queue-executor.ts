@@ -1,8 +1,8 @@
+import { Logger } from '@nestjs/common';
 import { AsyncResource } from 'node:async_hooks';
 import { performance } from 'node:perf_hooks';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { setImmediate } from 'node:timers/promises';
-import { Logger } from '@nestjs/common';
 import { isObservable, lastValueFrom, mergeMap, Subject } from 'rxjs';
 import { redact } from '../environment/redaction.js';
 import { ConditionalError, messageOf } from '../errors.js';

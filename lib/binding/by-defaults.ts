@@ -124,6 +124,7 @@ export class DefaultsBinder {
     if (item === undefined && !this.tree.hasChildren(path))
       return this.refuse(path, 'is not set, which leaves a gap in its list');
     if (type) return convert(item, type) ?? this.refuse(path, conversionProblem(item, type));
+    if (item === 'true' || item === 'false') return this.refuse(path, AMBIGUOUS);
     if (!hasFields(sample)) return item ?? this.bind(path, {});
     if (!isRecord(sample)) return this.bind(path, Reflect.construct((sample as object).constructor, []));
     return this.configuredPartOf(path, this.bind(path, sample));

@@ -3,7 +3,7 @@ import { requestOf } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
 import { isRecord } from '../environment/values.js';
 import { ConfigurationError, DeclarationError } from '../errors.js';
-import { dependenciesOf } from '../nest/metadata.js';
+import { dependenciesOf } from '../nest/injections.js';
 import { DefaultsBinder, fieldsOf, hasFields, mayHideFields, type Fields } from './by-defaults.js';
 import { SchemaBinder, type StandardSchema } from './by-schema.js';
 import { PropertyTree } from './property-tree.js';

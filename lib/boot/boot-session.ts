@@ -1,5 +1,5 @@
-import { types } from 'node:util';
 import type { Type } from '@nestjs/common';
+import { types } from 'node:util';
 import type { Environment } from '../environment/environment.js';
 import { booleanOf } from '../environment/values.js';
 import type { ConditionalError } from '../errors.js';
@@ -9,7 +9,8 @@ import { enhancerMember } from '../graph/members.js';
 import type { Layout, Route, Session, TestSetup } from '../nest/session.js';
 import { Answers } from '../plan/answers.js';
 import { offEnhancers } from '../plan/check.js';
-import { combined, Diagnosis, foreignFailure } from '../report/diagnosis.js';
+import { combined, Diagnosis } from '../report/diagnosis.js';
+import { foreignFailure } from '../report/failures.js';
 import { PlanReport, type ReportSource } from '../report/plan-report.js';
 import { logger } from './configuration.js';
 import { watchForLateProperties } from './late-check.js';

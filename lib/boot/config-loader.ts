@@ -7,17 +7,20 @@ import { redact } from '../environment/redaction.js';
 import { ConfigurationError, WiringError } from '../errors.js';
 import { describe, type Member, type ModuleNode } from '../graph/graph.js';
 import { isConfigModule, isForeignConfigModule, namespaceOf } from '../nest/config.js';
-import { classOf, dependenciesOf, isCoreToken, scopeOf, type Dependency } from '../nest/metadata.js';
+import { dependenciesOf, type Dependency } from '../nest/injections.js';
+import { classOf, scopeOf } from '../nest/metadata.js';
+import { isCoreToken } from '../nest/tokens.js';
 import { bindingsFor } from '../plan/candidates.js';
 import { membersOf, type Wiring } from '../plan/wiring.js';
-import { foreignFailure } from '../report/diagnosis.js';
+import { foreignFailure } from '../report/failures.js';
+import { serviceOf } from './config-service.js';
 import type { Overrides } from './overrides.js';
 
 /** Builds an instance, given the class that asks for it. */
 type Recipe = (inquirer?: Type) => Promise<unknown>;
 
 /** A chance to change what a provider of the configuration gives. `fresh` says that nobody else has the instance. */
-export type Adapt = (token: Token, instance: unknown, fresh: boolean) => unknown;
+type Adapt = (token: Token, instance: unknown, fresh: boolean) => unknown;
 
 function siteOf(member: Member, provider: Provider): string {
   const { module } = member;
@@ -171,29 +174,4 @@ function refusal(path: readonly Member[], problem: string): WiringError {
     `The configuration cannot be built ahead of the application: ${path.map(({ name }) => name).join(' -> ')} ${problem}. ` +
       'ConfigService and its loaders may inject only ordinary providers that have no conditions.',
   );
-}
-
-/** The one that the root module sees; where it sees none, one from a `ConfigModule` anywhere, or else the only other. */
-function serviceOf(wiring: Wiring): Member | undefined {
-  const live = wiring.live(ConfigService).map(({ member }) => member);
-  const { root } = wiring.graph;
-  const imported = root.imports.flatMap((edge) =>
-    edge.target && wiring.presence.isOn(edge) && wiring.presence.isOn(edge.target) ? [edge.target] : [],
-  );
-  const seenFrom = (modules: ModuleNode[]): Member[] =>
-    modules.flatMap((module) => membersOf(wiring.resolve(module, ConfigService)));
-  const isStock = ({ module }: Member): boolean => isConfigModule(module.type);
-  for (const found of [seenFrom([root]), seenFrom(imported), live]) {
-    const custom = [...new Set(found)].filter((member) => !isStock(member));
-    // All that ConfigModule provides are one instance.
-    const distinct = [...found.filter(isStock).slice(0, 1), ...custom];
-    if (distinct.length === 1) return distinct[0];
-    if (distinct.length > 1) {
-      throw new WiringError(
-        `Conditions cannot tell which ConfigService to read: ${distinct.map(describe).join(' or ')}. ` +
-          `Make the right one visible to ${root.name}, by importing a module that exports it.`,
-      );
-    }
-  }
-  return undefined;
 }

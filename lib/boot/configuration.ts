@@ -98,7 +98,7 @@ export class Configuration {
   }
 
   private adjust(key: string, value: unknown, hidesShell: boolean): unknown {
-    const { properties, variables } = this.setup?.harness as Harness;
+    const { properties, variables } = (this.setup as Setup).harness as Harness;
     const isShell = hidesShell && value !== undefined && value === process.env[key] && !variables?.has(key);
     return properties.apply(key, isShell ? undefined : value);
   }

@@ -1,6 +1,7 @@
+import type { Provider } from '@nestjs/common';
 import { requestOf, type ValueRequest } from '../declarations/tokens.js';
 import type { ModuleNode } from '../graph/graph.js';
-import { dependenciesOf, type Dependency } from '../nest/metadata.js';
+import { dependenciesOf, type Dependency } from '../nest/injections.js';
 import type { Consumer } from '../plan/problem.js';
 import type { Wiring } from '../plan/wiring.js';
 import type { Ask } from '../report/plan-report.js';
@@ -10,18 +11,20 @@ import type { Overrides } from './overrides.js';
 type Consumers = Map<Consumer, readonly Dependency[]>;
 
 /** Also tells the wiring of each token that is asked for as a list, since that makes candidates of its providers. */
-export function consumersOf(modules: readonly ModuleNode[], wiring: Wiring): Consumers {
+export function consumersOf(modules: readonly ModuleNode[], wiring: Wiring, overrides: Overrides): Consumers {
   const consumers: Consumers = new Map();
-  const add = (consumer: Consumer, dependencies: readonly Dependency[]): void => {
-    consumers.set(consumer, dependencies);
+  const read = (provider: Provider): Dependency[] => {
+    const dependencies = dependenciesOf(provider);
     for (const { token } of dependencies) {
       const request = requestOf(token);
       if (request?.kind === 'all') wiring.listed.add(request.token);
     }
+    return dependencies;
   };
+  for (const { provider } of overrides.all) read(provider);
   for (const module of modules) {
-    add(module, dependenciesOf(module.type));
-    for (const member of module.members) if (member.provider) add(member, dependenciesOf(member.provider));
+    consumers.set(module, read(module.type));
+    for (const member of module.members) if (member.provider) consumers.set(member, read(member.provider));
   }
   return consumers;
 }

@@ -8,7 +8,7 @@ import {
 } from '../declarations/class-declaration.js';
 import { isToken, nameOf, requestOf, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
-import { dropOverriddenInjections, ownInjectionsOf, parameterTypes, propertyType } from '../nest/metadata.js';
+import { dropOverriddenInjections, ownInjectionsOf, parameterTypes, propertyType } from '../nest/injections.js';
 import { activate } from './activate.js';
 
 /** A decorator for a class or one of its methods. */
@@ -82,7 +82,7 @@ export function classDecorator(name: string, declare: (type: Type) => void): Cla
   };
 }
 
-export interface InjectionPoint {
+interface InjectionPoint {
   readonly site: string;
   /** The type that the compiler emitted. */
   readonly type: unknown;

@@ -1,6 +1,6 @@
+import type { Type } from '@nestjs/common';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Type } from '@nestjs/common';
 import { declarationOf } from '../declarations/class-declaration.js';
 import type { Manifest, Packages } from '../environment/packages.js';
 import { isRecord } from '../environment/values.js';

@@ -3,15 +3,15 @@ import { ConfigService } from '@nestjs/config';
 import type { Token } from '../declarations/tokens.js';
 import { isReexported, type Member, type ModuleNode } from '../graph/graph.js';
 import { isConfigModule } from '../nest/config.js';
-import { isCoreToken, isGlobalEnhancerToken } from '../nest/metadata.js';
 import type { Address, Layout, ModuleIdentity, ModuleLayout } from '../nest/session.js';
+import { isCoreToken, isGlobalEnhancerToken } from '../nest/tokens.js';
 import { aliasTargetOf } from '../plan/candidates.js';
 import { membersOf, type Wiring } from '../plan/wiring.js';
 import type { Overrides } from './overrides.js';
 
 export type Factory = (...args: unknown[]) => unknown;
 
-export interface PlacementRequest {
+interface PlacementRequest {
   readonly root: ModuleIdentity;
   readonly modules: readonly ModuleNode[];
   readonly wiring: Wiring;

@@ -5,9 +5,10 @@ import type { GraphBuilder } from '../graph/graph-builder.js';
 import { loadersOf, moduleOf, type Graph, type Import, type Member, type ModuleNode } from '../graph/graph.js';
 import type { TestSetup } from '../nest/session.js';
 import type { Answers } from '../plan/answers.js';
+import { certainLoaders } from '../plan/certain-loaders.js';
 import { check } from '../plan/check.js';
 import type { Plan } from '../plan/plan.js';
-import { certainLoaders, decide, type PlanRequest } from '../plan/planner.js';
+import { decide, type PlanRequest } from '../plan/planner.js';
 import type { Consumer, Problem } from '../plan/problem.js';
 import { Wiring, type Resolution } from '../plan/wiring.js';
 import type { ConditionReport } from '../report/condition-report.js';
@@ -18,8 +19,8 @@ import { applyOverrides, asksOf, consumersOf, valuesOf } from './consumers.js';
 import { discoverAutoConfigurations } from './discovery.js';
 import { exclusionsOf } from './exclusions.js';
 import { Overrides } from './overrides.js';
-import { refuseLateSettings, setupOf, type Harness, type Services, type Setup } from './settings.js';
 import { refuseWithoutRoot, skipConditionsOfListedClasses } from './requirement.js';
+import { refuseLateSettings, setupOf, type Harness, type Services, type Setup } from './settings.js';
 import type { Call, Stage } from './stage.js';
 
 export interface Draft {
@@ -29,7 +30,7 @@ export interface Draft {
   readonly values: ReadonlySet<ValueRequest>;
 }
 
-export interface Circumstances {
+interface Circumstances {
   readonly test?: TestSetup;
   readonly harness?: Harness;
 }
@@ -111,7 +112,7 @@ export class Planning {
     else refuseWithoutRoot(this.graph);
 
     const wiring = new Wiring(plan, previous?.wiring);
-    const consumers = consumersOf(modules, wiring);
+    const consumers = consumersOf(modules, wiring, this.overrides);
     const asks = asksOf(consumers, wiring);
     const host = modules.includes(this.setup?.module as ModuleNode) ? this.setup?.module : modules[0];
     if (host) this.overrides.redirect(wiring, asks, (provider) => this.builder.addProvider(host, provider));

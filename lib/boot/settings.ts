@@ -1,5 +1,5 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { Provider, Type } from '@nestjs/common';
+import { isDeepStrictEqual } from 'node:util';
 import type { Token } from '../declarations/tokens.js';
 import type { Overlay } from '../environment/overlay.js';
 import type { ProfileOptions } from '../environment/profiles.js';

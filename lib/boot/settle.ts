@@ -5,13 +5,15 @@ import { declarationOf } from '../declarations/class-declaration.js';
 import type { Environment } from '../environment/environment.js';
 import { ConditionalError } from '../errors.js';
 import { describe, type Member } from '../graph/graph.js';
-import { classOf, isCoreToken } from '../nest/metadata.js';
+import { classOf } from '../nest/metadata.js';
+import { isCoreToken } from '../nest/tokens.js';
 import type { Problem } from '../plan/problem.js';
-import { combined, Diagnosis, foreignFailure } from '../report/diagnosis.js';
+import { combined, Diagnosis } from '../report/diagnosis.js';
+import { foreignFailure } from '../report/failures.js';
 import { unknownExclusions } from './exclusions.js';
 import type { Draft, Planning } from './planning.js';
 
-export interface Settled {
+interface Settled {
   /** With the config loaders of conditional modules run too. */
   readonly environment: Environment;
   /** The configuration's providers and the bound `@ConfigurationProperties`. */

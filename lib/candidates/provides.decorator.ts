@@ -4,7 +4,7 @@ import type { ProvidesOptions } from '../declarations/class-declaration.js';
 import { CANDIDATE_OPTIONS, checkOptions, isList } from '../declarations/options.js';
 import { nameOf, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
-import { isGlobalEnhancerToken } from '../nest/metadata.js';
+import { isGlobalEnhancerToken } from '../nest/tokens.js';
 
 const isScope = (value: unknown): boolean => [Scope.DEFAULT, Scope.REQUEST, Scope.TRANSIENT].includes(value as Scope);
 

@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
 import { activate } from '../boot/activate.js';
-import { at, checkBareToken, injectionDecorator, isClassOrMethod } from '../boot/decorate.js';
 import type { ClassOrMethodDecorator, InjectionDecorator } from '../boot/decorate.js';
+import { at, checkBareToken, injectionDecorator, isClassOrMethod } from '../boot/decorate.js';
 import { checkOptions, isName } from '../declarations/options.js';
 import { isErased, nameOf, qualifiedToken, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';

@@ -1,6 +1,6 @@
+import type { DynamicModule, Type } from '@nestjs/common';
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { DynamicModule, Type } from '@nestjs/common';
 import { importFile } from '../boot/discovery.js';
 import { redact } from '../environment/redaction.js';
 import { ConditionalError, messageOf } from '../errors.js';

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-import { Console } from 'node:console';
 import { Logger } from '@nestjs/common';
+import { Console } from 'node:console';
 import { redact } from '../environment/redaction.js';
 import { messageOf } from '../errors.js';
 import { HELP, readArguments, UsageError } from './arguments.js';

@@ -1,8 +1,8 @@
 import type { ClassOrMethodDecorator } from '../boot/decorate.js';
 import { checkOptions, isAnything, isFlag } from '../declarations/options.js';
 import type { EnvironmentRule, Verdict } from '../declarations/rules.js';
-import { spellingsOf, withPrefix } from '../environment/property-names.js';
 import type { Property } from '../environment/property-lookup.js';
+import { spellingsOf, withPrefix } from '../environment/property-names.js';
 import { BOOLEAN_WORD_LIST, booleanOf, isSet, textOf, withoutLeftovers } from '../environment/values.js';
 import { ConfigurationError, DeclarationError } from '../errors.js';
 import { conditionDecorator, defineCondition, type BuiltInCondition } from './condition.js';

@@ -8,7 +8,7 @@ import { named } from './tokens.js';
 
 // What stands in a module's lists in place of an ordinary entry.
 
-export type FactoryResult = Provider | Provider[] | ModuleMetadata | DynamicModule | false | null | undefined | void;
+type FactoryResult = Provider | Provider[] | ModuleMetadata | DynamicModule | false | null | undefined | void;
 
 /** Decides providers, or a whole module's lists, from the configuration. */
 export type ConditionalFactory = (
@@ -19,13 +19,14 @@ export type ConditionalFactory = (
 export type Load = (config: ConfigService, context: ConditionContext) => unknown;
 
 /** Holds either the entry, or a function that gives it. */
-export interface Marker {
+interface Marker {
   readonly rule: Rule;
   readonly entry?: unknown;
   readonly load?: Load;
 }
 
 const MARKER = Symbol.for('nestjs-conditional.marker');
+
 /** A string, because Nest 10 tells dynamic modules apart by their JSON. */
 const CANDIDATE = 'nestjs-conditional.candidate';
 

@@ -54,7 +54,7 @@ export interface CompositeRule {
 
 /** A condition, as data. */
 export type Rule = EnvironmentRule | ProviderRule | ConfigurationRule | CompositeRule;
-export type LeafRule = Exclude<Rule, CompositeRule>;
+type LeafRule = Exclude<Rule, CompositeRule>;
 
 export function leavesOf(rules: readonly Rule[], found: LeafRule[] = []): LeafRule[] {
   for (const rule of rules) {

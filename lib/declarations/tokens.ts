@@ -16,7 +16,7 @@ export interface ValueRequest {
   readonly boxed: boolean;
 }
 
-export type Request =
+type Request =
   | { readonly kind: 'qualified'; readonly token: Token; readonly qualifier: string }
   | { readonly kind: 'all'; readonly token: Token }
   | ValueRequest;

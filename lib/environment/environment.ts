@@ -9,6 +9,7 @@ import { lookUpProperty, losingVariables, type Property, type PropertySource } f
 import { canonical } from './property-names.js';
 import { leavesOf, redact } from './redaction.js';
 import { booleanOf, isSet, textOf } from './values.js';
+import { watchReads, type Get } from './watch-reads.js';
 
 /** What a hand-written condition or a factory can ask. */
 export interface ConditionContext {
@@ -159,22 +160,4 @@ export class Environment {
       );
     }
   }
-}
-
-type Get = (name: string, ...rest: unknown[]) => unknown;
-
-/** Callers must get the real service and not a proxy, so its `get` is shadowed for a while. A mock's is left alone. */
-function watchReads(
-  config: ConfigService,
-  onRead: (name: string, value: unknown, rest: unknown[]) => void,
-): () => void {
-  if (Object.hasOwn(config, 'get') || !Object.isExtensible(config)) return () => undefined;
-  const get = (config.get as Get).bind(config);
-  const watched: Get = (name, ...rest) => {
-    const value = get(name, ...rest);
-    onRead(name, value, rest);
-    return value;
-  };
-  Object.defineProperty(config, 'get', { value: watched, configurable: true });
-  return () => Reflect.deleteProperty(config, 'get');
 }

@@ -1,5 +1,5 @@
 /** The other ways to write a property's name. */
-export interface Spellings {
+interface Spellings {
   /** `app.my-flag`, `app.myFlag`, `app.my_flag`, `app.myflag`. */
   readonly paths: readonly string[];
   /** `APP_MYFLAG`, `APP_MY_FLAG`, and those in lower case. */

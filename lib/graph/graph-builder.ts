@@ -2,9 +2,10 @@ import type { Provider, Type } from '@nestjs/common';
 import { append } from '../collections.js';
 import { unwrap, type Load } from '../declarations/entries.js';
 import { DeclarationError } from '../errors.js';
-import { classOf } from '../nest/metadata.js';
+import { isModule } from '../nest/metadata.js';
 import type { ModuleSource } from '../nest/session.js';
-import { listsOfResult, moduleOfResult, type Lists } from './factory-result.js';
+import { isCoreToken, isGlobalEnhancerToken } from '../nest/tokens.js';
+import { faultOf, listsOfResult, moduleOfResult, type Lists } from './entry-shapes.js';
 import {
   describe,
   type Failure,
@@ -13,6 +14,7 @@ import {
   type Member,
   type ModuleNode,
   type Subject,
+  type TokenKinds,
 } from './graph.js';
 import { ImportWalk, isAutoConfigurationClass } from './import-walk.js';
 import { controllerMembers, factoryMember, providerMembers, type Listing } from './members.js';
@@ -20,6 +22,12 @@ import { createModuleNode, exportsOf, isExported, listsOf } from './module-node.
 
 /** Modules that make each other anew through forwardRef would otherwise be read again for ever. */
 const MAX_REBASES = 8;
+
+const TOKEN_KINDS: TokenKinds = {
+  isCore: isCoreToken,
+  isGlobalEnhancer: isGlobalEnhancerToken,
+  isModule: (token) => typeof token === 'function' && isModule(token as Type),
+};
 
 class NestApplication {}
 
@@ -33,7 +41,7 @@ export class GraphBuilder {
     const entry = createModuleNode({ token: '', type: NestApplication });
     entry.exports = new Set();
     this.walk = new ImportWalk(source);
-    this.graph = { root: entry, entry, modules: [], bindings: new Map() };
+    this.graph = { tokens: TOKEN_KINDS, root: entry, entry, modules: [], bindings: new Map() };
   }
 
   static async of(root: unknown, source: ModuleSource): Promise<GraphBuilder> {
@@ -191,18 +199,6 @@ export class GraphBuilder {
       }
     }
   }
-}
-
-function faultOf(entry: unknown, list: 'providers' | 'controllers'): string | undefined {
-  if (typeof entry === 'function')
-    return entry.prototype ? undefined : 'a function. List a factory in the "factories" of forRoot() or forFeature()';
-  if (entry === undefined) return 'undefined, which a circular import may cause. Move the class to a file of its own';
-  if (list === 'controllers' || typeof entry !== 'object' || entry === null) return 'not a class or a provider';
-  if ((entry as { provide?: unknown }).provide === undefined)
-    return 'an object without a "provide" token, which a circular import may cause';
-  const hasUse =
-    classOf(entry as Provider) !== undefined || ['useValue', 'useFactory', 'useExisting'].some((key) => key in entry);
-  return hasUse ? undefined : 'a provider whose "useClass" is missing or undefined, which a circular import may cause';
 }
 
 function sameLists(a: object | undefined, b: object | undefined): boolean {

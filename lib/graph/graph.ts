@@ -4,7 +4,7 @@ import type { AutoConfigurationOptions } from '../declarations/class-declaration
 import type { Load } from '../declarations/entries.js';
 import type { CandidateOptions } from '../declarations/options.js';
 import type { Rule } from '../declarations/rules.js';
-import type { Token } from '../declarations/tokens.js';
+import { qualifiedToken, type Token } from '../declarations/tokens.js';
 import type { ModuleIdentity } from '../nest/session.js';
 
 // An application's modules as plain data, with everything in them that could be on.
@@ -97,7 +97,17 @@ export interface Binding extends Readonly<CandidateOptions> {
 /** Anything that is on or off. */
 export type Subject = ModuleNode | Import | Member;
 
+/** What Nest makes of a token, so that the plan need not ask Nest. */
+export interface TokenKinds {
+  /** Provided in every module. */
+  isCore(token: unknown): boolean;
+  /** `APP_GUARD` and its like, of which any number may be provided. */
+  isGlobalEnhancer(token: unknown): boolean;
+  isModule(token: unknown): boolean;
+}
+
 export interface Graph {
+  readonly tokens: TokenKinds;
   readonly root: ModuleNode;
   /** Stands for Nest itself: it is always on, and imports the root and then each lazy module. */
   readonly entry: ModuleNode;
@@ -166,4 +176,12 @@ export function classesOf(subject: Subject): unknown[] {
   if (subject.kind === 'import') return [];
   if (subject.kind === 'module') return [subject.type, subject.replaces];
   return [subject.type, subject.token];
+}
+
+/** The names in an `exports` list that export a binding. */
+export function exportNamesOf({ token, qualifier, member }: Binding): unknown[] {
+  const names: unknown[] = [token, member.token];
+  if (qualifier !== undefined) names.push(qualifiedToken(token, qualifier));
+  if (member.owner?.kind === 'configuration') names.push(member.owner.token);
+  return names;
 }

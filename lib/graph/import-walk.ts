@@ -7,7 +7,7 @@ import { DeclarationError } from '../errors.js';
 import { isComponent, isForwardReference, isModule } from '../nest/metadata.js';
 import type { ModuleIdentity, ModuleSource } from '../nest/session.js';
 import type { Import, Member, ModuleNode } from './graph.js';
-import { refuseGraphRules } from './members.js';
+import { refuseGraphRules } from './misplaced.js';
 import { createModuleNode, listsOf } from './module-node.js';
 
 type Definition = Type | DynamicModule;

@@ -1,24 +1,23 @@
 import type { Provider, Type } from '@nestjs/common';
-import {
-  declarationOf,
-  DOUBLE_INJECTION,
-  type ClassDeclaration,
-  type Declaration,
-} from '../declarations/class-declaration.js';
+import { declarationOf, type ClassDeclaration } from '../declarations/class-declaration.js';
 import { candidateOptionsOf, markerOf, misplacedMarker } from '../declarations/entries.js';
-import { mergeOptions, type CandidateOptions } from '../declarations/options.js';
-import { leavesOf, type Rule } from '../declarations/rules.js';
+import { mergeOptions } from '../declarations/options.js';
+import { type Rule } from '../declarations/rules.js';
 import { nameOf, requestOf, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
-import {
-  classOf,
-  enhancersOf,
-  hasNestDecoratorOnMethodParameter,
-  isGlobalEnhancerToken,
-  ownInjectionsOf,
-} from '../nest/metadata.js';
+import { enhancersOf } from '../nest/enhancers.js';
+import { hasNestDecoratorOnMethodParameter } from '../nest/injections.js';
+import { classOf } from '../nest/metadata.js';
+import { isGlobalEnhancerToken } from '../nest/tokens.js';
 import { factoryOfMethod } from './factory-method.js';
 import type { Binding, Declares, Member, ModuleNode } from './graph.js';
+import {
+  refuseDoubleInjection,
+  refuseGraphRules,
+  refuseMethodDecorators,
+  refuseProviderDecorators,
+} from './misplaced.js';
+import { bind, bindProvider } from './provider-bindings.js';
 
 /** Where an entry is listed, and under which conditions. */
 export interface Listing {
@@ -29,10 +28,6 @@ export interface Listing {
 
 const NO_RULES: readonly Rule[] = [];
 const NO_BINDINGS: readonly Binding[] = [];
-const NO_OPTIONS: CandidateOptions = {};
-
-const ranksAsCandidate = ({ qualifier, primary, fallback }: CandidateOptions): boolean =>
-  qualifier !== undefined || primary !== undefined || fallback !== undefined;
 
 export function declaresOf(declaration: ClassDeclaration | undefined): Declares {
   if (!declaration) return undefined;
@@ -63,40 +58,6 @@ function baseMember(
   };
 }
 
-function bind(member: Member, token: Token, options: CandidateOptions, explicit: boolean): void {
-  const request = requestOf(token);
-  if (request?.kind === 'qualified') {
-    return bind(member, request.token, mergeOptions(member.name, options, { qualifier: request.qualifier }), true);
-  }
-  const { qualifier, primary, fallback, order } = options;
-  const binding: Binding = { member, token, explicit, exported: false, qualifier, primary, fallback, order };
-  // Pushing would reserve room for many more, in each of thousands of providers.
-  member.bindings = member.bindings.concat(binding);
-}
-
-function bindProvider(
-  member: Member,
-  token: Token,
-  declaration: Declaration | undefined,
-  given?: CandidateOptions,
-): void {
-  const decorated = declaration?.options ?? NO_OPTIONS;
-  const provides = declaration?.provides ?? [];
-  const named = provides.find((entry) => entry.token === token);
-  const classOptions = named
-    ? mergeOptions(member.name, decorated, named.options)
-    : provides.length > 0
-      ? NO_OPTIONS
-      : decorated;
-  // What a listing says of a class is more particular than what the class says of itself.
-  const options = given ? { ...classOptions, ...mergeOptions(member.name, given, NO_OPTIONS) } : classOptions;
-  bind(member, token, options, Boolean(given ?? named) || ranksAsCandidate(options));
-  if (token !== member.type) return;
-  for (const entry of provides) {
-    if (entry !== named) bind(member, entry.token, mergeOptions(member.name, decorated, entry.options), true);
-  }
-}
-
 /** A provider, with the products of its `@Provides` methods and the enhancers that it names. */
 export function providerMembers(provider: Provider, listing: Listing): Member[] {
   const type = classOf(provider);
@@ -112,8 +73,8 @@ export function providerMembers(provider: Provider, listing: Listing): Member[] 
   const declares = given || requestOf(token) ? 'more' : base.declares;
   const member: Member = Object.assign(base, { provider, token, type, order, declares });
   bindProvider(member, token, declaration, given);
-  if (!type || isGlobalEnhancerToken(token)) return [member, ...methodMembers(member, declaration)];
-  return [member, ...methodMembers(member, declaration), ...namedEnhancers(member, type)];
+  const enhancers = type && !isGlobalEnhancerToken(token) ? namedEnhancers(member, type) : [];
+  return [member, ...methodMembers(member, declaration), ...enhancers];
 }
 
 function methodMembers(owner: Member, declaration: ClassDeclaration | undefined): Member[] {
@@ -152,32 +113,6 @@ function methodMembers(owner: Member, declaration: ClassDeclaration | undefined)
   });
 }
 
-export function refuseProviderDecorators(type: Type, role: string, declaration: ClassDeclaration | undefined): void {
-  if (!declaration) return;
-  if (declaration.provides.length > 0 || ranksAsCandidate(declaration.options) || declaration.properties) {
-    throw new DeclarationError(
-      `${type.name} is ${role}, which cannot be injected. Move its provider decorators to a provider.`,
-    );
-  }
-  const [method] = declaration.methods?.keys() ?? [];
-  if (method !== undefined) {
-    throw new DeclarationError(
-      `The decorators on ${type.name}.${String(method)} have no effect in ${role}. ` +
-        'Put a condition on the class; to switch one route, move it to a controller of its own. ' +
-        '@Provides methods belong in a @Configuration() class.',
-    );
-  }
-}
-
-/** Finds an `@Inject` that was applied after one of this library's decorators. */
-function refuseDoubleInjection(type: Type, { injects }: ClassDeclaration): void {
-  const [place] = ownInjectionsOf(type).find(([at, token]) => injects?.has(at) && injects.get(at) !== token) ?? [];
-  if (place === undefined) return;
-  throw new DeclarationError(
-    `${typeof place === 'number' ? `Parameter ${place} of ${type.name}` : `${type.name}.${String(place)}`}: ${DOUBLE_INJECTION}`,
-  );
-}
-
 export function controllerMembers(type: Type, listing: Listing): Member[] {
   const declaration = declarationOf(type);
   refuseProviderDecorators(type, 'a controller', declaration);
@@ -203,23 +138,9 @@ export function enhancerMember(enhancer: unknown, module: ModuleNode, owner?: Me
     Type | undefined;
   if (!type) return undefined;
   const declaration = declarationOf(type);
-  if (declaration && !declaration.configuration)
-    refuseProviderDecorators(type, 'an enhancer', { ...EMPTY, methods: declaration.methods });
+  if (declaration && !declaration.configuration) refuseMethodDecorators(type, 'an enhancer', declaration);
   const member = baseMember('enhancer', nameOf(type), { module, owner, rules: NO_RULES }, declaration);
   return Object.assign(member, { provider: type === enhancer ? type : undefined, token: type, type });
-}
-
-const EMPTY: Declaration = { rules: [], provides: [], options: {} };
-
-/** A function that is called while the graph is still growing cannot wait for an answer about the finished graph. */
-export function refuseGraphRules(site: string, rules: readonly Rule[]): void {
-  const rule = leavesOf(rules).find(({ kind }) => kind !== 'environment');
-  if (rule) {
-    throw new DeclarationError(
-      `${site} cannot use ${rule.description}: what it gives could change the answer. ` +
-        'Use when(condition, entry), or put the condition on the class that it gives.',
-    );
-  }
 }
 
 export function factoryMember(name: string, load: Member['load'], listing: Listing): Member {

@@ -2,17 +2,12 @@ import type { Type } from '@nestjs/common';
 import { bundleOf } from '../declarations/bundle.js';
 import { declarationOf } from '../declarations/class-declaration.js';
 import { markerOf, misplacedMarker, unwrap } from '../declarations/entries.js';
-import { qualifiedToken } from '../declarations/tokens.js';
-import {
-  isForwardReference,
-  isGlobalEnhancerToken,
-  isGlobalModule,
-  moduleList,
-  type ModuleList,
-} from '../nest/metadata.js';
+import { isForwardReference, isGlobalModule, moduleList, type ModuleList } from '../nest/metadata.js';
 import type { ModuleIdentity } from '../nest/session.js';
-import type { Binding, ModuleNode } from './graph.js';
-import { declaresOf, refuseProviderDecorators } from './members.js';
+import { isGlobalEnhancerToken } from '../nest/tokens.js';
+import { exportNamesOf, type Binding, type ModuleNode } from './graph.js';
+import { declaresOf } from './members.js';
+import { refuseProviderDecorators } from './misplaced.js';
 
 /** `hosted` is the auto-configuration class for which the module was made. */
 export function createModuleNode(identity: ModuleIdentity, hosted?: Type): ModuleNode {
@@ -65,14 +60,6 @@ export function exportsOf(node: ModuleNode): Set<unknown> {
   if (exports.some((entry) => markerOf(entry) && !isListed(entry)))
     throw misplacedMarker(`when() in the exports of ${node.name}`);
   return new Set(exports.map(exportedName));
-}
-
-/** The names in an `exports` list that export a binding. */
-export function exportNamesOf({ token, qualifier, member }: Binding): unknown[] {
-  const names: unknown[] = [token, member.token];
-  if (qualifier !== undefined) names.push(qualifiedToken(token, qualifier));
-  if (member.owner?.kind === 'configuration') names.push(member.owner.token);
-  return names;
 }
 
 export function isExported(binding: Binding): boolean {

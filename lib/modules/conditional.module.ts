@@ -11,7 +11,6 @@ import { rootBundle } from './root-bundle.js';
 import { when, type ModuleEntry } from './when.js';
 
 /** Lets an application wire itself from its configuration. */
-
 export class ConditionalModule {
   /**
    * Turns conditions on for the whole application. It is global, and exports all that it provides.

@@ -7,7 +7,7 @@ import { createMarker, type ConditionalFactory } from '../declarations/entries.j
 import { nameOf } from '../declarations/tokens.js';
 import type { ConditionContext } from '../environment/environment.js';
 import { DeclarationError } from '../errors.js';
-import { refuseGraphRules } from '../graph/members.js';
+import { refuseGraphRules } from '../graph/misplaced.js';
 
 /** What an `imports` list takes. */
 export type ModuleEntry = Type | DynamicModule | Promise<DynamicModule> | ForwardReference;
@@ -27,7 +27,9 @@ function nameOfEntry(entry: unknown): string {
  * providers: [when(onProperty('throttle.enabled'), { provide: APP_GUARD, useClass: ThrottleGuard })]
  */
 export function when(condition: Condition, factory: ConditionalFactory): ConditionalFactory;
+
 export function when<T extends Provider | ModuleEntry>(condition: Condition, entry: T): T;
+
 export function when(condition: Condition, entry: unknown): unknown {
   activate();
   // If the entry is off, nothing else will ever look at its rejection.

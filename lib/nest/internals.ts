@@ -36,7 +36,7 @@ export interface Container {
   replace(token: InjectionToken, options: { isProvider: boolean }): void;
 }
 
-export interface ScanRequest {
+interface ScanRequest {
   readonly moduleDefinition: unknown;
   readonly lazy?: boolean;
 }

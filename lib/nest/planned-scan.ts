@@ -1,8 +1,9 @@
 import type { DynamicModule, Provider, Type } from '@nestjs/common';
 
 import { seamMoved, wrap, type NestModule, type Scanner } from './internals.js';
-import { isGlobalEnhancerToken, MODULE_LISTS, type ModuleList } from './metadata.js';
+import { MODULE_LISTS, type ModuleList } from './metadata.js';
 import type { Layout, ModuleIdentity, ModuleLayout } from './session.js';
+import { isGlobalEnhancerToken } from './tokens.js';
 
 /** Nest gives each module its own class, a `ModuleRef` and the `ApplicationConfig`. */
 const BUILT_IN_PROVIDERS = 3;

@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
-import { missingMethods, moduleSourceOf, prototypes, seamMoved, SHUTDOWN_STEPS, wrap } from './internals.js';
+import { enhancersOf, middlewareClassOf } from './enhancers.js';
 import type { Container, NestModule } from './internals.js';
-import { enhancersOf, middlewareClassOf } from './metadata.js';
+import { missingMethods, moduleSourceOf, prototypes, seamMoved, SHUTDOWN_STEPS, wrap } from './internals.js';
 import { PlannedApplication } from './planned-application.js';
 
 import type { SessionFactory } from './session.js';

@@ -2,18 +2,31 @@ import { append } from '../collections.js';
 import { declarationOf } from '../declarations/class-declaration.js';
 import { qualifiedToken, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
-import { describe, moduleOf, type Binding, type Member, type ModuleNode } from '../graph/graph.js';
-import { exportNamesOf } from '../graph/module-node.js';
-import { isCoreToken, type Dependency } from '../nest/metadata.js';
+import {
+  describe,
+  exportNamesOf,
+  moduleOf,
+  type Binding,
+  type Graph,
+  type Member,
+  type ModuleNode,
+} from '../graph/graph.js';
 import { components, cycleThrough } from './components.js';
 import type { Consumer, Problem } from './problem.js';
 import { membersOf, type Resolution, type Wiring } from './wiring.js';
 
-export interface CheckRequest {
+/** One thing that a consumer injects. */
+interface Need {
+  readonly token: Token | undefined;
+  readonly optional: boolean;
+  readonly deferred: boolean;
+}
+
+interface CheckRequest {
   readonly wiring: Wiring;
   readonly modules: readonly ModuleNode[];
   /** The live consumers in those modules, with what each injects. */
-  readonly consumers: ReadonlyMap<Consumer, readonly Dependency[]>;
+  readonly consumers: ReadonlyMap<Consumer, readonly Need[]>;
   readonly resolve: (consumer: Consumer, token: Token) => Resolution;
 }
 
@@ -25,7 +38,7 @@ export function check(request: CheckRequest): Problem[] {
     ...modules.flatMap((module) => module.members.flatMap((member) => idleRanking(member, request))),
     ...duplicateQualifiers(wiring),
     ...unmetDependencies(request),
-    ...modules.flatMap(unknownExports),
+    ...modules.flatMap((module) => unknownExports(module, wiring.graph)),
   ];
 }
 
@@ -85,14 +98,14 @@ function duplicateQualifiers(wiring: Wiring): Problem[] {
   });
 }
 
-function unmetDependencies({ consumers, resolve }: CheckRequest): Problem[] {
+function unmetDependencies({ wiring, consumers, resolve }: CheckRequest): Problem[] {
   const problems: Problem[] = [];
   const needs = new Map<Consumer, Member[]>();
   for (const [consumer, dependencies] of consumers) {
     if (dependencies.length === 0) continue;
     const needed: Member[] = [];
     for (const { token, optional } of dependencies) {
-      if (token === undefined || isCoreToken(token) || token === moduleOf(consumer).type) continue;
+      if (token === undefined || wiring.graph.tokens.isCore(token) || token === moduleOf(consumer).type) continue;
       const resolution = resolve(consumer, token);
       if (resolution.kind === 'ambiguous')
         problems.push({ kind: 'ambiguous', consumer, token, contenders: resolution.contenders });
@@ -110,7 +123,7 @@ function unmetDependencies({ consumers, resolve }: CheckRequest): Problem[] {
   return problems;
 }
 
-function unknownExports(module: ModuleNode): Problem[] {
+function unknownExports(module: ModuleNode, { tokens }: Graph): Problem[] {
   const { exports, imports, members } = module;
   // What an importWhen did not load cannot be told from a mistake.
   if (!exports?.size || imports.some(({ target }) => !target)) return [];
@@ -119,5 +132,5 @@ function unknownExports(module: ModuleNode): Problem[] {
   for (const { aliases } of imports) for (const name of aliases) unknown.delete(name);
   for (const { bindings } of members)
     for (const binding of bindings) for (const name of exportNamesOf(binding)) unknown.delete(name);
-  return [...unknown].filter((name) => !isCoreToken(name)).map((name) => ({ kind: 'unknown-export', module, name }));
+  return [...unknown].filter((name) => !tokens.isCore(name)).map((name) => ({ kind: 'unknown-export', module, name }));
 }

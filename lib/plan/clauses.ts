@@ -1,11 +1,9 @@
-import type { Type } from '@nestjs/common';
 import { append } from '../collections.js';
 import type { CompositeRule, ConfigurationRule, ProviderRule, Rule } from '../declarations/rules.js';
 import { nameOf, requestOf, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
-import { classesOf, describe, hostOf, moduleOf, subjectsOf } from '../graph/graph.js';
 import type { Graph, ModuleNode, Subject } from '../graph/graph.js';
-import { isCoreToken, isModule } from '../nest/metadata.js';
+import { classesOf, describe, hostOf, moduleOf, subjectsOf } from '../graph/graph.js';
 import type { Answer, Answers } from './answers.js';
 import {
   aliasTargetOf,
@@ -34,7 +32,7 @@ export type Clause = { readonly formula: Formula } & (
   | { readonly kind: 'configuration'; readonly rule: ConfigurationRule; readonly targets: readonly Subject[] }
 );
 
-export interface ClauseContext {
+interface ClauseContext {
   readonly graph: Graph;
   readonly answers: Answers;
   readonly previous?: Plan;
@@ -149,16 +147,16 @@ export class Clauses {
       )
       .map((binding) => ({ binding, formula: all([sight.sees(binding), sight.isIndependent(binding.member.module)]) }));
     const [token] = tokens;
-    if (terms.length === 0 && typeof token === 'function' && isModule(token as Type)) {
+    if (terms.length === 0 && graph.tokens.isModule(token)) {
       throw new DeclarationError(
         `${describe(subject)} has ${rule.description}, but ${nameOf(token)} is a module. Use onConfiguration(${nameOf(token)}).`,
       );
     }
-    const present = isCoreToken(token) || any(terms.map(({ formula }) => formula));
+    const present = graph.tokens.isCore(token) || any(terms.map(({ formula }) => formula));
     const formula =
       rule.wants === 'none'
         ? not(present)
-        : rule.wants === 'some' || isCoreToken(token)
+        : rule.wants === 'some' || graph.tokens.isCore(token)
           ? present
           : hasWinner(this.rivals(terms, token, subject));
     return { kind: 'provider', rule, tokens, terms, formula };

@@ -56,7 +56,7 @@ export function evaluate(formula: Formula): boolean | undefined {
   return undefined;
 }
 
-export interface Unknown {
+interface Unknown {
   readonly leaf: Atom | Question;
   /** Under an odd number of negations. */
   readonly negated: boolean;

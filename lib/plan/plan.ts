@@ -9,7 +9,7 @@ export interface Outcome extends Verdict {
   readonly unseen?: readonly string[];
 }
 
-export interface Decision {
+interface Decision {
   readonly on: boolean;
   readonly outcomes: readonly Outcome[];
   readonly stage: number;

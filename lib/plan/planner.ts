@@ -1,19 +1,10 @@
-import { leavesOf, type CompositeRule, type EnvironmentRule, type Rule } from '../declarations/rules.js';
+import { leavesOf, type EnvironmentRule, type Rule } from '../declarations/rules.js';
 import { nameOf } from '../declarations/tokens.js';
 import { autoConfigurationRanks } from '../graph/auto-configuration-order.js';
-import {
-  classesOf,
-  loadersOf,
-  subjectsOf,
-  type Graph,
-  type Import,
-  type Member,
-  type ModuleNode,
-  type Subject,
-} from '../graph/graph.js';
+import { classesOf, subjectsOf, type Graph, type Subject } from '../graph/graph.js';
 import type { Answers } from './answers.js';
-import { Clauses, combine, SubjectAtom } from './clauses.js';
-import { all, evaluate, type Atom, type Formula } from './formula.js';
+import { Clauses, SubjectAtom } from './clauses.js';
+import { evaluate } from './formula.js';
 import { outcomeOf } from './outcomes.js';
 import { Plan } from './plan.js';
 import type { Problem } from './problem.js';
@@ -109,44 +100,4 @@ function problemOf({ kind, cycle }: Conflict): Problem {
   const atoms = cycle.filter((atom) => atom instanceof SubjectAtom).filter(({ clauses }) => clauses.length > 0);
   const conditions = atoms.map(({ clauses }) => clauses.map(({ rule }) => rule.description).join(', '));
   return { kind, cycle: atoms.map(({ subject }) => subject), conditions };
-}
-
-/** Whether rules that look at the environment alone all hold. */
-export async function holdsIn(rules: readonly Rule[], answers: Answers): Promise<boolean> {
-  const formulaOf = (rule: Rule): Formula =>
-    rule.kind === 'environment'
-      ? answers.to(rule)
-      : combine(rule as CompositeRule, (rule as CompositeRule).rules.map(formulaOf));
-  const atom: Atom = { kind: 'atom', gate: true, formula: all(rules.map(formulaOf)), rank: [] };
-  await solve([atom]);
-  return atom.value === true;
-}
-
-/**
- * The factories and `importWhen` functions that the environment alone switches on. Calling these
- * first means that no condition on providers is answered before what they give is known.
- */
-export async function certainLoaders(request: PlanRequest): Promise<(Import | Member)[]> {
-  const { graph, answers, previous } = request;
-  if (loadersOf(graph).length === 0) return [];
-  const rulesOf = effectiveRules(request);
-  const certainly = async (subject: Subject): Promise<boolean> => {
-    const rules = rulesOf(subject);
-    const isDecidable = leavesOf(rules).every(({ kind }) => kind === 'environment');
-    return (
-      previous?.decisionOf(subject)?.on ?? (rules.length === 0 || (isDecidable && (await holdsIn(rules, answers))))
-    );
-  };
-
-  const loaders: (Import | Member)[] = [];
-  const modules = new Set<ModuleNode>([graph.entry]);
-  for (const module of modules) {
-    for (const subject of [...module.imports, ...module.members.filter(({ load }) => load)]) {
-      if ((subject.owner && !(await certainly(subject.owner))) || !(await certainly(subject))) continue;
-      if (subject.load) loaders.push(subject);
-      const target = subject.kind === 'import' ? subject.target : undefined;
-      if (target && !modules.has(target) && (await certainly(target))) modules.add(target);
-    }
-  }
-  return loaders;
 }

@@ -157,7 +157,10 @@ class Knot {
       else search.deadEnds++;
       return;
     }
-    if (!isWorthIt()) return void search.deadEnds++;
+    if (!isWorthIt()) {
+      search.deadEnds++;
+      return;
+    }
     await ask(atom, true);
     const forced = evaluate(atom.formula);
     const open = this.atoms.filter(isOpen);

@@ -1,7 +1,6 @@
 import { append, groupBy } from '../collections.js';
 import { requestOf, type Token, type ValueRequest } from '../declarations/tokens.js';
 import { isReexported, type Binding, type Graph, type Member, type ModuleNode, type Subject } from '../graph/graph.js';
-import { isGlobalEnhancerToken } from '../nest/metadata.js';
 import { aliasTargetOf, bindingsFor, contendersAmong, isConditional, isSameProvider } from './candidates.js';
 
 export type Resolution =
@@ -196,7 +195,7 @@ export class Wiring {
         append(byModule, member.module, binding);
     }
     const groups = [...byModule.values()];
-    const stock = isGlobalEnhancerToken(token);
+    const stock = this.graph.tokens.isGlobalEnhancer(token);
     const managed =
       !stock &&
       (this.listed.has(token) ||

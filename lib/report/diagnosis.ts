@@ -1,6 +1,6 @@
 import { baseOf, nameOf, type Token } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
-import { ConditionalError, ConfigurationError, messageOf, WiringError } from '../errors.js';
+import { ConditionalError, ConfigurationError, WiringError } from '../errors.js';
 import {
   classesOf,
   closedImportBetween,
@@ -17,6 +17,7 @@ import { listOf } from '../plan/outcomes.js';
 import type { Plan } from '../plan/plan.js';
 import type { Consumer, Problem } from '../plan/problem.js';
 import { MAX_DEAD_ENDS } from '../plan/solver.js';
+import { foreignFailure } from './failures.js';
 import { Reasons } from './reasons.js';
 import { printable } from './text.js';
 
@@ -55,14 +56,6 @@ export function ambiguity(asker: string, token: Token, contenders: readonly Bind
     ...contenders.map(describeCandidate).sort(),
     `${fix}, or ask for one by @Qualifier().`,
   ];
-}
-
-/** Somebody else's error, cut to its first line, because parsers go on to quote the configuration. */
-export function foreignFailure(what: string, error: unknown, redact: (text: string) => string): ConditionalError {
-  const [line = ''] = messageOf(error)
-    .replace(/^.*is not valid JSON/s, 'Unexpected token in text that is not valid JSON')
-    .split('\n');
-  return new ConfigurationError(`${what} failed: ${redact(line)}`, { cause: error });
 }
 
 /** Turns problems into errors that say what failed, why, and what to do. */

@@ -9,7 +9,7 @@ import {
   type Member,
   type Subject,
 } from '../graph/graph.js';
-import { dependenciesOf } from '../nest/metadata.js';
+import { dependenciesOf } from '../nest/injections.js';
 import { Answer } from '../plan/answers.js';
 import { bindingsFor, isConditional } from '../plan/candidates.js';
 import type { Clauses } from '../plan/clauses.js';

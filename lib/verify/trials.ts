@@ -9,7 +9,7 @@ import { adjustConfig, Overlay } from '../environment/overlay.js';
 
 import { describe } from '../graph/graph.js';
 import { Answers } from '../plan/answers.js';
-import { holdsIn } from '../plan/planner.js';
+import { holdsIn } from '../plan/certain-loaders.js';
 import type { Problem } from '../plan/problem.js';
 import { Diagnosis } from '../report/diagnosis.js';
 import type { VerifyOptions } from './options.js';

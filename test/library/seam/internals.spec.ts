@@ -8,7 +8,7 @@ import { InstanceLoader } from '@nestjs/core/injector/instance-loader.js';
 import { DependenciesScanner } from '@nestjs/core/scanner.js';
 import { Test } from '@nestjs/testing';
 import { countOf, isUnknownDependency, isUnknownElement } from '../../../lib/nest/lookup.js';
-import { middlewareClassOf } from '../../../lib/nest/metadata.js';
+import { middlewareClassOf } from '../../../lib/nest/enhancers.js';
 import { closing, moduleNamed, start } from '../setup.js';
 
 // Nothing here uses a declaration, so this is Nest alone: what the seam counts on it to do.

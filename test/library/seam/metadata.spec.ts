@@ -4,7 +4,15 @@ import { UseFilters, UseGuards, UseInterceptors, UsePipes } from '@nestjs/common
 import { ConfigModule, ConfigService, registerAs } from '@nestjs/config';
 import { APP_FILTER, APP_GUARD, APP_INTERCEPTOR, APP_PIPE, ModulesContainer } from '@nestjs/core';
 import * as config from '../../../lib/nest/config.js';
+import { enhancersOf } from '../../../lib/nest/enhancers.js';
+import {
+  dependenciesOf,
+  hasNestDecoratorOnMethodParameter,
+  ownInjectionsOf,
+  propertyType,
+} from '../../../lib/nest/injections.js';
 import * as metadata from '../../../lib/nest/metadata.js';
+import { isCoreToken, isGlobalEnhancerToken } from '../../../lib/nest/tokens.js';
 import { classNamed, moduleNamed, start } from '../setup.js';
 
 describe("what Nest's decorators write is read back", () => {
@@ -43,28 +51,28 @@ describe("what Nest's decorators write is read back", () => {
   }
 
   it('the dependencies of a class', () => {
-    expect(metadata.dependenciesOf(Consumer)).toEqual([
+    expect(dependenciesOf(Consumer)).toEqual([
       { token: Typed, optional: false, deferred: false },
       { token: 'named', optional: true, deferred: false },
       { token: 'later', optional: false, deferred: true },
       { token: Typed, optional: false, deferred: false, property: 'typed' },
       { token: 'extra', optional: true, deferred: false, property: 'extra' },
     ]);
-    expect(metadata.propertyType(Consumer.prototype, 'typed')).toBe(Typed);
+    expect(propertyType(Consumer.prototype, 'typed')).toBe(Typed);
   });
 
   it('the injections that a subclass adds', () => {
     class Child extends Consumer {
       @Inject('own') own;
     }
-    expect(metadata.ownInjectionsOf(Child)).toEqual([['own', 'own']]);
+    expect(ownInjectionsOf(Child)).toEqual([['own', 'own']]);
   });
 
   it.each([Inject('token'), Optional()])('a decorator on a parameter of a method (%#)', (decorate) => {
     const type = classNamed('Factory');
-    expect(metadata.hasNestDecoratorOnMethodParameter(Consumer)).toBe(false);
+    expect(hasNestDecoratorOnMethodParameter(Consumer)).toBe(false);
     decorate(type.prototype, 'make', 0);
-    expect(metadata.hasNestDecoratorOnMethodParameter(type)).toBe(true);
+    expect(hasNestDecoratorOnMethodParameter(type)).toBe(true);
   });
 
   it('the enhancers of a class, its methods and their parameters', () => {
@@ -75,21 +83,21 @@ describe("what Nest's decorators write is read back", () => {
       @Get() @UseInterceptors(enhancers[2]) @UsePipes(enhancers[3]) get(@Param('id', enhancers[4]) _id) {}
     }
     for (const type of [Routes, class extends Routes {}])
-      expect(new Set(metadata.enhancersOf(type))).toEqual(new Set(enhancers));
+      expect(new Set(enhancersOf(type))).toEqual(new Set(enhancers));
   });
 });
 
 describe("Nest's own tokens are known", () => {
   it('for global enhancers', () => {
     const tokens = [APP_FILTER, APP_GUARD, APP_INTERCEPTOR, APP_PIPE];
-    expect([...tokens, 'other'].filter(metadata.isGlobalEnhancerToken)).toEqual(tokens);
+    expect([...tokens, 'other'].filter(isGlobalEnhancerToken)).toEqual(tokens);
   });
 
   it('for all that a module can inject without an import', async () => {
     const Root = moduleNamed('Root', {});
     const [core, root] = (await start(Root)).get(ModulesContainer).values();
     const tokens = [...core.exports, ...root.providers.keys()];
-    expect(tokens.filter((token) => !metadata.isCoreToken(token))).toEqual([Root]);
+    expect(tokens.filter((token) => !isCoreToken(token))).toEqual([Root]);
   });
 });
 

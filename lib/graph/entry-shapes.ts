@@ -1,8 +1,8 @@
-import type { Type } from '@nestjs/common';
+import type { Provider, Type } from '@nestjs/common';
 import { unwrap } from '../declarations/entries.js';
 import { isRecord } from '../environment/values.js';
 import { DeclarationError } from '../errors.js';
-import { isController, isModule, MODULE_LISTS } from '../nest/metadata.js';
+import { classOf, isController, isModule, MODULE_LISTS } from '../nest/metadata.js';
 
 export type Lists = Record<'imports' | 'providers' | 'controllers', unknown[]>;
 
@@ -51,4 +51,16 @@ export function moduleOfResult(site: string, result: unknown): unknown {
     `The function of ${site} gave ${isObject ? 'an object that is not a module' : String(result === undefined || result === null ? result : typeof result)}. ` +
       "Return the module itself, as in: async () => (await import('./queue.module.js')).QueueModule",
   );
+}
+
+export function faultOf(entry: unknown, list: 'providers' | 'controllers'): string | undefined {
+  if (typeof entry === 'function')
+    return entry.prototype ? undefined : 'a function. List a factory in the "factories" of forRoot() or forFeature()';
+  if (entry === undefined) return 'undefined, which a circular import may cause. Move the class to a file of its own';
+  if (list === 'controllers' || typeof entry !== 'object' || entry === null) return 'not a class or a provider';
+  if ((entry as { provide?: unknown }).provide === undefined)
+    return 'an object without a "provide" token, which a circular import may cause';
+  const hasUse =
+    classOf(entry as Provider) !== undefined || ['useValue', 'useFactory', 'useExisting'].some((key) => key in entry);
+  return hasUse ? undefined : 'a provider whose "useClass" is missing or undefined, which a circular import may cause';
 }
