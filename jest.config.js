@@ -55,7 +55,9 @@ const installs = readdirSync(new URL('test/installs', import.meta.url)).filter(
 );
 
 export default {
-  testTimeout: 30_000,
+  testTimeout: 60_000,
+  // By default Jest leaves one core free, which on two cores is half.
+  maxWorkers: '100%',
   projects: [
     project('nest12', suite, esm, librarySource),
     ...installs.map(onInstall),

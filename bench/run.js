@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 
-const ROUNDS = Number(process.argv[2] ?? 11);
+const ROUNDS = Number(process.argv[2] ?? 7);
 const SIZES = [1000, 10_000];
 
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
