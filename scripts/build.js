@@ -8,11 +8,15 @@ import { rollup } from 'rollup';
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 
+const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
 async function bundle(entries, output) {
   const build = await rollup({
     input: Object.fromEntries(entries.map((entry) => [entry, `build/${entry}.js`])),
     external: (id, importer) => importer !== undefined && !id.startsWith('.') && !isAbsolute(id),
 
+    // One character beyond Latin-1 makes V8 keep the whole source at two bytes a character.
+    plugins: [{ name: 'latin-1', renderChunk: (code) => code.replace(/[\u0100-\uffff]/g, escaped) }],
     onwarn(warning) {
       throw new Error(warning.message);
     },

@@ -1,4 +1,4 @@
-// 1,000 contexts of ten providers in one process, after 500 to warm up.
+// 1,000 contexts of ten providers in one process, after 2,000 in which the compiler settles.
 import 'reflect-metadata';
 import assert from 'node:assert/strict';
 import { Inject, Injectable } from '@nestjs/common';
@@ -33,7 +33,7 @@ const once = await (process.argv[2] === 'bare' ? bare : withRunner)();
 const repeat = async (count) => {
   for (let run = 0; run < count; run++) await once();
 };
-await repeat(500);
+await repeat(2000);
 const before = heapUsed();
 const [time] = await timed(() => repeat(1000));
 report({ time: time / 1000, before, after: heapUsed() });

@@ -79,14 +79,14 @@ export function setupOf(graph: Graph, isCertain: (subject: Subject) => boolean):
   const [module] = modules;
   const [own = roots[0]] = roots.filter(({ harness }) => !harness).sort((a, b) => (a.directory < b.directory ? -1 : 1));
   if (!module || !own) return undefined;
-  const settings = roots.reduce<unknown>((merged, root) => merge('', merged, root.settings), {}) as Settings;
+  const settings = roots.map((root) => root.settings).reduce((a, b) => merge('', a, b) as Settings);
   return { ...own, module, settings, harness: roots.find(({ harness }) => harness)?.harness };
 }
 
 /** Settings decide conditions, so they cannot wait behind one. */
 export function refuseLateSettings(modules: readonly ModuleNode[], setup: Setup): void {
   for (const module of modules) {
-    const settings = rootOf(module)?.settings;
+    const settings = module === setup.module ? undefined : rootOf(module)?.settings;
     if (
       settings &&
       !isDeepStrictEqual(

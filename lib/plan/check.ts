@@ -130,7 +130,9 @@ function unknownExports(module: ModuleNode, { tokens }: Graph): Problem[] {
   const unknown = new Set(exports);
   unknown.delete(module.type);
   for (const { aliases } of imports) for (const name of aliases) unknown.delete(name);
-  for (const { bindings } of members)
-    for (const binding of bindings) for (const name of exportNamesOf(binding)) unknown.delete(name);
+  for (const { bindings } of members) {
+    for (const binding of bindings)
+      if (binding.exported) for (const name of exportNamesOf(binding)) unknown.delete(name);
+  }
   return [...unknown].filter((name) => !tokens.isCore(name)).map((name) => ({ kind: 'unknown-export', module, name }));
 }

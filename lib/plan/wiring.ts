@@ -186,11 +186,13 @@ export class Wiring {
     const bindings = (this.graph.bindings.get(token) ?? []).filter(
       ({ member }) => member.module.position < this.presence.size,
     );
+    const alike = groupBy(bindings, ({ member }) => member.name);
     const byModule = new Map<ModuleNode, Binding[]>();
     for (const binding of bindings) {
       const { member } = binding;
       const isTwice = (): boolean =>
-        byModule.get(member.module)?.some((other) => isSameProvider(other.member, member)) ?? false;
+        (alike.get(member.name)?.length ?? 0) > 1 &&
+        (byModule.get(member.module)?.some((other) => isSameProvider(other.member, member)) ?? false);
       if (this.presence.isOn(member) && !this.replaced.has(member) && !isTwice())
         append(byModule, member.module, binding);
     }
