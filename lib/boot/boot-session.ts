@@ -1,18 +1,19 @@
 import type { Type } from '@nestjs/common';
-import { types } from 'node:util';
+
 import type { Environment } from '../environment/environment.js';
 import { booleanOf } from '../environment/values.js';
 import type { ConditionalError } from '../errors.js';
 import type { GraphBuilder } from '../graph/graph-builder.js';
-import { describe, type Import, type Member, type ModuleNode } from '../graph/graph.js';
+import type { Import, Member, ModuleNode } from '../graph/graph.js';
 import { enhancerMember } from '../graph/members.js';
-import type { Layout, Route, Session, TestSetup } from '../nest/session.js';
+import type { Address, Layout, Route, Session, TestSetup } from '../nest/session.js';
 import { Answers } from '../plan/answers.js';
 import { offEnhancers } from '../plan/check.js';
 import { combined, Diagnosis } from '../report/diagnosis.js';
-import { foreignFailure } from '../report/failures.js';
+
 import { PlanReport, type ReportSource } from '../report/plan-report.js';
 import { logger } from './configuration.js';
+import { FactoryWatch } from './factory-watch.js';
 import { watchForLateProperties } from './late-check.js';
 import { Placement, type Factory } from './placement.js';
 import { Planning } from './planning.js';
@@ -23,6 +24,7 @@ import type { Stage } from './stage.js';
 /** What remains to be done when Nest has built a stage, or has failed to. */
 interface Unbuilt {
   readonly environment: Environment;
+  readonly factories: FactoryWatch;
   readonly checkAgainst: (later: Environment) => Promise<void>;
   readonly suspicion?: () => ConditionalError;
 }
@@ -70,10 +72,12 @@ export class BootSession implements Session {
     });
   }
 
-  async built(modules: readonly string[], instances: () => unknown[]): Promise<void> {
+  async built(modules: readonly string[], instances: () => unknown[]): Promise<Address[]> {
     const { services } = this.planning;
     if (services) for (const instance of instances()) services.adopt(instance);
-    for (const { checkAgainst, environment } of this.take(modules)) await checkAgainst(environment);
+    const stages = this.take(modules);
+    for (const { checkAgainst, environment } of stages) await checkAgainst(environment);
+    return stages.flatMap(({ factories }) => [...factories.passers].map((member) => this.placement.addressOf(member)));
   }
 
   explainUnknownDependency(modules: readonly string[]): Error | undefined {
@@ -128,37 +132,16 @@ export class BootSession implements Session {
     if (previous) this.stages.push(sourceOf(stage));
     this.router.add(modules, wiring, environment);
     const { identity } = root.target as ModuleNode;
-    if (modules.length > 0) this.unbuilt.set(identity.token, { environment, checkAgainst, suspicion });
-    const aroundFactory = (member: Member, factory: Factory): Factory => this.watched(member, factory, identity.token);
+    const factories = new FactoryWatch(planning.services, environment);
+    if (modules.length > 0) this.unbuilt.set(identity.token, { environment, factories, checkAgainst, suspicion });
+    const aroundFactory = (member: Member, factory: Factory): Factory => factories.around(member, factory);
     return this.placement.layOut({ root: identity, modules, wiring, instances, aroundFactory });
-  }
-
-  /** A failing `@Provides` method is named while its stage is being built. Later, as in a request, its error passes as it is. */
-  private watched(member: Member, factory: Factory, root: string): Factory {
-    const { services } = this.planning;
-    const isMethod = member.owner?.kind === 'configuration';
-    if (!isMethod && !services?.adopts()) return factory;
-    const adopt = (product: unknown): unknown => {
-      services?.adopt(product);
-      return product;
-    };
-    const fail = (error: unknown): never => {
-      const unbuilt = isMethod && this.unbuilt.get(root);
-      throw unbuilt ? foreignFailure(describe(member), error, (text) => unbuilt.environment.redact(text)) : error;
-    };
-    return (...args) => {
-      try {
-        const product = factory(...args);
-        return types.isPromise(product) ? product.then(adopt, fail) : adopt(product);
-      } catch (error) {
-        return fail(error);
-      }
-    };
   }
 
   private take(modules: readonly string[]): Unbuilt[] {
     const taken = modules.flatMap((module) => this.unbuilt.get(module) ?? []);
     for (const module of modules) this.unbuilt.delete(module);
+    for (const { factories } of taken) factories.isBuilding = false;
     return taken;
   }
 

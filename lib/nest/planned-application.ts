@@ -44,9 +44,10 @@ export class PlannedApplication {
       throw explained ? Object.assign(explained, { cause }) : cause;
     });
     planned.markSettled(building);
-    await this.session.built(tokens, () =>
+    const repeats = await this.session.built(tokens, () =>
       building.flatMap(({ providers }) => [...providers.values()].map(({ instance }) => instance)),
     );
+    for (const address of repeats) this.routing.unlist(address);
   }
 
   private async planAndScan({ injector }: Loader): Promise<PlannedScan> {

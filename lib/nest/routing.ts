@@ -1,6 +1,7 @@
 import { Scope, type FactoryProvider, type InjectionToken, type ValueProvider } from '@nestjs/common';
 import {
   seamMoved,
+  wrap,
   type Container,
   type Link,
   type NestInjector,
@@ -91,6 +92,20 @@ export class Routing {
     const instance = links.map(({ wrapperRef }) => wrapperRef.instance);
     const wrapperRef = { instance, isTransient: false, isDependencyTreeStatic: () => true };
     return { token, wrapperRef, collection: new Map(), moduleId: moduleId ?? '' };
+  }
+
+  /** Hooks and discovery go through a module's providers, and would meet this one's instance twice. It is still found by token. */
+  unlist(address: Address): void {
+    const { module, token } = this.target(address);
+    const { providers } = module;
+    const wrapper = providers.get(token);
+    if (!wrapper?.isDependencyTreeStatic()) return;
+    const holdsItToo = (other: NestWrapper): boolean => other !== wrapper && other.instance === wrapper.instance;
+    if (![...this.container.getModules().values()].some((each) => [...each.providers.values()].some(holdsItToo)))
+      return;
+    providers.delete(token);
+    wrap(providers, 'get', (get) => (key) => (key === token ? wrapper : get.call(providers, key)));
+    wrap(providers, 'has', (has) => (key) => key === token || has.call(providers, key));
   }
 
   private moduleById(id: string): NestModule {

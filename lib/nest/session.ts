@@ -61,8 +61,11 @@ export type Route =
 export interface Session {
   plan(test: TestSetup | undefined): Promise<Layout>;
   planLazy(definition: unknown): Promise<Layout>;
-  /** Called when the modules of a layout are built, with a way to list their instances. */
-  built(modules: readonly string[], instances: () => unknown[]): Promise<void>;
+  /**
+   * Called when the modules of a layout are built, with a way to list their instances.
+   * Gives the providers whose instance turned out to be another's.
+   */
+  built(modules: readonly string[], instances: () => unknown[]): Promise<readonly Address[]>;
   /** Called when Nest could not find a dependency in those modules. */
   explainUnknownDependency(modules: readonly string[]): Error | undefined;
   routeInjection(module: string, consumer: unknown, token: unknown): Route | undefined;
