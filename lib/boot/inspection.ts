@@ -8,5 +8,5 @@ import type { Harness } from './settings.js';
 export async function inspect(root: unknown, harness?: Harness): Promise<Planning> {
   const builder = await GraphBuilder.of(root, standaloneModuleSource());
   // Nothing that could read this report is ever built.
-  return Planning.prepare(builder, new PlanReport((): ReportSource[] => []), { harness });
+  return Planning.prepare(builder, new PlanReport((): ReportSource[] => []), { harness, isInspection: true });
 }

@@ -32,7 +32,7 @@ export function watchForLateProperties({ answers, calls, plan }: Stage): (later:
   const called = calls.map(({ subject, observations }) => ({ subject, changes: watch(observations) }));
 
   return async (later) => {
-    const now = new Environment(later.sources);
+    const now = new Environment({ ...later.sources, warn: undefined });
     for (const { answer, changes } of asked) {
       const names =
         changes?.(now) ??

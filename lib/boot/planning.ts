@@ -33,6 +33,8 @@ export interface Draft {
 interface Circumstances {
   readonly test?: TestSetup;
   readonly harness?: Harness;
+  /** Nest will not build the plan, and so will find nothing by itself. */
+  readonly isInspection?: boolean;
 }
 
 /** Takes a graph to a checked plan, building nothing but the configuration. */
@@ -42,13 +44,15 @@ export class Planning {
   readonly setup?: Setup;
   readonly configuration: Configuration;
   readonly services?: Services;
+  private readonly isInspection: boolean;
   private readonly excluded: ReadonlySet<unknown>;
 
   private constructor(
     readonly builder: GraphBuilder,
     report: ConditionReport,
-    { test, harness }: Circumstances,
+    { test, harness, isInspection = false }: Circumstances,
   ) {
+    this.isInspection = isInspection;
     const graph = (this.graph = builder.graph);
     const found = setupOf(graph, certainPresence(graph, new Set()).isOn);
     const setup = (this.setup = found && harness ? { ...found, harness } : found);
@@ -124,7 +128,8 @@ export class Planning {
     if (problems.length === 0) problems.push(...offRoots.map((edge): Problem => ({ kind: 'off-module', edge })));
     const resolve = (consumer: Consumer, token: Token): Resolution =>
       this.resolve(wiring, moduleOf(consumer), token, consumer);
-    if (problems.length === 0) problems.push(...check({ wiring, modules, consumers, resolve }));
+    if (problems.length === 0)
+      problems.push(...check({ wiring, modules, consumers, allCycles: this.isInspection, resolve }));
 
     const values = valuesOf(consumers);
     return {

@@ -1,5 +1,6 @@
 import type { DynamicModule, ModuleMetadata, Provider, Type } from '@nestjs/common';
 import type { ConfigService } from '@nestjs/config';
+import { sharedByCopies } from '../copies.js';
 import type { ConditionContext } from '../environment/environment.js';
 import { DeclarationError } from '../errors.js';
 import type { CandidateOptions } from './options.js';
@@ -25,7 +26,7 @@ interface Marker {
   readonly load?: Load;
 }
 
-const MARKER = Symbol.for('nestjs-conditional.marker');
+const markers = sharedByCopies('markers', () => new WeakMap<object, Marker>());
 
 /** A string, because Nest 10 tells dynamic modules apart by their JSON. */
 const CANDIDATE = 'nestjs-conditional.candidate';
@@ -40,7 +41,8 @@ export function createMarker(call: string, marker: Marker): Type {
       throw misplacedMarker(`${call}(${marker.rule.description})`);
     }
   };
-  return Object.defineProperty(named(`${call}_${uniqueId()}`, type), MARKER, { value: marker });
+  markers.set(type, marker);
+  return named(`${call}_${uniqueId()}`, type);
 }
 
 export function misplacedMarker(site: string): DeclarationError {
@@ -51,7 +53,7 @@ export function misplacedMarker(site: string): DeclarationError {
 }
 
 export function markerOf(entry: unknown): Marker | undefined {
-  return typeof entry === 'function' ? (entry as { [MARKER]?: Marker })[MARKER] : undefined;
+  return typeof entry === 'function' ? markers.get(entry) : undefined;
 }
 
 /** Takes off every layer of `when()`. */

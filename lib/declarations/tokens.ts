@@ -1,4 +1,5 @@
 import type { Abstract, Type } from '@nestjs/common';
+import { sharedByCopies } from '../copies.js';
 import type { ValueType } from '../environment/conversion.js';
 
 /** What Nest injects by: a class, abstract or not, a string or a symbol. */
@@ -21,14 +22,12 @@ type Request =
   | { readonly kind: 'all'; readonly token: Token }
   | ValueRequest;
 
-const REQUEST = Symbol.for('nestjs-conditional.request');
-const REGISTRY = Symbol.for('nestjs-conditional.tokens');
-
+/** The qualified tokens and the list token of one token. */
 type Derived = Map<string | undefined, Type>;
-interface Registry {
-  readonly ofClasses: WeakMap<object, Derived>;
-  readonly ofNames: Map<string | symbol, Derived>;
-}
+
+const requests = sharedByCopies('requests', () => new WeakMap<object, Request>());
+const ofClasses = sharedByCopies('tokens.classes', () => new WeakMap<object, Derived>());
+const ofNames = sharedByCopies('tokens.names', () => new Map<string | symbol, Derived>());
 
 export const isToken = (value: unknown): value is Token =>
   typeof value === 'function' || typeof value === 'symbol' || (typeof value === 'string' && value !== '');
@@ -45,11 +44,13 @@ export function named<T extends Type>(name: string, type: T): T {
 
 /** A token that says what it asks for. It is a class because Nest's `get` takes its result type from one. */
 export function requestToken(name: string, request: Request): Type {
-  return Object.defineProperty(named(name, class {}), REQUEST, { value: request });
+  const token = named(name, class {});
+  requests.set(token, request);
+  return token;
 }
 
 export function requestOf(token: unknown): Request | undefined {
-  return typeof token === 'function' ? (token as { [REQUEST]?: Request })[REQUEST] : undefined;
+  return typeof token === 'function' ? requests.get(token) : undefined;
 }
 
 /** The token whose candidates a token asks for. */
@@ -58,10 +59,7 @@ export function baseOf(token: Token): Token {
   return request && request.kind !== 'value' ? request.token : token;
 }
 
-/** The registry is global so that both builds of this package give the same token. */
 function derivedFrom(token: Token): Derived {
-  const host = globalThis as { [REGISTRY]?: Registry };
-  const { ofClasses, ofNames } = (host[REGISTRY] ??= { ofClasses: new WeakMap(), ofNames: new Map() });
   const derived = (typeof token === 'function' ? ofClasses.get(token) : ofNames.get(token)) ?? new Map<string, Type>();
   if (typeof token === 'function') ofClasses.set(token, derived);
   else ofNames.set(token, derived);

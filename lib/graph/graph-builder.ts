@@ -18,7 +18,7 @@ import {
 } from './graph.js';
 import { ImportWalk, isAutoConfigurationClass } from './import-walk.js';
 import { controllerMembers, factoryMember, providerMembers, type Listing } from './members.js';
-import { createModuleNode, exportsOf, isExported, listsOf } from './module-node.js';
+import { createModuleNode, exportsOf, isExported, listOf } from './module-node.js';
 
 /** Modules that make each other anew through forwardRef would otherwise be read again for ever. */
 const MAX_REBASES = 8;
@@ -154,8 +154,8 @@ export class GraphBuilder {
     if (hosted) return this.register(providerMembers(hosted, { module: node, rules: [] }));
     if (!node.bundle) node.exports = exportsOf(node);
     this.addMembers(node, {
-      providers: listsOf(node, 'providers').flat(),
-      controllers: listsOf(node, 'controllers').flat(),
+      providers: listOf(node, 'providers'),
+      controllers: listOf(node, 'controllers'),
     });
     node.bundle?.members.factories?.forEach((listed, index) => {
       const { entry, rules } = unwrap(listed);

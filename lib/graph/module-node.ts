@@ -44,6 +44,11 @@ export function listsOf(
   return [moduleList(node.type, list), dynamic?.[list] ?? []];
 }
 
+export function listOf(node: ModuleNode, list: ModuleList): unknown[] {
+  const [ofClass, ofObject] = listsOf(node, list);
+  return [...ofClass, ...ofObject];
+}
+
 /** An entry of `exports` as the token or module class that it names. */
 function exportedName(listed: unknown): unknown {
   const { entry } = unwrap(isForwardReference(listed) ? listed.forwardRef() : listed);
@@ -54,9 +59,9 @@ function exportedName(listed: unknown): unknown {
 
 /** A `when()` may be exported as it was listed. Written afresh there, its condition would be ignored. */
 export function exportsOf(node: ModuleNode): Set<unknown> {
-  const exports = listsOf(node, 'exports').flat();
+  const exports = listOf(node, 'exports');
   const isListed = (entry: unknown): boolean =>
-    [...listsOf(node, 'imports'), ...listsOf(node, 'providers')].some((list) => list.includes(entry));
+    listOf(node, 'imports').includes(entry) || listOf(node, 'providers').includes(entry);
   if (exports.some((entry) => markerOf(entry) && !isListed(entry)))
     throw misplacedMarker(`when() in the exports of ${node.name}`);
   return new Set(exports.map(exportedName));

@@ -56,15 +56,17 @@ export function dependency(token: unknown, optional: boolean, property?: string 
 
 function classDependencies(type: Type): Dependency[] {
   const parameters = [...parameterTypes(type)];
-  const properties: Dependency[] = [];
-  for (const [place, token] of injectionsOf(type)) {
-    if (typeof place === 'number') parameters[place] = token;
-    else properties.push(dependency(token, listAt('optional:properties_metadata', type).includes(place), place));
+  for (const { index, param } of listAt<{ index: number; param: unknown }>('self:paramtypes', type))
+    parameters[index] = param;
+  const optional: readonly number[] = parameters.length > 0 ? listAt('optional:paramtypes', type) : NONE;
+  const dependencies = [...parameters].map((token, index) => dependency(token, optional.includes(index)));
+  for (const { key, type: token } of listAt<{ key: string | symbol; type: unknown }>(
+    'self:properties_metadata',
+    type,
+  )) {
+    dependencies.push(dependency(token, listAt('optional:properties_metadata', type).includes(key), key));
   }
-  const optional = parameters.length > 0 ? listAt<number>('optional:paramtypes', type) : NONE;
-  return Array.from(parameters, (token, index) => dependency(token, optional.includes(index as never))).concat(
-    properties,
-  );
+  return dependencies;
 }
 
 /** What a provider injects: its arguments in order, then its properties. */

@@ -27,6 +27,8 @@ interface CheckRequest {
   readonly modules: readonly ModuleNode[];
   /** The live consumers in those modules, with what each injects. */
   readonly consumers: ReadonlyMap<Consumer, readonly Need[]>;
+  /** Also looks for cycles that pass through no candidate, which at a boot are Nest's to report. */
+  readonly allCycles: boolean;
   readonly resolve: (consumer: Consumer, token: Token) => Resolution;
 }
 
@@ -35,7 +37,9 @@ export function check(request: CheckRequest): Problem[] {
   const { wiring, modules } = request;
   return [
     ...modules.flatMap((module) => offEnhancers(module.members, wiring)),
-    ...modules.flatMap((module) => module.members.flatMap((member) => idleRanking(member, request))),
+    ...modules.flatMap((module) =>
+      module.members.filter(({ declares }) => declares === 'more').flatMap((member) => idleRanking(member, request)),
+    ),
     ...duplicateQualifiers(wiring),
     ...unmetDependencies(request),
     ...modules.flatMap((module) => unknownExports(module, wiring.graph)),
@@ -44,8 +48,8 @@ export function check(request: CheckRequest): Problem[] {
 
 export function offEnhancers(members: readonly Member[], wiring: Wiring): Problem[] {
   const { isOn } = wiring.presence;
-  return members.flatMap((enhancer): Problem[] => {
-    if (enhancer.kind !== 'enhancer' || (enhancer.owner && !wiring.isLive(enhancer.owner))) return [];
+  const named = members.filter(({ kind, owner }) => kind === 'enhancer' && (!owner || wiring.isLive(owner)));
+  return named.flatMap((enhancer): Problem[] => {
     if (!isOn(enhancer)) return [{ kind: 'off-enhancer', enhancer, off: [enhancer] }];
     const resolution =
       enhancer.provider && wiring.isManaged(enhancer.token as Token)
@@ -98,14 +102,16 @@ function duplicateQualifiers(wiring: Wiring): Problem[] {
   });
 }
 
-function unmetDependencies({ wiring, consumers, resolve }: CheckRequest): Problem[] {
+function unmetDependencies({ wiring, consumers, allCycles, resolve }: CheckRequest): Problem[] {
   const problems: Problem[] = [];
   const needs = new Map<Consumer, Member[]>();
+  const starts: Consumer[] = [];
   for (const [consumer, dependencies] of consumers) {
     if (dependencies.length === 0) continue;
     const needed: Member[] = [];
     for (const { token, optional } of dependencies) {
       if (token === undefined || wiring.graph.tokens.isCore(token) || token === moduleOf(consumer).type) continue;
+      if (allCycles || wiring.isManaged(token)) starts.push(consumer);
       const resolution = resolve(consumer, token);
       if (resolution.kind === 'ambiguous')
         problems.push({ kind: 'ambiguous', consumer, token, contenders: resolution.contenders });
@@ -117,7 +123,7 @@ function unmetDependencies({ wiring, consumers, resolve }: CheckRequest): Proble
   }
 
   const needsOf = (consumer: Consumer): Member[] => needs.get(consumer) ?? [];
-  for (const [first, second] of components<Consumer>(needs.keys(), needsOf)) {
+  for (const [first, second] of components(starts, needsOf)) {
     if (second) problems.push({ kind: 'circular', cycle: cycleThrough(first as Member, needsOf) });
   }
   return problems;
