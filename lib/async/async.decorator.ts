@@ -2,6 +2,7 @@ import { Inject } from '@nestjs/common';
 import { AsyncResource } from 'node:async_hooks';
 import { setImmediate } from 'node:timers';
 import { activate } from '../boot/activate.js';
+import { targetNameOf } from '../boot/decorate.js';
 import { declareClass } from '../declarations/class-declaration.js';
 import { DeclarationError } from '../errors.js';
 import { QueueExecutor } from './queue-executor.js';
@@ -53,9 +54,8 @@ export function Async(): MethodDecorator {
     activate();
     const method: unknown = descriptor?.value;
     if (typeof target === 'function' || !descriptor || typeof method !== 'function') {
-      const { name } = typeof target === 'function' ? target : target.constructor;
       throw new DeclarationError(
-        `@Async on ${name}${key === undefined ? '' : `.${String(key)}`}: it belongs on a provider's method that is not static.`,
+        `@Async on ${targetNameOf(target, key)}: it belongs on a provider's method that is not static.`,
       );
     }
     askForExecutor(target);

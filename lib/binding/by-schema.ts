@@ -1,7 +1,7 @@
 import { convert, typeOfValue, VALUE_TYPES } from '../environment/conversion.js';
 import { canonical } from '../environment/property-names.js';
 import { redact } from '../environment/redaction.js';
-import { booleanOf, isRecord, textOf } from '../environment/values.js';
+import { booleanOf, copyOf, textOf } from '../environment/values.js';
 import { hasFields, type Fields } from './by-defaults.js';
 import type { PropertyTree } from './property-tree.js';
 import { unsetProblem } from './value.js';
@@ -82,7 +82,8 @@ export class SchemaBinder {
       }
       const issues = result.issues ?? this.misreadings(result.value);
       const rejected = new Map(issues.toReversed().map((issue) => [this.pathOf(issue), issue]));
-      if (rejected.size === 0) return plain(result.value);
+      // A schema may pass parts of its input through, and those must not stay live.
+      if (rejected.size === 0) return copyOf(result.value);
       retried = [...rejected].flatMap(([path, issue]) => this.advance(path, issue) ?? []);
       if (retried.length > 0) continue;
       this.problems.push(...[...rejected].reverse().map(([path, issue]) => this.describe(path, issue)));
@@ -183,10 +184,4 @@ export class SchemaBinder {
       },
     );
   }
-}
-
-/** A schema may pass parts of its input through, and those must not stay live. */
-function plain(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(plain);
-  return isRecord(value) ? Object.fromEntries(Object.entries(value).map(([key, child]) => [key, plain(child)])) : value;
 }

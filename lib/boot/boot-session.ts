@@ -9,7 +9,7 @@ import { enhancerMember } from '../graph/members.js';
 import type { Address, Layout, Route, Session, TestSetup } from '../nest/session.js';
 import { Answers } from '../plan/answers.js';
 import { offEnhancers } from '../plan/check.js';
-import { combined, Diagnosis } from '../report/diagnosis.js';
+import { Diagnosis } from '../report/diagnosis.js';
 
 import { PlanReport, type ReportSource } from '../report/plan-report.js';
 import { logger } from './configuration.js';
@@ -74,7 +74,7 @@ export class BootSession implements Session {
 
   async built(modules: readonly string[], instances: () => unknown[]): Promise<Address[]> {
     const { services } = this.planning;
-    if (services) for (const instance of instances()) services.adopt(instance);
+    if (services?.adopts()) for (const instance of instances()) services.adopt(instance);
     const stages = this.take(modules);
     for (const { checkAgainst, environment } of stages) await checkAgainst(environment);
     return stages.flatMap(({ factories }) => [...factories.passers].map((member) => this.placement.addressOf(member)));
@@ -108,9 +108,9 @@ export class BootSession implements Session {
         draft.stage.plan.commit();
         this.stages.push((stage = sourceOf(draft.stage)));
       }
-      const diagnosis = new Diagnosis(stage.plan, stage.environment);
+
       const problems = offEnhancers([member], stage.wiring);
-      if (problems.length > 0) throw combined(problems.map((problem) => diagnosis.errorOf(problem)));
+      if (problems.length > 0) throw new Diagnosis(stage.plan, stage.environment).errorOfAll(problems);
     });
   }
 

@@ -1,6 +1,6 @@
 import { ConfigService } from '@nestjs/config';
 import { WiringError } from '../errors.js';
-import { describe, type Member, type ModuleNode } from '../graph/graph.js';
+import { describe, openImportsOf, type Member, type ModuleNode } from '../graph/graph.js';
 import { isConfigModule } from '../nest/config.js';
 import { membersOf, type Wiring } from '../plan/wiring.js';
 
@@ -8,9 +8,7 @@ import { membersOf, type Wiring } from '../plan/wiring.js';
 export function serviceOf(wiring: Wiring): Member | undefined {
   const live = wiring.live(ConfigService).map(({ member }) => member);
   const { root } = wiring.graph;
-  const imported = root.imports.flatMap((edge) =>
-    edge.target && wiring.presence.isOn(edge) && wiring.presence.isOn(edge.target) ? [edge.target] : [],
-  );
+  const imported = openImportsOf(root, wiring.presence.isOn).map(({ target }) => target);
   const seenFrom = (modules: ModuleNode[]): Member[] =>
     modules.flatMap((module) => membersOf(wiring.resolve(module, ConfigService)));
   const isStock = ({ module }: Member): boolean => isConfigModule(module.type);

@@ -19,7 +19,11 @@ export type InjectionDecorator = ParameterDecorator & PropertyDecorator;
 
 type Key = string | symbol | undefined;
 
-const classNameOf = (target: object): string => (typeof target === 'function' ? target : target.constructor).name;
+/** What a decorator is on: `Class`, or `Class.member`. */
+export function targetNameOf(target: object, key?: Key): string {
+  const { name } = typeof target === 'function' ? target : target.constructor;
+  return key === undefined ? name : `${name}.${String(key)}`;
+}
 
 export const isClassOrMethod = (key: Key, detail: unknown): boolean =>
   key === undefined
@@ -59,7 +63,7 @@ export function classOrMethodDecorator(
   return (target: object, key?: Key, descriptor?: unknown): void => {
     activate();
     at(
-      () => `@${name} on ${classNameOf(target)}${key === undefined ? '' : `.${String(key)}`}`,
+      () => `@${name} on ${targetNameOf(target, key)}`,
       () => {
         if (!isClassOrMethod(key, descriptor) || (key !== undefined && typeof target === 'function')) {
           throw new DeclarationError(
@@ -75,7 +79,7 @@ export function classOrMethodDecorator(
 export function classDecorator(name: string, declare: (type: Type) => void): ClassDecorator {
   return (target: object, key?: Key): void => {
     activate();
-    at(`@${name} on ${classNameOf(target)}`, () => {
+    at(`@${name} on ${targetNameOf(target)}`, () => {
       if (key !== undefined) throw new DeclarationError('it belongs on the class itself.');
       declare(target as Type);
     });
@@ -105,7 +109,7 @@ export function injectionDecorator(
 ): InjectionDecorator {
   return (target: object, key: Key, index?: unknown): void => {
     activate();
-    const owner = `${classNameOf(target)}${key === undefined ? '' : `.${String(key)}`}`;
+    const owner = targetNameOf(target, key);
     const site = typeof index === 'number' ? `${owner} (parameter ${index})` : owner;
     at(`@${name} on ${site}`, () => {
       if (isClassOrMethod(key, index) || (key !== undefined && typeof target === 'function')) {

@@ -1,7 +1,7 @@
-import { types } from 'node:util';
 import { Scope } from '@nestjs/common';
+import { types } from 'node:util';
 import type { Environment } from '../environment/environment.js';
-import { describe, type Member } from '../graph/graph.js';
+import { describe, isCandidate, type Member } from '../graph/graph.js';
 import { scopeOf } from '../nest/metadata.js';
 import { foreignFailure } from '../report/failures.js';
 import type { Factory } from './placement.js';
@@ -21,7 +21,7 @@ export class FactoryWatch {
 
   /** The function to call in place of a member's `useFactory`. */
   around(member: Member, factory: Factory): Factory {
-    if (!member.bindings.some(({ explicit }) => explicit) && !this.services?.adopts()) return factory;
+    if (!isCandidate(member) && !this.services?.adopts()) return factory;
     const fail = (error: unknown): never => {
       if (!this.isBuilding || member.owner?.kind !== 'configuration') throw error;
       throw foreignFailure(describe(member), error, (text) => this.environment.redact(text));
@@ -39,8 +39,7 @@ export class FactoryWatch {
 
   private accept(member: Member, product: unknown, args: unknown[]): unknown {
     this.services?.adopt(product);
-    if (!this.isBuilding || typeof product !== 'object' || !member.bindings.some(({ explicit }) => explicit))
-      return product;
+    if (!this.isBuilding || typeof product !== 'object' || !isCandidate(member)) return product;
     const isSingleton = (member.provider && scopeOf(member.provider)) !== Scope.TRANSIENT;
     if (isSingleton && args.some((arg) => arg === product || (Array.isArray(arg) && arg.includes(product))))
       this.passers.add(member);

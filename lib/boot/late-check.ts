@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { leavesOf } from '../declarations/rules.js';
 import { Environment, type Observation } from '../environment/environment.js';
+import { ACTIVE_PROFILES } from '../environment/profiles.js';
 import { ConfigurationError } from '../errors.js';
 import { describe, subjectsOf } from '../graph/graph.js';
 import { Answer } from '../plan/answers.js';
@@ -37,7 +38,7 @@ export function watchForLateProperties({ answers, calls, plan }: Stage): (later:
       const names =
         changes?.(now) ??
         answer.rule.inputs.flatMap(({ kind, name }) =>
-          kind === 'package' ? [] : kind === 'profile' ? 'profiles.active' : name,
+          kind === 'package' ? [] : kind === 'profile' ? ACTIVE_PROFILES : name,
         );
       if (names.length === 0) continue;
       const again = new Answer(answer.rule, now);

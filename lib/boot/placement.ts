@@ -1,7 +1,7 @@
 import type { Provider, Type } from '@nestjs/common';
 import { ConfigService } from '@nestjs/config';
 import type { Token } from '../declarations/tokens.js';
-import { isReexported, type Member, type ModuleNode } from '../graph/graph.js';
+import { isReexported, openImportsOf, type Member, type ModuleNode } from '../graph/graph.js';
 import { isConfigModule } from '../nest/config.js';
 import type { Address, Layout, ModuleIdentity, ModuleLayout } from '../nest/session.js';
 import { isCoreToken, isGlobalEnhancerToken } from '../nest/tokens.js';
@@ -68,14 +68,13 @@ export class Placement {
     isRouted: (token: unknown) => boolean,
   ): ModuleLayout {
     const { wiring } = request;
-    const { isOn } = wiring.presence;
-    const edges = module.imports.filter((edge) => edge.target && isOn(edge) && isOn(edge.target));
+    const edges = openImportsOf(module, wiring.presence.isOn);
     const imports = edges.map(({ target, dynamic, forward }) => ({
-      identity: (target as ModuleNode).identity,
+      identity: target.identity,
       dynamic,
       forward,
     }));
-    const exports: unknown[] = edges.filter(isReexported).map(({ target }) => target?.type);
+    const exports: unknown[] = edges.filter(isReexported).map(({ target }) => target.type);
     exports.push(
       ...[...(module.exports ?? [])]
         .filter((name) => name === module.type || isCoreToken(name))

@@ -90,6 +90,6 @@ export async function settle(draft: Draft, planning: Planning): Promise<Settled>
   return {
     environment,
     instances,
-    suspicion: suspected ? () => combined(missing.map((problem) => diagnosis.errorOf(problem))) : undefined,
+    suspicion: suspected ? () => diagnosis.errorOfAll(missing) : undefined,
   };
 }

@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
 import { activate } from '../boot/activate.js';
 import type { ClassOrMethodDecorator, InjectionDecorator } from '../boot/decorate.js';
-import { at, checkBareToken, injectionDecorator, isClassOrMethod } from '../boot/decorate.js';
+import { at, checkBareToken, injectionDecorator, isClassOrMethod, targetNameOf } from '../boot/decorate.js';
 import { checkOptions, isName } from '../declarations/options.js';
 import { isErased, nameOf, qualifiedToken, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
@@ -40,9 +40,8 @@ export function Qualifier(name: string, ...token: [token?: Token]): ClassOrMetho
   return (target: object, key?: string | symbol, detail?: unknown): void => {
     if (!isClassOrMethod(key, detail)) return inject(target, key, detail as number);
     if (token.length > 0) {
-      const { name: owner } = typeof target === 'function' ? target : target.constructor;
       throw new DeclarationError(
-        `@Qualifier on ${owner} takes no token there. Use @Provides(token, { qualifier: '${name}' }).`,
+        `@Qualifier on ${targetNameOf(target)} takes no token there. Use @Provides(token, { qualifier: '${name}' }).`,
       );
     }
     optionDecorator('Qualifier', { qualifier: name })(target, key as string, detail as PropertyDescriptor);

@@ -4,7 +4,7 @@ import { settle } from '../boot/settle.js';
 import { Overlay } from '../environment/overlay.js';
 import { messageOf } from '../errors.js';
 import { Answers } from '../plan/answers.js';
-import { combined, Diagnosis } from '../report/diagnosis.js';
+import { Diagnosis } from '../report/diagnosis.js';
 import { mermaidOf } from '../report/mermaid.js';
 import { PlanReport } from '../report/plan-report.js';
 import type { Arguments } from './arguments.js';
@@ -24,8 +24,7 @@ export async function explain(
   else print(report.toString());
 
   try {
-    const diagnosis = new Diagnosis(stage.plan, stage.environment);
-    if (problems.length > 0) throw combined(problems.map((problem) => diagnosis.errorOf(problem)));
+    if (problems.length > 0) throw new Diagnosis(stage.plan, stage.environment).errorOfAll(problems);
     await settle(draft, planning);
     return true;
   } catch (error) {

@@ -19,6 +19,10 @@ export type ConditionalFactory = (
 
 export type Load = (config: ConfigService, context: ConditionContext) => unknown;
 
+/** A class is a function too, and the usual thing to give by mistake. */
+export const isLoad = (value: unknown): value is Load =>
+  typeof value === 'function' && !/^class\b/.test(Function.prototype.toString.call(value));
+
 /** Holds either the entry, or a function that gives it. */
 interface Marker {
   readonly rule: Rule;

@@ -128,7 +128,7 @@ export class Environment {
       observations.splice(known, Infinity, { name, value, read });
       return value;
     };
-    const profiles = (): readonly string[] => note('profiles.active', (environment) => environment.profiles);
+    const profiles = (): readonly string[] => note(ACTIVE_PROFILES, (environment) => environment.profiles);
     const context: ConditionContext = {
       config,
       get profiles() {

@@ -1,7 +1,8 @@
 import type { ConfigService } from '@nestjs/config';
 import { convert } from './conversion.js';
 import { canonical, segmentsOf, spellingsOf } from './property-names.js';
-import { isRecord, textOf } from './values.js';
+import { copyOf, isRecord, textOf } from './values.js';
+import { type Get } from './watch-reads.js';
 
 interface Given {
   readonly name: string;
@@ -11,22 +12,13 @@ interface Given {
   readonly value: unknown;
 }
 
-type Get = (key: string, ...rest: unknown[]) => unknown;
-
-/** An application may change what it is given, and the next one must not see that. */
-function copyOf(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(copyOf);
-  return isRecord(value)
-    ? Object.fromEntries(Object.entries(value).map(([key, child]) => [key, copyOf(child)]))
-    : value;
-}
-
 /** `{ a: { b: 1 } }` as the property `a.b`. */
 export function flattened(name: string, value: unknown): [name: string, value: unknown][] {
   if (!isRecord(value) || Object.keys(value).length === 0) return [[name, value]];
   return Object.entries(value).flatMap(([key, child]) => flattened(`${name}.${key}`, child));
 }
 
+/** The value is copied, since an application may change it and the next one must not see that. */
 function givenOf([name, value]: [string, unknown]): Given {
   const path = segmentsOf(name);
   return { name, path, forms: path.map(canonical), variables: spellingsOf(name).variables, value: copyOf(value) };

@@ -12,6 +12,14 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** A copy of the arrays and plain objects in a value, at every depth. */
+export function copyOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copyOf);
+  return isRecord(value)
+    ? Object.fromEntries(Object.entries(value).map(([key, child]) => [key, copyOf(child)]))
+    : value;
+}
+
 /** `null`, blank text, `[]` and `{}` count as not set. */
 export function isSet(value: unknown): boolean {
   if (value === undefined || value === null) return false;

@@ -1,6 +1,6 @@
 import type { Provider, Type } from '@nestjs/common';
 import { append } from '../collections.js';
-import { unwrap, type Load } from '../declarations/entries.js';
+import { isLoad, unwrap } from '../declarations/entries.js';
 import { DeclarationError } from '../errors.js';
 import { isModule } from '../nest/metadata.js';
 import type { ModuleSource } from '../nest/session.js';
@@ -160,12 +160,12 @@ export class GraphBuilder {
     node.bundle?.members.factories?.forEach((listed, index) => {
       const { entry, rules } = unwrap(listed);
       const name = (typeof entry === 'function' && entry.name) || `factories[${index}]`;
-      if (typeof entry !== 'function' || /^class\b/.test(Function.prototype.toString.call(entry))) {
+      if (!isLoad(entry)) {
         throw new DeclarationError(
           `${name} in the factories of ${node.name} is not a function of the configuration. List a provider in "providers".`,
         );
       }
-      this.register([factoryMember(name, entry as Load, { module: node, rules })]);
+      this.register([factoryMember(name, entry, { module: node, rules })]);
     });
   }
 

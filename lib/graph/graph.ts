@@ -135,6 +135,18 @@ export function isReexported({ module, aliases }: Import): boolean {
   return module.exports === undefined ? !module.bundle?.wraps : aliases.some((alias) => module.exports?.has(alias));
 }
 
+/** The imports of a module that are on, and whose modules are. */
+export function openImportsOf(
+  { imports }: ModuleNode,
+  isOn: (subject: Subject) => boolean,
+): (Import & { target: ModuleNode })[] {
+  return imports.filter(
+    (edge): edge is Import & { target: ModuleNode } => edge.target !== undefined && isOn(edge) && isOn(edge.target),
+  );
+}
+
+export const isCandidate = ({ bindings }: Member): boolean => bindings.some(({ explicit }) => explicit);
+
 /** An import that is off, on a way by which `viewpoint` would otherwise see what `module` exports. */
 export function closedImportBetween(
   viewpoint: ModuleNode,

@@ -7,7 +7,7 @@ import { nameOf, requestOf, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
 import { enhancersOf } from '../nest/enhancers.js';
 import { hasNestDecoratorOnMethodParameter } from '../nest/injections.js';
-import { classOf } from '../nest/metadata.js';
+import { classOf, tokenOf } from '../nest/metadata.js';
 import { isGlobalEnhancerToken } from '../nest/tokens.js';
 import { factoryOfMethod } from './factory-method.js';
 import type { Binding, Declares, Member, ModuleNode } from './graph.js';
@@ -61,7 +61,7 @@ function baseMember(
 /** A provider, with the products of its `@Provides` methods and the enhancers that it names. */
 export function providerMembers(provider: Provider, listing: Listing): Member[] {
   const type = classOf(provider);
-  const token = (typeof provider === 'function' ? provider : provider.provide) as Token;
+  const token = tokenOf(provider) as Token;
   if (markerOf(type)) throw misplacedMarker(`when() in the useClass of ${nameOf(token)}`);
   const declaration = declarationOf(type);
   if (type && declaration?.injects) refuseDoubleInjection(type, declaration);

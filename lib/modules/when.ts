@@ -3,7 +3,7 @@ import type { ConfigService } from '@nestjs/config';
 import { activate } from '../boot/activate.js';
 import { at } from '../boot/decorate.js';
 import { ruleOf, type Condition } from '../conditions/condition.js';
-import { createMarker, type ConditionalFactory } from '../declarations/entries.js';
+import { createMarker, isLoad, type ConditionalFactory } from '../declarations/entries.js';
 import { nameOf } from '../declarations/tokens.js';
 import type { ConditionContext } from '../environment/environment.js';
 import { DeclarationError } from '../errors.js';
@@ -56,7 +56,7 @@ export function importWhen(
   activate();
   const rule = at('importWhen()', () => ruleOf(condition));
   refuseGraphRules('importWhen()', [rule]);
-  if (typeof load !== 'function' || /^class\b/.test(Function.prototype.toString.call(load))) {
+  if (!isLoad(load)) {
     throw new DeclarationError(
       `importWhen(${rule.description}) takes a function that gives the module. For a module that is loaded already, use when().`,
     );

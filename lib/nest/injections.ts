@@ -49,7 +49,7 @@ export function dropOverriddenInjections(type: Type): void {
   Reflect.defineMetadata('self:properties_metadata', last, type);
 }
 
-export function dependency(token: unknown, optional: boolean, property?: string | symbol): Dependency {
+function dependency(token: unknown, optional: boolean, property?: string | symbol): Dependency {
   const deferred = isForwardReference(token);
   return { token: (deferred ? token.forwardRef() : token) as Dependency['token'], optional, deferred, property };
 }

@@ -38,7 +38,6 @@ export interface Container {
 
 interface ScanRequest {
   readonly moduleDefinition: unknown;
-  readonly lazy?: boolean;
 }
 
 export interface Scanner {

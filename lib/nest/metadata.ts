@@ -30,6 +30,8 @@ export function isForwardReference(value: unknown): value is { forwardRef(): unk
   return typeof value === 'object' && value !== null && 'forwardRef' in value;
 }
 
+export const tokenOf = (provider: Provider): unknown => (typeof provider === 'function' ? provider : provider.provide);
+
 export function classOf(provider: Provider): Type | undefined {
   return typeof provider === 'function' ? provider : (provider as { useClass?: Type }).useClass;
 }

@@ -1,7 +1,7 @@
-import type { DynamicModule, Provider, Type } from '@nestjs/common';
+import type { DynamicModule, Type } from '@nestjs/common';
 
 import { seamMoved, wrap, type NestModule, type Scanner } from './internals.js';
-import { MODULE_LISTS, type ModuleList } from './metadata.js';
+import { MODULE_LISTS, tokenOf, type ModuleList } from './metadata.js';
 import type { Layout, ModuleIdentity, ModuleLayout } from './session.js';
 import { isGlobalEnhancerToken } from './tokens.js';
 
@@ -9,7 +9,6 @@ import { isGlobalEnhancerToken } from './tokens.js';
 const BUILT_IN_PROVIDERS = 3;
 
 const isModuleList = (key: unknown): key is ModuleList => MODULE_LISTS.includes(key as ModuleList);
-const tokenOf = (provider: Provider): unknown => (typeof provider === 'function' ? provider : provider.provide);
 
 class StandIn implements DynamicModule {
   constructor(

@@ -1,6 +1,14 @@
 import { append, groupBy } from '../collections.js';
 import { requestOf, type Token, type ValueRequest } from '../declarations/tokens.js';
-import { isReexported, type Binding, type Graph, type Member, type ModuleNode, type Subject } from '../graph/graph.js';
+import {
+  isReexported,
+  openImportsOf,
+  type Binding,
+  type Graph,
+  type Member,
+  type ModuleNode,
+  type Subject,
+} from '../graph/graph.js';
 import { aliasTargetOf, bindingsFor, contendersAmong, isConditional, isSameProvider } from './candidates.js';
 
 export type Resolution =
@@ -163,10 +171,8 @@ export class Wiring {
   }
 
   private importsOf(module: ModuleNode, reexported: boolean): ModuleNode[] {
-    const { isOn } = this.presence;
-    return module.imports.flatMap((edge) =>
-      edge.target && isOn(edge) && isOn(edge.target) && (!reexported || isReexported(edge)) ? [edge.target] : [],
-    );
+    const edges = openImportsOf(module, this.presence.isOn);
+    return (reexported ? edges.filter(isReexported) : edges).map(({ target }) => target);
   }
 
   private exporters(modules: ModuleNode[], from: number): Map<ModuleNode, number> {

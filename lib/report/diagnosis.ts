@@ -80,6 +80,10 @@ export class Diagnosis {
       : error;
   }
 
+  errorOfAll(problems: readonly Problem[]): ConditionalError {
+    return combined(problems.map((problem) => this.errorOf(problem)));
+  }
+
   missedOverride(token: Token): ConditionalError {
     const head = `The override of ${nameOf(token)} hits nothing, because`;
     const named = subjectsOf(this.plan.graph).filter((subject) => classesOf(subject).includes(token));

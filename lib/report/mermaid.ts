@@ -1,17 +1,15 @@
 import type { Rule } from '../declarations/rules.js';
 import { nameOf } from '../declarations/tokens.js';
-import { hostOf, nameOfSubject, type Member, type ModuleNode } from '../graph/graph.js';
+import { hostOf, nameOfSubject, type ModuleNode } from '../graph/graph.js';
 import { isConfigModule } from '../nest/config.js';
 import type { ReportSource } from './plan-report.js';
+import { isWiredByLibrary } from './plan-report.js';
 
 /** Anything that Mermaid, HTML or Markdown could take for markup becomes a character code. */
 const escaped = (text: string): string =>
   text.replace(/[^\p{L}\p{N} .,()=-]/gu, (character) => `#${character.codePointAt(0)};`);
 const label = (lines: readonly string[]): string => `"${lines.map(escaped).join('<br/>')}"`;
 const conditions = (rules: readonly Rule[]): string[] => rules.map(({ description }) => description);
-
-const isShown = ({ kind, rules, bindings }: Member): boolean =>
-  kind === 'configuration' || kind === 'factory' || rules.length > 0 || bindings.some(({ explicit }) => explicit);
 
 /** Modules as boxes, their conditional members and candidates rounded, tokens as hexagons. What is off is grey. */
 export function mermaidOf({ plan, wiring }: ReportSource): string {
@@ -38,7 +36,7 @@ export function mermaidOf({ plan, wiring }: ReportSource): string {
       link(module, isOn(edge) ? '-->' : '-.->', edge.target ?? edge, conditions(edge.rules));
     }
     for (const member of module.members.filter(
-      (candidate) => isShown(candidate) || candidate.bindings.some(({ token }) => wiring.isManaged(token)),
+      (candidate) => isWiredByLibrary(candidate) || candidate.bindings.some(({ token }) => wiring.isManaged(token)),
     )) {
       node(member, ['(', ')'], [nameOfSubject(member), ...conditions(member.rules)], isOn(member));
       link(ids.has(hostOf(member)) ? hostOf(member) : module, isOn(member) ? '---' : '-.-', member);

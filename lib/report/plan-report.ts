@@ -2,7 +2,9 @@ import { baseOf, nameOf, type Token } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
 import {
   classesOf,
+  isCandidate,
   loadersOf,
+  moduleOf,
   nameOfSubject,
   subjectsOf,
   type Member,
@@ -35,6 +37,10 @@ export interface ReportSource {
   readonly environment: Environment;
   readonly asks: readonly Ask[];
 }
+
+/** Whether a member is worth showing even when it is on. */
+export const isWiredByLibrary = (member: Member): boolean =>
+  member.kind === 'configuration' || member.kind === 'factory' || member.rules.length > 0 || isCandidate(member);
 
 /** The report over a plan. Nothing is put into words until somebody reads it. */
 export class PlanReport extends ConditionReport {
@@ -111,14 +117,7 @@ class View {
         !this.plan.isOn(subject) || subject.rules.length > 0 || subject.importers.some(({ rules }) => rules.length > 0)
       );
     }
-    const isCandidate = subject.bindings.some(({ explicit }) => explicit);
-    return (
-      subject.kind === 'configuration' ||
-      subject.kind === 'factory' ||
-      subject.rules.length > 0 ||
-      isCandidate ||
-      !this.plan.isOn(subject)
-    );
+    return isWiredByLibrary(subject) || !this.plan.isOn(subject);
   }
 
   entryOf(subject: Subject): ReportEntry {
@@ -190,7 +189,7 @@ class View {
     }
     for (const { wiring, asks } of this.stages) {
       for (const { consumer, token } of asks) {
-        const module = consumer.kind === 'module' ? consumer : consumer.module;
+        const module = moduleOf(consumer);
         add(
           token,
           module,

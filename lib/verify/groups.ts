@@ -1,4 +1,4 @@
-import { append } from '../collections.js';
+import { append, groupBy } from '../collections.js';
 import { qualifiedToken, requestOf, type Token } from '../declarations/tokens.js';
 import {
   loadersOf,
@@ -56,8 +56,7 @@ function seenFrom(consumer: Consumer, bindings: readonly Binding[], clauses: Cla
 /** Two plain conditional providers in one module make candidates of all providers of their token. */
 function rivalsWithinModules(bindings: readonly Binding[]): Member[] {
   if (bindings.some(({ explicit }) => explicit)) return [];
-  const byModule = new Map<unknown, Member[]>();
-  for (const { member } of bindings) if (isConditional(member)) append(byModule, member.module, member);
+  const byModule = groupBy(bindings.map(({ member }) => member).filter(isConditional), moduleOf);
   return [...byModule.values()].filter((members) => members.length > 1).flat();
 }
 

@@ -64,8 +64,9 @@ export class Trials {
   }
 
   profilesOf(combination: Combination): readonly string[] {
-    const { profiles } = this.environmentOf(combination).sources;
-    return profiles.exact ? (profiles.active as readonly string[]) : this.environmentOf(combination).profiles;
+    const environment = this.environmentOf(combination);
+    const { exact, active } = environment.sources.profiles;
+    return exact ? (active as readonly string[]) : environment.profiles;
   }
 
   async findings(combination: Combination): Promise<Finding[]> {
