@@ -1,5 +1,4 @@
 import type { Type } from '@nestjs/common';
-
 import type { Environment } from '../environment/environment.js';
 import { booleanOf } from '../environment/values.js';
 import type { ConditionalError } from '../errors.js';
@@ -10,7 +9,6 @@ import type { Address, Layout, Route, Session, TestSetup } from '../nest/session
 import { Answers } from '../plan/answers.js';
 import { offEnhancers } from '../plan/check.js';
 import { Diagnosis } from '../report/diagnosis.js';
-
 import { PlanReport, type ReportSource } from '../report/plan-report.js';
 import { logger } from './configuration.js';
 import { FactoryWatch } from './factory-watch.js';

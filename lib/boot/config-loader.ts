@@ -1,5 +1,5 @@
 import { Scope, type Provider, type Type } from '@nestjs/common';
-import { ConfigService } from '@nestjs/config';
+import type { ConfigService } from '@nestjs/config';
 import { INQUIRER, Reflector } from '@nestjs/core';
 import { declarationOf } from '../declarations/class-declaration.js';
 import { nameOf, type Token } from '../declarations/tokens.js';

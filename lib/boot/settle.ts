@@ -1,5 +1,4 @@
 import { bindPropertiesClass } from '../binding/properties-class.js';
-
 import { valueFor } from '../binding/value.js';
 import { declarationOf } from '../declarations/class-declaration.js';
 import type { Environment } from '../environment/environment.js';

@@ -1,5 +1,5 @@
 import type { FactoryProvider, Scope, Type } from '@nestjs/common';
-import type { CandidateOptions } from './options.js';
+import type { CandidateOptions } from './candidate-options.js';
 import type { Rule } from './rules.js';
 import type { Token } from './tokens.js';
 

@@ -3,7 +3,7 @@ import type { ConfigService } from '@nestjs/config';
 import { sharedByCopies } from '../copies.js';
 import type { ConditionContext } from '../environment/environment.js';
 import { DeclarationError } from '../errors.js';
-import type { CandidateOptions } from './options.js';
+import type { CandidateOptions } from './candidate-options.js';
 import type { Rule } from './rules.js';
 import { named } from './tokens.js';
 

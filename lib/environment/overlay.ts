@@ -2,7 +2,7 @@ import type { ConfigService } from '@nestjs/config';
 import { convert } from './conversion.js';
 import { canonical, segmentsOf, spellingsOf } from './property-names.js';
 import { copyOf, isRecord, textOf } from './values.js';
-import { type Get } from './watch-reads.js';
+import type { Get } from './watch-reads.js';
 
 interface Given {
   readonly name: string;

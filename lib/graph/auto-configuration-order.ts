@@ -2,7 +2,7 @@ import type { Type } from '@nestjs/common';
 import { append } from '../collections.js';
 import { declarationOf, type AutoConfigurationOptions } from '../declarations/class-declaration.js';
 import { DeclarationError } from '../errors.js';
-import { type Graph, type ModuleNode } from './graph.js';
+import type { Graph, ModuleNode } from './graph.js';
 
 type AutoConfiguration = AutoConfigurationOptions & { readonly type: Type };
 

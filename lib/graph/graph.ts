@@ -1,8 +1,8 @@
 import type { Provider, Type } from '@nestjs/common';
 import type { Bundle } from '../declarations/bundle.js';
+import type { CandidateOptions } from '../declarations/candidate-options.js';
 import type { AutoConfigurationOptions } from '../declarations/class-declaration.js';
 import type { Load } from '../declarations/entries.js';
-import type { CandidateOptions } from '../declarations/options.js';
 import type { Rule } from '../declarations/rules.js';
 import { qualifiedToken, type Token } from '../declarations/tokens.js';
 import type { ModuleIdentity } from '../nest/session.js';

@@ -1,8 +1,8 @@
 import type { Provider, Type } from '@nestjs/common';
+import { mergeOptions } from '../declarations/candidate-options.js';
 import { declarationOf, type ClassDeclaration } from '../declarations/class-declaration.js';
 import { candidateOptionsOf, markerOf, misplacedMarker } from '../declarations/entries.js';
-import { mergeOptions } from '../declarations/options.js';
-import { type Rule } from '../declarations/rules.js';
+import type { Rule } from '../declarations/rules.js';
 import { nameOf, requestOf, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
 import { enhancersOf } from '../nest/enhancers.js';

@@ -1,6 +1,6 @@
 import type { Type } from '@nestjs/common';
+import type { CandidateOptions } from '../declarations/candidate-options.js';
 import { DOUBLE_INJECTION, type ClassDeclaration } from '../declarations/class-declaration.js';
-import type { CandidateOptions } from '../declarations/options.js';
 import { leavesOf, type Rule } from '../declarations/rules.js';
 import { DeclarationError } from '../errors.js';
 import { ownInjectionsOf } from '../nest/injections.js';

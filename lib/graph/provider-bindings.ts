@@ -1,5 +1,5 @@
+import { mergeOptions, type CandidateOptions } from '../declarations/candidate-options.js';
 import type { Declaration } from '../declarations/class-declaration.js';
-import { mergeOptions, type CandidateOptions } from '../declarations/options.js';
 import { requestOf, type Token } from '../declarations/tokens.js';
 import type { Binding, Member } from './graph.js';
 import { ranksAsCandidate } from './misplaced.js';

@@ -1,5 +1,4 @@
 import type { DynamicModule, Type } from '@nestjs/common';
-
 import { seamMoved, wrap, type NestModule, type Scanner } from './internals.js';
 import { MODULE_LISTS, tokenOf, type ModuleList } from './metadata.js';
 import type { Layout, ModuleIdentity, ModuleLayout } from './session.js';

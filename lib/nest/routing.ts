@@ -8,7 +8,6 @@ import {
   type NestModule,
   type NestWrapper,
 } from './internals.js';
-
 import type { Address, Route, Session } from './session.js';
 
 interface Target {

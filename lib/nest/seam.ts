@@ -1,9 +1,16 @@
 import type { Type } from '@nestjs/common';
 import { enhancersOf, middlewareClassOf } from './enhancers.js';
-import type { Container, NestModule } from './internals.js';
-import { missingMethods, moduleSourceOf, prototypes, seamMoved, SHUTDOWN_STEPS, wrap } from './internals.js';
+import {
+  missingMethods,
+  moduleSourceOf,
+  prototypes,
+  seamMoved,
+  SHUTDOWN_STEPS,
+  wrap,
+  type Container,
+  type NestModule,
+} from './internals.js';
 import { PlannedApplication } from './planned-application.js';
-
 import type { SessionFactory } from './session.js';
 
 /** Shared, so that the ESM and the CommonJS copy of this package wrap Nest once between them. */

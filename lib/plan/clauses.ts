@@ -2,8 +2,16 @@ import { append } from '../collections.js';
 import type { CompositeRule, ConfigurationRule, ProviderRule, Rule } from '../declarations/rules.js';
 import { nameOf, requestOf, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
-import type { Graph, ModuleNode, Subject } from '../graph/graph.js';
-import { classesOf, describe, hostOf, moduleOf, subjectsOf } from '../graph/graph.js';
+import {
+  classesOf,
+  describe,
+  hostOf,
+  moduleOf,
+  subjectsOf,
+  type Graph,
+  type ModuleNode,
+  type Subject,
+} from '../graph/graph.js';
 import type { Answer, Answers } from './answers.js';
 import {
   aliasTargetOf,

@@ -2,8 +2,7 @@ import type { Rule } from '../declarations/rules.js';
 import { nameOf } from '../declarations/tokens.js';
 import { hostOf, nameOfSubject, type ModuleNode } from '../graph/graph.js';
 import { isConfigModule } from '../nest/config.js';
-import type { ReportSource } from './plan-report.js';
-import { isWiredByLibrary } from './plan-report.js';
+import { isWiredByLibrary, type ReportSource } from './plan-report.js';
 
 /** Anything that Mermaid, HTML or Markdown could take for markup becomes a character code. */
 const escaped = (text: string): string =>

@@ -1,20 +1,20 @@
-import { type DynamicModule, type INestApplication, type Provider, type Type } from '@nestjs/common';
+import type { DynamicModule, INestApplication, Provider, Type } from '@nestjs/common';
 import { Test, type TestingModule, type TestingModuleBuilder } from '@nestjs/testing';
-import { activate } from '../boot/activate.js';
-import { at, checkToken } from '../boot/decorate.js';
+import { applicationDirectory } from '../api/modules/application-directory.js';
+import { ConditionalModule } from '../api/modules/conditional.module.js';
+import { checkRootOptions } from '../api/modules/options.js';
+import { rootBundle } from '../api/modules/root-bundle.js';
+import type { ModuleEntry } from '../api/modules/when.js';
 import type { Harness } from '../boot/settings.js';
 import { bundleModule } from '../declarations/bundle.js';
+import { at, checkToken } from '../declarations/checks.js';
 import type { Token } from '../declarations/tokens.js';
 import { assignmentsOf, type Properties } from '../environment/assignments.js';
 import { Overlay } from '../environment/overlay.js';
 import { packageNameOf } from '../environment/packages.js';
 import { profileNames } from '../environment/profiles.js';
 import { ConditionalError, messageOf } from '../errors.js';
-import { applicationDirectory } from '../modules/application-directory.js';
-import { ConditionalModule } from '../modules/conditional.module.js';
-import { checkRootOptions } from '../modules/options.js';
-import { rootBundle } from '../modules/root-bundle.js';
-import type { ModuleEntry } from '../modules/when.js';
+import { install } from '../install.js';
 import { forgetStart } from '../nest/lookup.js';
 import {
   StartedContext,
@@ -190,7 +190,7 @@ export class ApplicationContextRunner {
   }
 
   private builder(variables: Changes, start: Start): TestingModuleBuilder {
-    activate();
+    install();
     const { imports, providers, controllers, autoConfigurations, exclude, overrides, customizers, ...given } =
       this.recipe;
     const harness: Harness = {

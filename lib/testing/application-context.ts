@@ -1,6 +1,6 @@
 import type { INestApplication, INestApplicationContext } from '@nestjs/common';
-import { at, checkToken } from '../boot/decorate.js';
-import { allCandidates } from '../candidates/all-candidates.js';
+import { allCandidates } from '../api/candidates/all-candidates.js';
+import { at, checkToken } from '../declarations/checks.js';
 import { nameOf, type Token } from '../declarations/tokens.js';
 import { ConditionalError, WiringError } from '../errors.js';
 import { countOf, isUnknownElement } from '../nest/lookup.js';

@@ -1,5 +1,5 @@
-import { ruleOf, type BuiltInCondition } from '../conditions/condition.js';
-import { checkOptions, isFunction, isList, type Check } from '../declarations/options.js';
+import { ruleOf, type BuiltInCondition } from '../api/conditions/condition.js';
+import { checkOptions, isFunction, isList, type Check } from '../declarations/checks.js';
 import { leavesOf, type Rule } from '../declarations/rules.js';
 import { isRecord } from '../environment/values.js';
 import { DeclarationError } from '../errors.js';

@@ -6,7 +6,6 @@ import type { Rule } from '../declarations/rules.js';
 import type { ValueRequest } from '../declarations/tokens.js';
 import { Environment, type Observation } from '../environment/environment.js';
 import { adjustConfig, Overlay } from '../environment/overlay.js';
-
 import { describe } from '../graph/graph.js';
 import { Answers } from '../plan/answers.js';
 import { holdsIn } from '../plan/certain-loaders.js';

@@ -1,10 +1,10 @@
-import { at } from '../boot/decorate.js';
+import type { ModuleEntry } from '../api/modules/when.js';
 import { inspect } from '../boot/inspection.js';
+import { at } from '../declarations/checks.js';
 import { leavesOf } from '../declarations/rules.js';
 import { flattened } from '../environment/overlay.js';
 import { isSet } from '../environment/values.js';
 import { describe, subjectsOf, type Graph } from '../graph/graph.js';
-import type { ModuleEntry } from '../modules/when.js';
 import { Answers } from '../plan/answers.js';
 import { clausesFor } from '../plan/planner.js';
 import { interactingGroups } from './groups.js';

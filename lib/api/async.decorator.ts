@@ -1,0 +1,34 @@
+import { injectExecutor, submitFor } from '../async/instance-executor.js';
+import { declareClass } from '../declarations/class-declaration.js';
+import { DeclarationError } from '../errors.js';
+import { install } from '../install.js';
+import { targetNameOf } from './decorators.js';
+
+/**
+ * The call returns at once with a promise, and the method runs later on the application's executor.
+ * A failure goes to `async.onError` and to that promise, which nobody has to wait for.
+ */
+export function Async(): MethodDecorator {
+  return (target: object, key: string | symbol, descriptor: PropertyDescriptor | undefined): void => {
+    install();
+    const method: unknown = descriptor?.value;
+    if (typeof target === 'function' || !descriptor || typeof method !== 'function') {
+      throw new DeclarationError(
+        `@Async on ${targetNameOf(target, key)}: it belongs on a provider's method that is not static.`,
+      );
+    }
+    declareClass(target.constructor).injects ??= new Map();
+    injectExecutor(target);
+
+    function later(this: object | undefined, ...args: unknown[]): Promise<unknown> {
+      const call = { className: (this ?? target).constructor.name, methodName: String(key) };
+      return submitFor(this ?? target, call, () => Reflect.apply(method as () => unknown, this, args));
+    }
+    for (const metadataKey of Reflect.getOwnMetadataKeys(method))
+      Reflect.defineMetadata(metadataKey, Reflect.getOwnMetadata(metadataKey, method), later);
+    descriptor.value = Object.defineProperties(later, {
+      name: { value: method.name },
+      length: { value: method.length },
+    });
+  };
+}

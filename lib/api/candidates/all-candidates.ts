@@ -1,0 +1,16 @@
+import type { Type } from '@nestjs/common';
+import { at, checkBareToken } from '../../declarations/checks.js';
+import { listToken, type Token } from '../../declarations/tokens.js';
+import { install } from '../../install.js';
+import { injectionDecorator, type InjectionDecorator } from '../decorators.js';
+
+/** The token of the list that {@link InjectAll} injects, for `inject` and `get`. */
+export function allCandidates<T = unknown>(token: Token<T>): Type<T[]> {
+  install();
+  return at('allCandidates()', () => listToken(checkBareToken(token)) as Type<T[]>);
+}
+
+/** Injects every candidate for the token by `order`, the unordered last. With none, the list is empty. */
+export function InjectAll(token: Token): InjectionDecorator {
+  return injectionDecorator('InjectAll', () => ({ token: listToken(checkBareToken(token)) }));
+}

@@ -1,0 +1,52 @@
+import type { Rule } from '../../declarations/rules.js';
+import { DeclarationError } from '../../errors.js';
+import { classOrMethodDecorator, type ClassOrMethodDecorator } from '../decorators.js';
+import { customRule, type CustomCondition } from './custom.js';
+
+declare const builtIn: unique symbol;
+
+/** What `onProperty`, `onProfile` and the other `on…` functions give. */
+export interface BuiltInCondition {
+  readonly [builtIn]: true;
+}
+
+/** A built-in condition, or one of your own. */
+export type Condition = BuiltInCondition | CustomCondition;
+
+const RULE = Symbol.for('nestjs-conditional.rule');
+
+/** A fault in the arguments is kept until the condition is used, when there is a class to name in the error. */
+export function defineCondition(define: () => Rule): BuiltInCondition {
+  let rule: Rule | string;
+  try {
+    rule = define();
+  } catch (error) {
+    if (!(error instanceof DeclarationError)) throw error;
+    rule = error.message;
+  }
+  return { [RULE]: rule } as unknown as BuiltInCondition;
+}
+
+export function ruleOf(condition: Condition): Rule {
+  const rule = (condition as { [RULE]?: Rule | string } | undefined)?.[RULE];
+  if (typeof rule === 'string') throw new DeclarationError(rule);
+  return rule ?? customRule(condition);
+}
+
+export function conditionDecorator(name: string, ...conditions: Condition[]): ClassOrMethodDecorator {
+  return classOrMethodDecorator(name, ({ rules }) => {
+    if (conditions.length === 0) throw new DeclarationError('give it at least one condition.');
+    // Decorators are applied from the bottom up, and the report reads from the top down.
+    rules.unshift(...conditions.map(ruleOf));
+  });
+}
+
+/**
+ * The class or `@Provides` method exists only if all the conditions hold.
+ *
+ * @example
+ * @Conditional(anyOf(onProfile('development'), onProperty('debug.enabled')))
+ */
+export function Conditional(...conditions: Condition[]): ClassOrMethodDecorator {
+  return conditionDecorator('Conditional', ...conditions);
+}

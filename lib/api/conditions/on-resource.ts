@@ -1,0 +1,43 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { DeclarationError } from '../../errors.js';
+import type { ClassOrMethodDecorator } from '../decorators.js';
+import { conditionDecorator, defineCondition, type BuiltInCondition } from './condition.js';
+
+/** A folder that may not be read says nothing about what is in it, so that is an error. */
+function exists(path: string): boolean {
+  try {
+    return statSync(path, { throwIfNoEntry: false }) !== undefined;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOTDIR') return false;
+    throw error;
+  }
+}
+
+/** Holds when the file or folder exists. A relative path starts at the working directory, as `.env` does. */
+export function onResource(path: string | URL): BuiltInCondition {
+  return defineCondition(() => {
+    const written = typeof path === 'string' ? path : (path as URL | undefined)?.href;
+    if (!written?.trim()) throw new DeclarationError('it needs the path of a file.');
+    return {
+      kind: 'environment',
+      description: `onResource("${written}")`,
+      inputs: [],
+      unvaried: 'looks at a file',
+      evaluate() {
+        const file = resolve(written.startsWith('file:') ? fileURLToPath(written) : written);
+        const matched = exists(file);
+        return {
+          matched,
+          message: `file "${written}" ${matched ? 'exists' : 'does not exist'}${file === written ? '' : ` (at ${file})`}`,
+        };
+      },
+    };
+  });
+}
+
+/** The decorator for {@link onResource}. */
+export function ConditionalOnResource(path: string | URL): ClassOrMethodDecorator {
+  return conditionDecorator('ConditionalOnResource', onResource(path));
+}

@@ -1,0 +1,51 @@
+import type { DynamicModule } from '@nestjs/common';
+import { bundleModule, type ConditionalMembers } from '../../declarations/bundle.js';
+import { at, checkOptions } from '../../declarations/checks.js';
+import { install } from '../../install.js';
+import type { BuiltInCondition } from '../conditions/condition.js';
+import { applicationDirectory } from './application-directory.js';
+import { onVariable, type VariableTest } from './on-variable.js';
+import { checkRootOptions, MEMBERS, type ConditionalModuleOptions } from './options.js';
+import { rootBundle } from './root-bundle.js';
+import { when, type ModuleEntry } from './when.js';
+
+/** Lets an application wire itself from its configuration. */
+export class ConditionalModule {
+  /**
+   * Turns conditions on for the whole application. It is global, and exports all that it provides.
+   *
+   * @example
+   * imports: [ConfigModule.forRoot({ isGlobal: true }), ConditionalModule.forRoot({ providers: [StorageConfig] })]
+   */
+  static forRoot(options: ConditionalModuleOptions = {}): DynamicModule {
+    install();
+    const name = 'ConditionalModule.forRoot()';
+    at(name, () => checkRootOptions(options));
+    const directory = applicationDirectory(Reflect.get(ConditionalModule, 'forRoot'));
+    return bundleModule(ConditionalModule, rootBundle(name, options, directory));
+  }
+
+  /** Members that are exported to the importing module only. */
+  static forFeature(members: ConditionalMembers): DynamicModule {
+    install();
+    const name = 'ConditionalModule.forFeature()';
+    at(name, () => checkOptions(members, MEMBERS));
+    return bundleModule(ConditionalModule, { name, members });
+  }
+
+  /**
+   * Stands in for the method of this name in `@nestjs/config`. A variable's name holds unless the variable
+   * is "false", and a function is given `process.env`. The options are accepted, and not needed.
+   */
+  static registerWhen(
+    module: ModuleEntry,
+    condition: VariableTest | BuiltInCondition,
+    _options?: { timeout?: number; debug?: boolean },
+  ): Promise<DynamicModule> {
+    const isStock = typeof condition === 'string' || typeof condition === 'function';
+    const members = { imports: [when(isStock ? onVariable(condition) : condition, module)] };
+    return Promise.resolve(
+      bundleModule(ConditionalModule, { name: 'ConditionalModule.registerWhen()', members, standalone: isStock }),
+    );
+  }
+}

@@ -1,0 +1,68 @@
+import type { DynamicModule, Type } from '@nestjs/common';
+import type { AsyncOptions } from '../../async/async-executor.js';
+import type { ConditionalMembers } from '../../declarations/bundle.js';
+import { checkOptions, isClassList, isFlag, isFunction, isList, type Check } from '../../declarations/checks.js';
+import { declarationOf } from '../../declarations/class-declaration.js';
+import { unwrap } from '../../declarations/entries.js';
+import { nameOf } from '../../declarations/tokens.js';
+import type { ProfileOptions } from '../../environment/profiles.js';
+import { isRecord } from '../../environment/values.js';
+import { DeclarationError } from '../../errors.js';
+
+/** The members and settings of `ConditionalModule.forRoot()`. */
+export interface ConditionalModuleOptions extends ConditionalMembers {
+  profiles?: ProfileOptions;
+  /** Classes and modules that are off, whatever their conditions say. */
+  exclude?: Type[];
+  /** `@AutoConfiguration()` classes and modules to apply. */
+  autoConfigurations?: (Type | DynamicModule)[];
+  /** Also applies those that the application's direct dependencies name in their `package.json`. */
+  discoverAutoConfigurations?: boolean;
+  /** The executor behind `@Async()`. */
+  async?: AsyncOptions;
+  /** Logs the condition report at startup, as the property `conditional.debug` does. */
+  debug?: boolean;
+}
+
+export const MEMBERS = { imports: isList, providers: isList, controllers: isList, factories: isList };
+
+const areNames = (value: unknown): boolean => [value].flat().every((name) => typeof name === 'string');
+const isNames: Check = [areNames, 'a profile name or a list of them'];
+const isCount = (least: number): Check => [
+  (value) => (Number.isInteger(value) || value === Infinity) && (value as number) >= least,
+  `a whole number of at least ${least}`,
+];
+
+export function checkRootOptions(options: ConditionalModuleOptions): void {
+  checkOptions(options, {
+    ...MEMBERS,
+    profiles: [isRecord, "an object, such as { active: ['production'] }"],
+    exclude: isClassList,
+    autoConfigurations: isList,
+    discoverAutoConfigurations: isFlag,
+    async: [isRecord, 'an object, such as { concurrency: 4 }'],
+    debug: isFlag,
+  });
+  checkOptions(options.profiles ?? {}, {
+    active: isNames,
+    default: isNames,
+    groups: [
+      (groups) => isRecord(groups) && Object.values(groups).every(areNames),
+      'an object of lists of profile names',
+    ],
+  });
+  checkOptions(options.async ?? {}, {
+    concurrency: isCount(1),
+    maxQueued: isCount(0),
+    shutdownTimeout: isCount(0),
+    onError: isFunction,
+  });
+  for (const { entry } of options.autoConfigurations?.map(unwrap) ?? []) {
+    const type = (entry as Partial<DynamicModule> | undefined)?.module ?? entry;
+    if (!declarationOf(type)?.autoConfiguration) {
+      throw new DeclarationError(
+        `${nameOf(type)} is in "autoConfigurations", but is not marked @AutoConfiguration(). Mark it, or list it in "providers" or "imports".`,
+      );
+    }
+  }
+}
