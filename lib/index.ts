@@ -40,7 +40,7 @@ export {
 } from './api/configuration/configuration-properties.decorator.js';
 export { Configuration } from './api/configuration/configuration.decorator.js';
 export { Value, type ValueOptions } from './api/configuration/value.decorator.js';
-export type { ConditionalMembers } from './declarations/bundle.js';
+export type { ConditionalMembers } from './declarations/module-call.js';
 export type { AutoConfigurationOptions, ProvidesOptions } from './declarations/class-declaration.js';
 export type { ConditionalFactory } from './declarations/entries.js';
 export type { CandidateOptions } from './declarations/candidate-options.js';

@@ -1,14 +1,18 @@
 // The library's part of a boot, without Nest's: reading the modules, planning and checking.
 import assert from 'node:assert/strict';
 import * as library from '../../build/index.js';
-import { inspect } from '../../build/boot/inspection.js';
-import { Answers } from '../../build/plan/answers.js';
+import { inspectApplication } from '../../build/install.js';
+import { Evaluations } from '../../build/plan/evaluations.js';
+import { loadEnvironment, planModules, problemsOf, wire } from '../../build/steps.js';
+import { liveInjectionsOf } from '../../build/wiring/injections.js';
 import { configure, declareApplication } from '../application.js';
 import { heapUsed, report, timed } from '../measure.js';
 
 async function plan(root) {
-  const planning = await inspect(root);
-  return planning.draft(new Answers(await planning.certainEnvironment()));
+  const app = await inspectApplication(root);
+  const decided = await planModules(app, new Evaluations(await loadEnvironment(app)));
+  const wiring = wire(app, decided.plan);
+  return { wiring, problems: problemsOf(decided, wiring, liveInjectionsOf(wiring), false) };
 }
 
 /** Each provider is conditional on the one before, and they are listed backwards. */
@@ -29,7 +33,7 @@ await plan(declare(100));
 
 const root = declare(size);
 const before = heapUsed();
-const [time, draft] = await timed(() => plan(root));
+const [time, planned] = await timed(() => plan(root));
 const heap = heapUsed() - before;
-assert.deepEqual(draft.problems, []);
+assert.deepEqual(planned.problems, []);
 report({ time, heap });

@@ -77,7 +77,7 @@ export class SchemaBinder {
         // The schema's own code may expect text, and fail on another form.
         const others = retried.filter(({ tried }) => tried > 0);
         if (others.length === 0) throw error;
-        for (const slot of others) Object.assign(slot, { tried: 0, givenUp: true });
+        for (const slot of others) [slot.tried, slot.givenUp] = [0, true];
         continue;
       }
       const issues = result.issues ?? this.misreadings(result.value);

@@ -1,12 +1,15 @@
 import type { DynamicModule, Type } from '@nestjs/common';
-import { inspect } from '../boot/inspection.js';
-import { settle } from '../boot/settle.js';
+import { bindValues } from '../config/bound-values.js';
 import { Overlay } from '../environment/overlay.js';
 import { messageOf } from '../errors.js';
-import { Answers } from '../plan/answers.js';
-import { Diagnosis } from '../report/diagnosis.js';
+import { inspectApplication } from '../install.js';
+import { Evaluations } from '../plan/evaluations.js';
+import { unknownExclusions } from '../plan/exclusions.js';
+import { combined, Diagnosis } from '../report/diagnosis.js';
 import { mermaidOf } from '../report/mermaid.js';
 import { PlanReport } from '../report/plan-report.js';
+import { loadEnvironment, planModules, problemsOf, wire } from '../steps.js';
+import { liveInjectionsOf } from '../wiring/injections.js';
 import type { Arguments } from './arguments.js';
 import { print, printJson } from './terminal.js';
 
@@ -15,17 +18,24 @@ export async function explain(
   root: Type | DynamicModule,
   { command, properties, profiles, json }: Arguments,
 ): Promise<boolean> {
-  const planning = await inspect(root, { properties: new Overlay(properties), profiles });
-  const draft = await planning.draft(new Answers(await planning.certainEnvironment()));
-  const { stage, problems } = draft;
-  const report = new PlanReport(() => [stage]);
-  if (command === 'graph') print(mermaidOf(stage));
+  const app = await inspectApplication(root, { properties: new Overlay(properties), profiles });
+  const environment = await loadEnvironment(app);
+  const decided = await planModules(app, new Evaluations(environment));
+  const wiring = wire(app, decided.plan);
+  const report = new PlanReport([{ wiring, environment }]);
+  if (command === 'graph') print(mermaidOf(wiring));
   else if (json) printJson(report.toJSON());
   else print(report.toString());
 
   try {
-    if (problems.length > 0) throw new Diagnosis(stage.plan, stage.environment).errorOfAll(problems);
-    await settle(draft, planning);
+    const injections = liveInjectionsOf(wiring);
+    const problems = problemsOf(decided, wiring, injections, true);
+    const errors =
+      problems.length > 0
+        ? [new Diagnosis(wiring.plan).errorOfAll(problems)]
+        : unknownExclusions(wiring.graph, environment);
+    if (errors.length > 0) throw combined(errors);
+    await bindValues(wiring, injections, await app.environmentLoader.load(wiring));
     return true;
   } catch (error) {
     print(`\nProblem: the application could not start like this.\n${messageOf(error)}`, process.stderr);

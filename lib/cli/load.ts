@@ -1,9 +1,9 @@
 import type { DynamicModule, Type } from '@nestjs/common';
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { importFile } from '../boot/discovery.js';
 import { redact } from '../environment/redaction.js';
 import { ConditionalError, messageOf } from '../errors.js';
+import { importFile } from '../graph/discovery.js';
 import { isModule } from '../nest/metadata.js';
 import { UsageError } from './arguments.js';
 

@@ -13,6 +13,8 @@ export interface CandidateOptions {
   order?: number;
 }
 
+export const NO_OPTIONS: Readonly<CandidateOptions> = {};
+
 export const CANDIDATE_OPTIONS = { qualifier: isName, primary: isFlag, fallback: isFlag, order: isNumber };
 
 /** Options from decorators and from an options object. They may not disagree, or their order would matter. */

@@ -1,5 +1,6 @@
 import type { FactoryProvider, Scope, Type } from '@nestjs/common';
-import type { CandidateOptions } from './candidate-options.js';
+import { NONE } from '../nest/metadata.js';
+import { NO_OPTIONS, type CandidateOptions } from './candidate-options.js';
 import type { Rule } from './rules.js';
 import type { Token } from './tokens.js';
 
@@ -20,8 +21,8 @@ export interface AutoConfigurationOptions {
 
 /** What the decorators on a class or a method say. */
 export interface Declaration {
-  rules: Rule[];
-  provides: { token: Token; options: ProvidesOptions }[];
+  rules: readonly Rule[];
+  provides: readonly { token: Token; options: ProvidesOptions }[];
   options: CandidateOptions;
 }
 
@@ -49,21 +50,18 @@ const KEY = Symbol.for('nestjs-conditional.declaration');
 const own = (type: object): ClassDeclaration | undefined =>
   Reflect.getOwnMetadata(KEY, type) as ClassDeclaration | undefined;
 
+const emptyDeclaration = (): Declaration => ({ rules: NONE, provides: NONE, options: NO_OPTIONS });
+
 /** The record that a class's own decorators write to. */
 export function declareClass(type: object): ClassDeclaration {
-  const declaration = own(type) ?? { rules: [], provides: [], options: {} };
-  Reflect.defineMetadata(KEY, declaration, type);
+  let declaration = own(type);
+  if (!declaration) Reflect.defineMetadata(KEY, (declaration = emptyDeclaration()), type);
   return declaration;
 }
 
 export function declareMethod(prototype: object, key: string | symbol): MethodDeclaration {
   const methods = (declareClass(prototype.constructor).methods ??= new Map<string | symbol, MethodDeclaration>());
-  const declaration = methods.get(key) ?? {
-    rules: [],
-    provides: [],
-    options: {},
-    parameters: new Map<number, Token>(),
-  };
+  const declaration = methods.get(key) ?? { ...emptyDeclaration(), parameters: new Map<number, Token>() };
   methods.set(key, declaration);
   return declaration;
 }
@@ -73,7 +71,7 @@ export function declarationOf(type: unknown): ClassDeclaration | undefined {
   if (typeof type !== 'function' || type === Function.prototype) return undefined;
   const declaration = own(type);
   const parent = declarationOf(Object.getPrototypeOf(type));
-  return parent ? inherit(declaration ?? { rules: [], provides: [], options: {} }, parent) : declaration;
+  return parent ? inherit(declaration ?? emptyDeclaration(), parent) : declaration;
 }
 
 /** A subclass is a candidate for its parent's tokens, but the parent's qualifier and rank stay the parent's. */

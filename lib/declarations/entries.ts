@@ -3,6 +3,7 @@ import type { ConfigService } from '@nestjs/config';
 import { sharedByCopies } from '../copies.js';
 import type { ConditionContext } from '../environment/environment.js';
 import { DeclarationError } from '../errors.js';
+import { NONE } from '../nest/metadata.js';
 import type { CandidateOptions } from './candidate-options.js';
 import type { Rule } from './rules.js';
 import { named } from './tokens.js';
@@ -17,17 +18,18 @@ export type ConditionalFactory = (
   context: ConditionContext,
 ) => FactoryResult | Promise<FactoryResult>;
 
-export type Load = (config: ConfigService, context: ConditionContext) => unknown;
+/** A factory, or the function of an `importWhen`. */
+export type Callback = (config: ConfigService, context: ConditionContext) => unknown;
 
 /** A class is a function too, and the usual thing to give by mistake. */
-export const isLoad = (value: unknown): value is Load =>
+export const isCallback = (value: unknown): value is Callback =>
   typeof value === 'function' && !/^class\b/.test(Function.prototype.toString.call(value));
 
-/** Holds either the entry, or a function that gives it. */
+/** What `when()` or `importWhen()` was given: a condition, and the entry or a function that gives it. */
 interface Marker {
   readonly rule: Rule;
   readonly entry?: unknown;
-  readonly load?: Load;
+  readonly callback?: Callback;
 }
 
 const markers = sharedByCopies('markers', () => new WeakMap<object, Marker>());
@@ -61,12 +63,12 @@ export function markerOf(entry: unknown): Marker | undefined {
 }
 
 /** Takes off every layer of `when()`. */
-export function unwrap(wrapped: unknown): { entry: unknown; rules: Rule[]; load?: Load } {
-  const rules: Rule[] = [];
+export function unwrap(wrapped: unknown): { entry: unknown; rules: readonly Rule[]; callback?: Callback } {
+  let rules: readonly Rule[] = NONE;
   let entry = wrapped;
   for (let marker = markerOf(entry); marker; marker = markerOf(entry)) {
-    rules.push(marker.rule);
-    if (marker.load) return { entry, rules, load: marker.load };
+    rules = rules.concat(marker.rule);
+    if (marker.callback) return { entry, rules, callback: marker.callback };
     entry = marker.entry;
   }
   return { entry, rules };

@@ -63,3 +63,5 @@ export function leavesOf(rules: readonly Rule[], found: LeafRule[] = []): LeafRu
   }
   return found;
 }
+
+export const isEnvironmentRule = (rule: Rule): rule is EnvironmentRule => rule.kind === 'environment';

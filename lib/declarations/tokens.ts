@@ -28,6 +28,7 @@ type Derived = Map<string | undefined, Type>;
 const requests = sharedByCopies('requests', () => new WeakMap<object, Request>());
 const ofClasses = sharedByCopies('tokens.classes', () => new WeakMap<object, Derived>());
 const ofNames = sharedByCopies('tokens.names', () => new Map<string | symbol, Derived>());
+const lists = sharedByCopies('lists', () => ({ inUse: false }));
 
 export const isToken = (value: unknown): value is Token =>
   typeof value === 'function' || typeof value === 'symbol' || (typeof value === 'string' && value !== '');
@@ -78,7 +79,11 @@ export function qualifiedToken(token: Token, qualifier: string): Type {
   return type;
 }
 
+/** Until something asks for a list, no application has to be searched for those who do. */
+export const isListTokenInUse = (): boolean => lists.inUse;
+
 export function listToken(token: Token): Type {
+  lists.inUse = true;
   const derived = derivedFrom(token);
   const type = derived.get(undefined) ?? requestToken(`${nameOf(token)}[]`, { kind: 'all', token });
   derived.set(undefined, type);

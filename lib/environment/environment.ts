@@ -1,13 +1,14 @@
 import type { ConfigService } from '@nestjs/config';
 import { groupBy } from '../collections.js';
+import { topLevelKeysOf } from '../nest/config.js';
 import { convert } from './conversion.js';
 import { nearMissesAmong } from './near-miss.js';
 import type { InstalledPackage } from './packages.js';
 import { parseProfileExpression } from './profile-expression.js';
 import { ACTIVE_PROFILES, resolveProfiles, type ProfileSettings } from './profiles.js';
 import { lookUpProperty, losingVariables, type Property, type PropertySource } from './property-lookup.js';
-import { canonical } from './property-names.js';
-import { leavesOf, redact } from './redaction.js';
+import { canonical, squeezed } from './property-names.js';
+import { redact, scalarsOf } from './redaction.js';
 import { booleanOf, isSet, textOf } from './values.js';
 import { watchReads, type Get } from './watch-reads.js';
 
@@ -25,6 +26,8 @@ export interface ConditionContext {
 
 export interface EnvironmentSources {
   readonly config: ConfigService;
+  /** Whether `config` is the one of `@nestjs/config`, one of the application's own, or a test's mock. */
+  readonly service: 'stock' | 'custom' | 'mock';
   /** What the config loaders produced, where that can be known. */
   readonly trees: () => object[];
   readonly profiles: ProfileSettings;
@@ -47,18 +50,24 @@ const trimmed = (value: unknown): unknown => (typeof value === 'string' ? value.
 const comparable = (value: unknown): unknown =>
   booleanOf(value) ?? (convert(value, 'list') as unknown[] | undefined)?.map(textOf).join();
 
-/** The configuration of one application at one moment: each property is read once. */
+const indexOf = (keys: string[] | undefined): Set<string> | undefined => keys && new Set(keys.map(squeezed));
+
+/** The properties, profiles and packages of one application at one moment: each property is read once. */
 export class Environment {
   private readonly properties = new Map<string, Property>();
   private readonly observed: unknown[] = [];
   private readonly source: PropertySource;
   private activeProfiles?: readonly string[];
   private rootKeys?: Map<string, string[]>;
+  /** The top-level keys of a stock service, so that a spelling which none of them fits is not even tried. */
+  private index?: { readonly keys?: ReadonlySet<string> };
   private nearMisses?: (name: string) => string[];
 
   constructor(readonly sources: EnvironmentSources) {
     this.source = {
       get: (key): unknown => sources.config.get(key),
+      mayHave: (name) =>
+        (this.index ??= { keys: indexOf(topLevelKeysOf(sources.config)) }).keys?.has(squeezed(name)) ?? true,
       rootKeys: (form) =>
         (this.rootKeys ??= groupBy(sources.trees().flatMap(Object.keys).sort(), canonical)).get(form) ?? [],
     };
@@ -72,6 +81,16 @@ export class Environment {
       this.warnOfLosingVariable(property);
     }
     return property;
+  }
+
+  /** One of the library's own properties. A service of the application's own may throw on a key that it does not know. */
+  setting(name: string): unknown {
+    try {
+      return this.property(name).value;
+    } catch (error) {
+      if (this.sources.service === 'stock') throw error;
+      return undefined;
+    }
   }
 
   variable(name: string): unknown {
@@ -97,7 +116,7 @@ export class Environment {
 
   /** The keys that are set, in the loaded configuration and among the variables. */
   keys(): string[] {
-    const loaded = this.sources.trees().flatMap((tree) => leavesOf(tree).map(([path]) => path));
+    const loaded = this.sources.trees().flatMap((tree) => scalarsOf(tree).map(([path]) => path));
     return [...new Set([...loaded, ...Object.keys(process.env)])].filter((key) => isSet(this.source.get(key)));
   }
 
@@ -146,12 +165,14 @@ export class Environment {
       return await run(context);
     } finally {
       stopWatching();
+      // The application's code may have set variables, as loading a module with a .env file does.
+      this.index = undefined;
     }
   }
 
   private warnOfLosingVariable(property: Property): void {
     const { value, source } = property;
-    if (!this.sources.warn || comparable(value) === undefined) return;
+    if (!this.sources.warn || this.sources.service === 'mock' || comparable(value) === undefined) return;
     for (const variable of losingVariables(this.source, property)) {
       if (comparable(variable.value) === comparable(value)) continue;
       this.sources.warn(

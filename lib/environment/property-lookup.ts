@@ -4,6 +4,8 @@ import { isSet } from './values.js';
 /** All that the library needs of a `ConfigService`. */
 export interface PropertySource {
   get(key: string): unknown;
+  /** False only if there is certainly no top-level key with the letters and digits of `name`. */
+  mayHave(name: string): boolean;
   /** The top-level keys that have this canonical form, where they can be known. */
   rootKeys(form: string): readonly string[];
 }
@@ -73,10 +75,11 @@ export function losingVariables(source: PropertySource, { name, source: winner }
 export function lookUpProperty(source: PropertySource, name: string): Property {
   const written = read(source, name, name);
   if (written) return written;
-  const { paths, variables } = spellingsOf(name);
+  const [mayBeWhole, mayBeNested] = [source.mayHave(name), source.mayHave(segmentsOf(name)[0] as string)];
+  const { paths = [], variables = [] } = mayBeWhole || mayBeNested ? spellingsOf(name) : {};
   return (
     readFirst(source, name, paths) ??
-    readFirst(source, name, mixedSpellings(source, name)) ??
-    readFirst(source, name, variables) ?? { name, value: undefined }
+    (mayBeNested ? readFirst(source, name, mixedSpellings(source, name)) : undefined) ??
+    (mayBeWhole ? readFirst(source, name, variables) : undefined) ?? { name, value: undefined }
   );
 }

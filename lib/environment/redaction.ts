@@ -5,11 +5,11 @@ const SECRET_NAME = /pass|pw$|secret|token|key|credential|auth|url|uri|dsn/i;
 const URL_CREDENTIALS = /(\/\/)[^\s/]*@/g;
 
 /** The scalars in a configuration tree, by path. */
-export function leavesOf(value: unknown, path = '', ancestors: unknown[] = []): [path: string, value: unknown][] {
+export function scalarsOf(value: unknown, path = '', ancestors: unknown[] = []): [path: string, value: unknown][] {
   if (typeof value !== 'object' || value === null) return [[path, value]];
   if (ancestors.includes(value)) return [];
   return Object.entries(value).flatMap(([key, child]) =>
-    leavesOf(child, path ? `${path}.${key}` : key, [...ancestors, value]),
+    scalarsOf(child, path ? `${path}.${key}` : key, [...ancestors, value]),
   );
 }
 
@@ -17,7 +17,7 @@ export function leavesOf(value: unknown, path = '', ancestors: unknown[] = []): 
 export function redact(text: string, values: Iterable<unknown>): string {
   const variables = Object.entries(process.env).flatMap(([name, value]) => (SECRET_NAME.test(name) ? [value] : []));
   const secrets = [...values, ...variables]
-    .flatMap((value) => leavesOf(value))
+    .flatMap((value) => scalarsOf(value))
     .map(([, value]) => textOf(value) ?? '')
     .filter((secret) => secret !== '' && booleanOf(secret) === undefined && text.includes(secret))
     .sort((a, b) => b.length - a.length);

@@ -2,13 +2,14 @@ import type { Provider, Type } from '@nestjs/common';
 import { unwrap } from '../declarations/entries.js';
 import { isRecord } from '../environment/values.js';
 import { DeclarationError } from '../errors.js';
-import { classOf, isController, isModule, MODULE_LISTS } from '../nest/metadata.js';
+import { isController, isModule, MODULE_LISTS } from '../nest/metadata.js';
+import { classOf } from '../nest/providers.js';
 
 export type Lists = Record<'imports' | 'providers' | 'controllers', unknown[]>;
 
 function listFor(item: unknown): keyof Lists | undefined {
-  const { entry, load } = unwrap(item);
-  if (load) return 'imports';
+  const { entry, callback } = unwrap(item);
+  if (callback) return 'imports';
   if (typeof entry === 'function') {
     return isController(entry as Type) ? 'controllers' : isModule(entry as Type) ? 'imports' : 'providers';
   }

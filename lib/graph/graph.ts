@@ -1,21 +1,14 @@
 import type { Provider, Type } from '@nestjs/common';
-import type { Bundle } from '../declarations/bundle.js';
 import type { CandidateOptions } from '../declarations/candidate-options.js';
-import type { AutoConfigurationOptions } from '../declarations/class-declaration.js';
-import type { Load } from '../declarations/entries.js';
+import type { AutoConfigurationOptions, ClassDeclaration } from '../declarations/class-declaration.js';
+import type { Callback } from '../declarations/entries.js';
+import type { ModuleCall } from '../declarations/module-call.js';
 import type { Rule } from '../declarations/rules.js';
-import { qualifiedToken, type Token } from '../declarations/tokens.js';
-import type { ModuleIdentity } from '../nest/session.js';
+import { baseOf, requestOf, type Token } from '../declarations/tokens.js';
+import type { ModuleIdentity } from '../nest/layout.js';
+import { NONE } from '../nest/metadata.js';
 
 // An application's modules as plain data, with everything in them that could be on.
-
-/** What a class or an entry asks of this library: nothing, conditions on the class, or more than that. */
-export type Declares = 'conditions' | 'more' | undefined;
-
-export interface Failure {
-  readonly error: unknown;
-  readonly hint?: string;
-}
 
 export interface ModuleNode {
   readonly kind: 'module';
@@ -23,47 +16,51 @@ export interface ModuleNode {
   readonly type: Type;
   /** The class that a test replaced with `type`. */
   readonly replaces?: Type;
-  identity: ModuleIdentity;
   readonly global: boolean;
   readonly rules: readonly Rule[];
   readonly order?: number;
-  readonly declares: Declares;
-  readonly bundle?: Bundle;
+  readonly declaration?: ClassDeclaration;
+  /** Set on what `forRoot`, `forFeature` and `registerWhen` return. */
+  readonly call?: ModuleCall;
   /** Set on an auto-configuration's own module. */
   readonly autoConfiguration?: AutoConfigurationOptions & { readonly type: Type };
-  /** Its place in a depth-first walk from the root. */
-  position: number;
-  imports: Import[];
+  readonly imports: Import[];
   readonly importers: Import[];
-  members: Member[];
+  identity: ModuleIdentity;
+  /** Its index in `Graph.modules`. */
+  position: number;
+  /** Whether the fields below are filled in. A module that is off is read only to explain something. */
+  isRead: boolean;
+  readonly members: Member[];
   /** What it lists as exports, modules as their classes. Left out where it exports everything. */
-  exports?: Set<unknown>;
+  exports?: ReadonlySet<unknown>;
   /** A fault in its lists, which matters only if it is on. */
-  failure?: Failure;
+  failure?: { readonly error: unknown };
 }
 
+/** One entry of an `imports` list. The fields that can change are filled in as the entry is followed to its module. */
 export interface Import {
   readonly kind: 'import';
   readonly module: ModuleNode;
   /** The factory that returned it. */
   readonly owner?: Member;
-  readonly rules: readonly Rule[];
-  /** Listed by a dynamic module's object, and not by its class. */
-  readonly dynamic: boolean;
-  /** Listed through `forwardRef`. */
-  forward: boolean;
   /** What an `exports` list may call it: its `importWhen()`, its class, the class that a test replaced. */
   readonly aliases: unknown[];
-  /** How many modules a depth-first walk meets before it. */
-  position: number;
-  /** The function of an `importWhen`, until it is called. */
-  load?: Load;
-  target?: ModuleNode;
-  /** The definition that this import gave. Nest 10 merges it with any other that hashes alike. */
+  /** Listed by a dynamic module's object, and not by its class. */
+  readonly dynamic: boolean;
+  rules: readonly Rule[];
+  /** The promises and the `forwardRef` around the module, outermost first. */
+  wrappers: readonly object[];
+  /** The function of an `importWhen`, until it has given its module. */
+  callback?: Callback;
+  definition?: object;
+  /** The identity of `definition`. Nest 10 takes all definitions that hash alike for one module. */
   identity?: ModuleIdentity;
-  failure?: Failure;
+  target?: ModuleNode;
+  failure?: { readonly error: unknown };
 }
 
+/** Something in a module other than an import. */
 export interface Member {
   /** An enhancer is a guard, interceptor, pipe, filter or middleware that a class names. */
   readonly kind: 'provider' | 'configuration' | 'controller' | 'enhancer' | 'factory';
@@ -73,47 +70,48 @@ export interface Member {
   readonly owner?: Member;
   readonly rules: readonly Rule[];
   readonly order?: number;
-  readonly declares: Declares;
+  readonly declaration?: ClassDeclaration;
   /** What Nest is given. Factories and ready-made enhancers have none. */
   readonly provider?: Provider;
   /** The token of `provider`. */
   readonly token?: Token;
   readonly type?: Type;
-  bindings: readonly Binding[];
-  /** The function of a factory, until it is called. */
-  load?: Load;
-  failure?: Failure;
+  /** The first is for its own token, the others for those in `@Provides`. */
+  registrations: readonly Registration[];
+  /** The function of a factory, until it has given its members. */
+  callback?: Callback;
 }
 
-/** One token that a provider answers to. */
-export interface Binding extends Readonly<CandidateOptions> {
+/** A provider under one of the tokens that it answers to. */
+export interface Registration {
   readonly member: Member;
   readonly token: Token;
   /** Declared as a candidate, where a plain provider only happens to have the token. */
   readonly explicit: boolean;
-  exported: boolean;
+  readonly exported: boolean;
+  readonly options: Readonly<CandidateOptions>;
 }
 
 /** Anything that is on or off. */
 export type Subject = ModuleNode | Import | Member;
 
-/** What Nest makes of a token, so that the plan need not ask Nest. */
-export interface TokenKinds {
-  /** Provided in every module. */
-  isCore(token: unknown): boolean;
-  /** `APP_GUARD` and its like, of which any number may be provided. */
-  isGlobalEnhancer(token: unknown): boolean;
-  isModule(token: unknown): boolean;
-}
+/** Anything that Nest injects into, which a module's class can be too. */
+export type Consumer = Member | ModuleNode;
 
 export interface Graph {
-  readonly tokens: TokenKinds;
-  readonly root: ModuleNode;
   /** Stands for Nest itself: it is always on, and imports the root and then each lazy module. */
   readonly entry: ModuleNode;
+  root: ModuleNode;
+  /** In listing order: depth first from the root, then what callbacks and lazy loads have added. */
   readonly modules: ModuleNode[];
-  /** In listing order. */
-  readonly bindings: Map<Token, Binding[]>;
+  /** Those of the modules that are read, in listing order. */
+  readonly registrations: Map<Token, Registration[]>;
+  /** Reads the members and exports of a module, unless that is done. */
+  readonly read: (module: ModuleNode) => void;
+}
+
+export function readAll(graph: Graph): void {
+  for (const module of graph.modules) graph.read(module);
 }
 
 export const moduleOf = (subject: Subject): ModuleNode => (subject.kind === 'module' ? subject : subject.module);
@@ -131,37 +129,15 @@ export function describe(subject: Subject): string {
   return subject.kind === 'module' ? subject.name : `${nameOfSubject(subject)} (in ${subject.module.name})`;
 }
 
-export function isReexported({ module, aliases }: Import): boolean {
-  return module.exports === undefined ? !module.bundle?.wraps : aliases.some((alias) => module.exports?.has(alias));
-}
+export const isCandidate = ({ registrations }: Member): boolean => registrations.some(({ explicit }) => explicit);
 
-/** The imports of a module that are on, and whose modules are. */
-export function openImportsOf(
-  { imports }: ModuleNode,
-  isOn: (subject: Subject) => boolean,
-): (Import & { target: ModuleNode })[] {
-  return imports.filter(
-    (edge): edge is Import & { target: ModuleNode } => edge.target !== undefined && isOn(edge) && isOn(edge.target),
-  );
-}
+export const isConditional = (member: Member): boolean => member.rules.length > 0 || member.owner !== undefined;
 
-export const isCandidate = ({ bindings }: Member): boolean => bindings.some(({ explicit }) => explicit);
-
-/** An import that is off, on a way by which `viewpoint` would otherwise see what `module` exports. */
-export function closedImportBetween(
-  viewpoint: ModuleNode,
-  module: ModuleNode,
-  isOn: (subject: Subject) => boolean,
-): Import | undefined {
-  const closed = new Map<ModuleNode, Import | undefined>([[module, undefined]]);
-  for (const [node, nearer] of closed) {
-    for (const edge of node.importers) {
-      const found = isOn(edge) ? nearer : edge;
-      if (found && (edge.module === viewpoint || (edge.module.global && isReexported(edge)))) return found;
-      if (isReexported(edge) && !closed.has(edge.module)) closed.set(edge.module, found);
-    }
-  }
-  return undefined;
+/** Every provider that a token asks for, on or off. */
+export function registrationsFor(graph: Graph, token: Token): readonly Registration[] {
+  const all = graph.registrations.get(baseOf(token)) ?? NONE;
+  const request = requestOf(token);
+  return request?.kind === 'qualified' ? all.filter(({ options }) => options.qualifier === request.qualifier) : all;
 }
 
 export function subjectsOf({ modules, entry }: Graph): Subject[] {
@@ -174,26 +150,15 @@ export function subjectsOf({ modules, entry }: Graph): Subject[] {
   return subjects.concat(entry.imports);
 }
 
-/** The factories and `importWhen` functions that have not been called. */
-export function loadersOf({ entry, modules }: Graph): (Import | Member)[] {
-  const hasLoad = ({ load }: Import | Member): boolean => load !== undefined;
-  return [entry, ...modules].flatMap(({ imports, members }) => [
-    ...imports.filter(hasLoad),
-    ...members.filter(hasLoad),
-  ]);
+/** The factories and `importWhen` functions that have given nothing yet. */
+export function pendingCallbacksOf(graph: Graph): (Import | Member)[] {
+  return subjectsOf(graph).filter(
+    (subject): subject is Import | Member => subject.kind !== 'module' && !!subject.callback,
+  );
 }
 
 /** The classes by which `exclude` and `onConfiguration` may name a subject. */
 export function classesOf(subject: Subject): unknown[] {
   if (subject.kind === 'import') return [];
-  if (subject.kind === 'module') return [subject.type, subject.replaces];
-  return [subject.type, subject.token];
-}
-
-/** The names in an `exports` list that export a binding. */
-export function exportNamesOf({ token, qualifier, member }: Binding): unknown[] {
-  const names: unknown[] = [token, member.token];
-  if (qualifier !== undefined) names.push(qualifiedToken(token, qualifier));
-  if (member.owner?.kind === 'configuration') names.push(member.owner.token);
-  return names;
+  return subject.kind === 'module' ? [subject.type, subject.replaces] : [subject.type, subject.token];
 }

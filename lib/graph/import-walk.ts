@@ -1,20 +1,20 @@
 import type { DynamicModule, Type } from '@nestjs/common';
 import { declarationOf } from '../declarations/class-declaration.js';
-import { markerOf, unwrap } from '../declarations/entries.js';
-import type { Rule } from '../declarations/rules.js';
+import { markerOf, uniqueId, unwrap } from '../declarations/entries.js';
 import { named } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
-import { isComponent, isForwardReference, isModule } from '../nest/metadata.js';
-import type { ModuleIdentity, ModuleSource } from '../nest/session.js';
+import type { ModuleIdentity } from '../nest/layout.js';
+import { isComponent, isForwardReference, isModule, moduleList, NONE } from '../nest/metadata.js';
+import type { PlannedContainer } from '../nest/planned-container.js';
 import type { Import, Member, ModuleNode } from './graph.js';
 import { refuseGraphRules } from './misplaced.js';
-import { createModuleNode, listsOf } from './module-node.js';
+import { createModuleNode, dynamicListOf } from './module-node.js';
 
-type Definition = Type | DynamicModule;
-
-const dereference = (entry: unknown): unknown => (isForwardReference(entry) ? entry.forwardRef() : entry);
 const classOfDefinition = (definition: unknown): unknown =>
   (definition as DynamicModule | undefined)?.module ?? definition;
+
+const isThenable = (entry: unknown): entry is PromiseLike<unknown> =>
+  typeof entry === 'object' && typeof (entry as PromiseLike<unknown> | null)?.then === 'function';
 
 export function isAutoConfigurationClass(entry: unknown): entry is Type {
   return declarationOf(entry)?.autoConfiguration !== undefined && !isModule(entry as Type);
@@ -22,129 +22,126 @@ export function isAutoConfigurationClass(entry: unknown): entry is Type {
 
 /** Follows imports to their modules. Every promise is awaited at once, and a rejection is kept on its import. */
 export class ImportWalk {
-  /** The class that each made-up module holds. */
+  /** The auto-configuration class that each made-up module class holds. */
   readonly hosted = new Map<Type, Type>();
-  private readonly hosts = new Map<Type, Type>();
-  private readonly identities = new Map<unknown, Promise<ModuleIdentity>>();
+  private readonly identities = new Map<unknown, ModuleIdentity | Promise<ModuleIdentity>>();
+  /** A `forwardRef` may make a new dynamic module each time, so each is called once. */
+  private readonly forwarded = new Map<object, unknown>();
   private readonly nodes = new Map<string, ModuleNode>();
   private readonly pending: Promise<void>[] = [];
 
-  constructor(private readonly source: ModuleSource) {}
+  constructor(private readonly container: PlannedContainer) {}
 
-  add(
-    module: ModuleNode,
-    entry: unknown,
-    options: { dynamic: boolean; rules?: readonly Rule[]; owner?: Member },
-  ): Import {
-    const { dynamic, owner, rules = [] } = options;
-    const edge: Import = { kind: 'import', module, owner, rules, dynamic, forward: false, aliases: [], position: -1 };
+  add(module: ModuleNode, entry: unknown, dynamic: boolean, owner?: Member): Import {
+    const edge: Import = { kind: 'import', module, owner, aliases: [], dynamic, rules: NONE, wrappers: NONE };
     module.imports.push(edge);
     this.follow(edge, entry);
     return edge;
   }
 
   addImportsOf(node: ModuleNode): void {
-    const [ofClass, ofObject] = listsOf(node, 'imports');
-    for (const entry of ofClass) this.add(node, entry, { dynamic: false });
-    for (const entry of ofObject) this.add(node, entry, { dynamic: true });
+    for (const entry of moduleList(node.type, 'imports')) this.add(node, entry, false);
+    for (const entry of dynamicListOf(node, 'imports')) this.add(node, entry, true);
   }
 
   follow(edge: Import, entry: unknown): void {
-    this.pending.push(this.connect(edge, entry).catch((error: unknown) => void (edge.failure = { error })));
+    this.pending.push(this.connect(edge, entry));
   }
 
-  get busy(): boolean {
+  get isBusy(): boolean {
     return this.pending.length > 0;
   }
 
   async finish(): Promise<void> {
-    while (this.pending.length > 0) await Promise.all(this.pending.splice(0));
+    while (this.isBusy) await Promise.all(this.pending.splice(0));
   }
 
   /** Takes off `when()`, promises and `forwardRef`, in any nesting. A test may have replaced any of these layers. */
   private async connect(edge: Import, listed: unknown): Promise<void> {
-    const addRules = (rules: readonly Rule[]): void => void Object.assign(edge, { rules: [...edge.rules, ...rules] });
-    let entry = listed;
-    let replacement: unknown;
-    for (let previous: unknown; entry !== previous;) {
-      previous = entry;
-      replacement ??= this.replacementOf(entry);
-      const marker = markerOf(entry);
-      if (marker) addRules([marker.rule]);
-      if (marker?.load) {
-        refuseGraphRules(`importWhen (in ${edge.module.name})`, edge.rules);
-        edge.aliases.push(entry);
-        edge.load = replacement ? () => replacement : marker.load;
-        return;
+    try {
+      let entry = listed;
+      let replacement = this.replacementOf(entry);
+      while (markerOf(entry) || isForwardReference(entry) || isThenable(entry)) {
+        const marker = markerOf(entry);
+        if (marker) edge.rules = edge.rules.concat(marker.rule);
+        else if (!edge.wrappers.some(isForwardReference)) edge.wrappers = [...edge.wrappers, entry as object];
+        if (marker?.callback) {
+          refuseGraphRules(`importWhen (in ${edge.module.name})`, edge.rules);
+          edge.aliases.push(entry);
+          edge.callback = replacement ? () => replacement : marker.callback;
+          return;
+        }
+        if (isThenable(entry)) this.container.promises.watch(entry);
+        entry = marker ? marker.entry : isThenable(entry) ? await entry : this.dereference(entry);
+        replacement ??= this.replacementOf(entry);
       }
-      edge.forward ||= isForwardReference(entry);
-      entry = marker ? marker.entry : await dereference(entry);
-    }
 
-    let identity = await this.identify(edge, entry);
-    edge.aliases.push(classOfDefinition(entry));
-    if (replacement) {
-      // The replacement answers to the original's token, and exists only where the original would.
-      const original = createModuleNode(identity, this.hosted.get(identity.type));
-      const { entry: inner, rules } = unwrap(await dereference(replacement));
-      identity = { ...(await this.identify(edge, await inner)), token: identity.token };
-      edge.aliases.push(identity.type);
-      addRules(rules);
-      return this.attach(edge, identity, original);
+      const found = this.identify(edge, entry);
+      const identity = 'then' in found ? await found : found;
+      edge.aliases.push(classOfDefinition(entry));
+      edge.definition = entry as object;
+      if (!replacement) return this.attach(edge, identity);
+      const { entry: inner, rules } = unwrap(await this.dereference(replacement));
+      const { type, dynamicMetadata } = await this.identify(edge, await inner);
+      edge.aliases.push(type);
+      edge.rules = edge.rules.concat(rules);
+      // As in Nest, the replacement answers to the original's token.
+      this.attach(edge, { token: identity.token, type, dynamicMetadata }, this.nodeOf(identity));
+    } catch (error) {
+      edge.failure = { error };
     }
-    this.attach(edge, identity);
   }
 
   private attach(edge: Import, identity: ModuleIdentity, original?: ModuleNode): void {
-    let node = this.nodes.get(identity.token);
-    if (!node) {
-      node = createModuleNode(identity, this.hosted.get(identity.type));
-      if (original) {
-        const { autoConfiguration = node.autoConfiguration, declares = node.declares } = original;
-        const global = node.global || autoConfiguration !== undefined;
-        node = {
-          ...node,
-          rules: [...new Set([...original.rules, ...node.rules])],
-          replaces: original.type,
-          autoConfiguration,
-          declares,
-          global,
-        };
-      }
-      this.nodes.set(identity.token, node);
-      this.addImportsOf(node);
-    }
-    Object.assign(edge, { identity, target: node });
+    const known = this.nodes.get(identity.token);
+    const node = known ?? this.nodeOf(identity, original);
+    this.nodes.set(identity.token, node);
+    edge.identity = identity;
+    edge.target = node;
     node.importers.push(edge);
+    if (!known) this.addImportsOf(node);
+  }
+
+  private nodeOf(identity: ModuleIdentity, original?: ModuleNode): ModuleNode {
+    return createModuleNode(identity, this.hosted.get(identity.type), original);
+  }
+
+  private dereference(entry: unknown): unknown {
+    if (!isForwardReference(entry)) return entry;
+    this.forwarded.set(entry, this.forwarded.get(entry) ?? entry.forwardRef());
+    return this.forwarded.get(entry);
   }
 
   private replacementOf(entry: unknown): unknown {
     if (entry === undefined) return undefined;
-    const matches = (replaced: unknown): boolean => replaced === entry || dereference(replaced) === entry;
-    return this.source.moduleOverrides.find(({ moduleToReplace }) => matches(moduleToReplace))?.newModule;
+    return this.container.moduleOverrides.find(
+      ({ moduleToReplace }) => moduleToReplace === entry || this.dereference(moduleToReplace) === entry,
+    )?.newModule;
   }
 
-  private identify(edge: Import, entry: unknown): Promise<ModuleIdentity> {
-    const definition = isAutoConfigurationClass(entry) ? this.hostOf(entry) : entry;
-    const type = classOfDefinition(definition);
-    if (typeof type !== 'function' || (type === definition && isComponent(type as Type))) {
-      const place = `Import ${edge.module.imports.indexOf(edge)} of ${edge.module.name}`;
-      throw new DeclarationError(
-        typeof type === 'function'
-          ? `${place}, ${type.name}, is not a module. List it in "providers" or "controllers".`
-          : `${place} is ${type === undefined ? 'undefined' : 'not a module'}. If a circular import is the cause, use forwardRef(() => TheModule).`,
-      );
-    }
-    const identity = this.identities.get(definition) ?? this.source.identify(definition as Definition);
-    this.identities.set(definition, identity);
+  private identify(edge: Import, entry: unknown): ModuleIdentity | Promise<ModuleIdentity> {
+    const identity =
+      this.identities.get(entry) ??
+      (isAutoConfigurationClass(entry) ? this.hostFor(entry) : this.container.identify(checkModule(edge, entry)));
+    this.identities.set(entry, identity);
     return identity;
   }
 
   /** An auto-configuration class lives in a global module of its own, however often and wherever it is listed. */
-  private hostOf(type: Type): Type {
-    const host = this.hosts.get(type) ?? named(type.name, class {});
-    this.hosts.set(type, host);
-    this.hosted.set(host, type);
-    return host;
+  private hostFor(hosted: Type): ModuleIdentity {
+    const type = named(hosted.name, class {});
+    this.hosted.set(type, hosted);
+    return { token: uniqueId(), type };
   }
+}
+
+function checkModule(edge: Import, entry: unknown): object {
+  const type = classOfDefinition(entry);
+  if (typeof type === 'function' && (type !== entry || !isComponent(type as Type))) return entry as object;
+  const place = `Import ${edge.module.imports.indexOf(edge)} of ${edge.module.name}`;
+  throw new DeclarationError(
+    typeof type === 'function'
+      ? `${place}, ${type.name}, is not a module. List it in "providers" or "controllers".`
+      : `${place} is ${type === undefined ? 'undefined' : 'not a module'}. If a circular import is the cause, use forwardRef(() => TheModule).`,
+  );
 }

@@ -1,23 +1,24 @@
 import type { Provider, Type } from '@nestjs/common';
 import { mergeOptions } from '../declarations/candidate-options.js';
 import { declarationOf, type ClassDeclaration } from '../declarations/class-declaration.js';
-import { candidateOptionsOf, markerOf, misplacedMarker } from '../declarations/entries.js';
+import { candidateOptionsOf, isCallback, markerOf, misplacedMarker, unwrap } from '../declarations/entries.js';
 import type { Rule } from '../declarations/rules.js';
-import { nameOf, requestOf, type Token } from '../declarations/tokens.js';
+import { nameOf, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
 import { enhancersOf } from '../nest/enhancers.js';
 import { hasNestDecoratorOnMethodParameter } from '../nest/injections.js';
-import { classOf, tokenOf } from '../nest/metadata.js';
+import { NONE } from '../nest/metadata.js';
+import { classOf, tokenOf } from '../nest/providers.js';
 import { isGlobalEnhancerToken } from '../nest/tokens.js';
 import { factoryOfMethod } from './factory-method.js';
-import type { Binding, Declares, Member, ModuleNode } from './graph.js';
+import type { Member, ModuleNode } from './graph.js';
 import {
   refuseDoubleInjection,
   refuseGraphRules,
   refuseMethodDecorators,
   refuseProviderDecorators,
 } from './misplaced.js';
-import { bind, bindProvider } from './provider-bindings.js';
+import { registrationOf, registrationsOf } from './registrations.js';
 
 /** Where an entry is listed, and under which conditions. */
 export interface Listing {
@@ -26,36 +27,14 @@ export interface Listing {
   readonly owner?: Member;
 }
 
-const NO_RULES: readonly Rule[] = [];
-const NO_BINDINGS: readonly Binding[] = [];
+type Details = Partial<Pick<Member, 'declaration' | 'order' | 'provider' | 'token' | 'type'>>;
 
-export function declaresOf(declaration: ClassDeclaration | undefined): Declares {
-  if (!declaration) return undefined;
-  const { rules, provides, options, ...rest } = declaration;
-  const more = provides.length > 0 || Object.keys(options).length > 0 || Object.values(rest).some(Boolean);
-  return more || rules.length === 0 ? 'more' : 'conditions';
-}
-
-function baseMember(
-  kind: Member['kind'],
-  name: string,
-  listing: Listing,
-  declaration: ClassDeclaration | undefined,
-): Member {
-  const own = declaration?.rules ?? NO_RULES;
-  return {
-    kind,
-    name,
-    module: listing.module,
-    owner: listing.owner,
-    rules: listing.rules.length > 0 ? [...listing.rules, ...own] : own,
-    order: declaration?.options.order,
-    declares: listing.rules.length > 0 ? 'more' : declaresOf(declaration),
-    provider: undefined,
-    token: undefined,
-    type: undefined,
-    bindings: NO_BINDINGS,
-  };
+function createMember(kind: Member['kind'], name: string, listing: Listing, details: Details): Member {
+  const { module, owner } = listing;
+  const { declaration, order = declaration?.options.order, provider, token, type } = details;
+  const own = declaration?.rules ?? NONE;
+  const rules = listing.rules.length > 0 ? listing.rules.concat(own) : own;
+  return { kind, name, module, owner, rules, order, declaration, provider, token, type, registrations: NONE };
 }
 
 /** A provider, with the products of its `@Provides` methods and the enhancers that it names. */
@@ -66,19 +45,16 @@ export function providerMembers(provider: Provider, listing: Listing): Member[] 
   const declaration = declarationOf(type);
   if (type && declaration?.injects) refuseDoubleInjection(type, declaration);
   const given = candidateOptionsOf(provider);
-  const qualifier = given?.qualifier === undefined ? '' : `@${given.qualifier}`;
-  const name = type ? nameOf(type) : `${nameOf(token)}${qualifier}`;
-  const base = baseMember(declaration?.configuration ? 'configuration' : 'provider', name, listing, declaration);
-  const order = given?.order ?? base.order ?? declaration?.provides[0]?.options.order;
-  const declares = given || requestOf(token) ? 'more' : base.declares;
-  const member: Member = Object.assign(base, { provider, token, type, order, declares });
-  bindProvider(member, token, declaration, given);
-  const enhancers = type && !isGlobalEnhancerToken(token) ? namedEnhancers(member, type) : [];
-  return [member, ...methodMembers(member, declaration), ...enhancers];
+  const name = type ? nameOf(type) : `${nameOf(token)}${given?.qualifier === undefined ? '' : `@${given.qualifier}`}`;
+  const order = given?.order ?? declaration?.options.order ?? declaration?.provides[0]?.options.order;
+  const kind = declaration?.configuration ? 'configuration' : 'provider';
+  const member = createMember(kind, name, listing, { declaration, order, provider, token, type });
+  member.registrations = registrationsOf(member, token, given);
+  const enhancers = type && !isGlobalEnhancerToken(token) ? namedEnhancers(member, type) : NONE;
+  return [member].concat(declaration?.methods ? methodMembers(member, declaration) : NONE, enhancers);
 }
 
-function methodMembers(owner: Member, declaration: ClassDeclaration | undefined): Member[] {
-  if (!declaration?.methods) return [];
+function methodMembers(owner: Member, declaration: ClassDeclaration): Member[] {
   const { type, token } = owner as Member & { type: Type; token: Token };
   if (declaration.configuration && hasNestDecoratorOnMethodParameter(type)) {
     throw new DeclarationError(
@@ -86,7 +62,7 @@ function methodMembers(owner: Member, declaration: ClassDeclaration | undefined)
         'Use the "inject" option of @Provides, which also takes { token, optional: true }.',
     );
   }
-  return [...declaration.methods].map(([key, method]) => {
+  return [...(declaration.methods ?? [])].map(([key, method]) => {
     const name = `${type.name}.${String(key)}`;
     const [provides, another] = method.provides;
     if (!provides) {
@@ -102,13 +78,14 @@ function methodMembers(owner: Member, declaration: ClassDeclaration | undefined)
     }
     if (another) throw new DeclarationError(`${name} has @Provides twice. A method provides one token.`);
     const options = mergeOptions(name, method.options, provides.options);
-    const member: Member = {
-      ...baseMember('provider', name, { module: owner.module, owner, rules: method.rules }, undefined),
-      provider: factoryOfMethod({ type, token }, key, method, provides.token, provides.options),
+    const provider = factoryOfMethod({ type, token }, key, method, provides.token, provides.options);
+    const listing = { module: owner.module, owner, rules: method.rules };
+    const member = createMember('provider', name, listing, {
+      provider,
       token: provides.token,
       order: options.order ?? owner.order,
-    };
-    bind(member, provides.token, options, true);
+    });
+    member.registrations = [registrationOf(member, provides.token, options, true)];
     return member;
   });
 }
@@ -117,17 +94,13 @@ export function controllerMembers(type: Type, listing: Listing): Member[] {
   const declaration = declarationOf(type);
   refuseProviderDecorators(type, 'a controller', declaration);
   if (declaration?.injects) refuseDoubleInjection(type, declaration);
-  const member = Object.assign(baseMember('controller', nameOf(type), listing, declaration), {
-    provider: type,
-    token: type,
-    type,
-  });
+  const member = createMember('controller', nameOf(type), listing, { declaration, provider: type, token: type, type });
   return [member, ...namedEnhancers(member, type)];
 }
 
-function namedEnhancers(owner: Member, type: Type): Member[] {
+function namedEnhancers(owner: Member, type: Type): readonly Member[] {
   const enhancers = enhancersOf(type);
-  if (enhancers.length === 0) return [];
+  if (enhancers.length === 0) return NONE;
   return [...new Set(enhancers)].flatMap((enhancer) => enhancerMember(enhancer, owner.module, owner) ?? []);
 }
 
@@ -139,11 +112,24 @@ export function enhancerMember(enhancer: unknown, module: ModuleNode, owner?: Me
   if (!type) return undefined;
   const declaration = declarationOf(type);
   if (declaration && !declaration.configuration) refuseMethodDecorators(type, 'an enhancer', declaration);
-  const member = baseMember('enhancer', nameOf(type), { module, owner, rules: NO_RULES }, declaration);
-  return Object.assign(member, { provider: type === enhancer ? type : undefined, token: type, type });
+  const provider = type === enhancer ? type : undefined;
+  return createMember(
+    'enhancer',
+    nameOf(type),
+    { module, owner, rules: NONE },
+    { declaration, provider, token: type, type },
+  );
 }
 
-export function factoryMember(name: string, load: Member['load'], listing: Listing): Member {
-  refuseGraphRules(`${name} (in ${listing.module.name})`, listing.rules);
-  return Object.assign(baseMember('factory', name, listing, undefined), { load, declares: 'more' as const });
+/** An entry of the `factories` of `forRoot` or `forFeature`. */
+export function factoryMember(listed: unknown, index: number, module: ModuleNode): Member {
+  const { entry, rules } = unwrap(listed);
+  const name = (typeof entry === 'function' && entry.name) || `factories[${index}]`;
+  if (!isCallback(entry)) {
+    throw new DeclarationError(
+      `${name} in the factories of ${module.name} is not a function of the configuration. List a provider in "providers".`,
+    );
+  }
+  refuseGraphRules(`${name} (in ${module.name})`, rules);
+  return { ...createMember('factory', name, { module, rules }, {}), callback: entry };
 }

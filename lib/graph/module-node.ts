@@ -1,53 +1,55 @@
 import type { Type } from '@nestjs/common';
-import { bundleOf } from '../declarations/bundle.js';
 import { declarationOf } from '../declarations/class-declaration.js';
 import { markerOf, misplacedMarker, unwrap } from '../declarations/entries.js';
-import { isForwardReference, isGlobalModule, moduleList, type ModuleList } from '../nest/metadata.js';
-import type { ModuleIdentity } from '../nest/session.js';
-import { isGlobalEnhancerToken } from '../nest/tokens.js';
-import { exportNamesOf, type Binding, type ModuleNode } from './graph.js';
-import { declaresOf } from './members.js';
+import { moduleCallOf } from '../declarations/module-call.js';
+import type { ModuleIdentity } from '../nest/layout.js';
+import { isForwardReference, isGlobalModule, moduleList, NONE, type ModuleList } from '../nest/metadata.js';
+import type { ModuleNode } from './graph.js';
 import { refuseProviderDecorators } from './misplaced.js';
 
-/** `hosted` is the auto-configuration class for which the module was made. */
-export function createModuleNode(identity: ModuleIdentity, hosted?: Type): ModuleNode {
+const NO_EXPORTS: ReadonlySet<unknown> = new Set();
+
+/**
+ * `hosted` is the auto-configuration class for which the module was made. `original` is the module that a test
+ * replaced with this one, which exists only where the original would.
+ */
+export function createModuleNode(identity: ModuleIdentity, hosted?: Type, original?: ModuleNode): ModuleNode {
   const { type, dynamicMetadata } = identity;
   const declaration = declarationOf(type);
   refuseProviderDecorators(type, 'a module', declaration);
-  const bundle = bundleOf(dynamicMetadata);
-  const auto = (hosted ? declarationOf(hosted) : declaration)?.autoConfiguration;
+  const call = moduleCallOf(dynamicMetadata);
+  const options = (hosted ? declarationOf(hosted) : declaration)?.autoConfiguration;
+  const autoConfiguration = original?.autoConfiguration ?? (options && { ...options, type: hosted ?? type });
+  const rules = declaration?.rules ?? NONE;
   return {
     kind: 'module',
-    name: bundle?.name ?? type.name,
+    name: call?.name ?? type.name,
     type,
-    identity,
-    global: auto !== undefined || Boolean(dynamicMetadata?.global) || isGlobalModule(type),
-    rules: declaration?.rules ?? [],
+    replaces: original?.type,
+    global: autoConfiguration !== undefined || Boolean(dynamicMetadata?.global) || isGlobalModule(type),
+    rules: original ? [...new Set([...original.rules, ...rules])] : rules,
     order: declaration?.options.order,
-    declares: hosted || (bundle && !bundle.standalone) ? 'more' : declaresOf(declaration),
-    bundle,
-    autoConfiguration: auto && { ...auto, type: hosted ?? type },
-    position: -1,
+    declaration: original?.declaration ?? declaration,
+    call,
+    autoConfiguration,
     imports: [],
     importers: [],
+    identity,
+    position: -1,
+    isRead: false,
     members: [],
+    exports: call || hosted ? undefined : NO_EXPORTS,
   };
 }
 
-/** A list of the module's class, and the same list of its dynamic object. */
-export function listsOf(
-  node: ModuleNode,
-  list: ModuleList,
-): [ofClass: readonly unknown[], ofObject: readonly unknown[]] {
-  const dynamic: Partial<Record<ModuleList, unknown[]>> | undefined =
-    node.bundle?.members ?? node.identity.dynamicMetadata;
-  return [moduleList(node.type, list), dynamic?.[list] ?? []];
+/** A list of a dynamic module's object, which Nest puts after the same list of its class. */
+export function dynamicListOf({ call, identity }: ModuleNode, list: ModuleList): readonly unknown[] {
+  const lists: Partial<Record<ModuleList, unknown[]>> | undefined = call?.members ?? identity.dynamicMetadata;
+  return lists?.[list] ?? NONE;
 }
 
-export function listOf(node: ModuleNode, list: ModuleList): unknown[] {
-  const [ofClass, ofObject] = listsOf(node, list);
-  return [...ofClass, ...ofObject];
-}
+export const wholeListOf = (node: ModuleNode, list: ModuleList): readonly unknown[] =>
+  moduleList(node.type, list).concat(dynamicListOf(node, list));
 
 /** An entry of `exports` as the token or module class that it names. */
 function exportedName(listed: unknown): unknown {
@@ -58,17 +60,11 @@ function exportedName(listed: unknown): unknown {
 }
 
 /** A `when()` may be exported as it was listed. Written afresh there, its condition would be ignored. */
-export function exportsOf(node: ModuleNode): Set<unknown> {
-  const exports = listOf(node, 'exports');
-  const isListed = (entry: unknown): boolean =>
-    listOf(node, 'imports').includes(entry) || listOf(node, 'providers').includes(entry);
-  if (exports.some((entry) => markerOf(entry) && !isListed(entry)))
+export function exportsOf(node: ModuleNode): ReadonlySet<unknown> {
+  const listed = wholeListOf(node, 'exports');
+  const isAlsoListed = (entry: unknown): boolean =>
+    wholeListOf(node, 'imports').includes(entry) || wholeListOf(node, 'providers').includes(entry);
+  if (listed.some((entry) => markerOf(entry) && !isAlsoListed(entry)))
     throw misplacedMarker(`when() in the exports of ${node.name}`);
-  return new Set(exports.map(exportedName));
-}
-
-export function isExported(binding: Binding): boolean {
-  const { exports } = binding.member.module;
-  if (isGlobalEnhancerToken(binding.token)) return false;
-  return exports === undefined || (exports.size > 0 && exportNamesOf(binding).some((name) => exports.has(name)));
+  return listed.length > 0 ? new Set(listed.map(exportedName)) : NO_EXPORTS;
 }

@@ -12,12 +12,38 @@ export function namespaceOf(token: unknown): string | undefined {
   return typeof token === 'string' ? /^CONFIGURATION\((.+)\)$/.exec(token)?.[1] : undefined;
 }
 
+export const hasGet = (config: unknown): config is ConfigService =>
+  typeof (config as Partial<ConfigService> | undefined)?.get === 'function';
+
+const stockGet: unknown = Reflect.get(ConfigService.prototype, 'get');
+
+/** Whether this is the `ConfigService` of `@nestjs/config`, with nobody's `get` in the place of its own. */
+export const isStockService = (config: unknown): boolean =>
+  hasGet(config) &&
+  Object.getPrototypeOf(config) === ConfigService.prototype &&
+  Reflect.get(config, 'get') === stockGet;
+
+const internalsOf = (config: ConfigService): Record<string | symbol, unknown> =>
+  (config instanceof ConfigService && (Reflect.get(config, 'internalConfig') as Record<string, unknown>)) || {};
+
+/** What validation gave is kept among the loaded values: under a symbol, or in older versions under this prefix. */
+const isLoadedKey = (key: string | symbol): key is string => typeof key === 'string' && !key.startsWith('_PROCESS_ENV');
+
 /** What the `load` factories produced. A mock has no such tree. */
 export function loadedTreeOf(config: ConfigService): object {
-  const tree: unknown = config instanceof ConfigService ? Reflect.get(config, 'internalConfig') : undefined;
-  const entries = typeof tree === 'object' && tree !== null ? Object.entries(tree) : [];
-  return Object.fromEntries(entries.filter(([key]) => !key.startsWith('_PROCESS_ENV')));
+  return Object.fromEntries(Object.entries(internalsOf(config)).filter(([key]) => isLoadedKey(key)));
 }
 
-/** A `ConfigService` over `tree` and `process.env`. */
-export const configServiceOf = (tree: Record<string, unknown> = {}): ConfigService => new ConfigService(tree);
+/** Every top-level key that a stock service can answer to. Nothing for another, whose keys cannot be known. */
+export function topLevelKeysOf(config: ConfigService): string[] | undefined {
+  if (!isStockService(config)) return undefined;
+  const tree = internalsOf(config);
+  const validated = Reflect.ownKeys(tree).flatMap((key) => {
+    const held = isLoadedKey(key) ? undefined : (tree[key] as { layers?: { values: object }[] } | undefined);
+    return typeof key === 'symbol' ? (held?.layers?.map(({ values }) => values) ?? held ?? []) : (held ?? []);
+  });
+  // An instance of a class may answer through getters, which are not among its keys.
+  return [tree, ...validated].every((values) => values.constructor?.name === 'Object')
+    ? [tree, process.env, ...validated].flatMap(Object.keys)
+    : undefined;
+}

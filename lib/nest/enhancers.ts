@@ -1,7 +1,8 @@
 import type { Type } from '@nestjs/common';
+import { ENHANCER_KEY_TO_SUBTYPE_MAP, ROUTE_ARGS_METADATA } from '@nestjs/common/constants.js';
 import { listAt, metadataAt } from './metadata.js';
 
-const ENHANCER_KEYS = ['__guards__', '__interceptors__', '__pipes__', '__exceptionFilters__'];
+const ENHANCER_KEYS = Object.keys(ENHANCER_KEY_TO_SUBTYPE_MAP);
 
 /** The guards, interceptors, pipes and filters that a class names, as classes or instances. */
 export function enhancersOf(type: Type): unknown[] {
@@ -21,7 +22,7 @@ export function enhancersOf(type: Type): unknown[] {
       const method: unknown = Object.getOwnPropertyDescriptor(prototype, name)?.value;
       if (typeof method !== 'function') continue;
       collect(method);
-      const routeArguments = metadataAt('__routeArguments__', type, name) as
+      const routeArguments = metadataAt(ROUTE_ARGS_METADATA, type, name) as
         Record<string, { pipes?: unknown[] }> | undefined;
       if (routeArguments) for (const { pipes = [] } of Object.values(routeArguments)) found.push(...pipes);
     }

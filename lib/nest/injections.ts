@@ -1,5 +1,13 @@
 import type { InjectionToken, Provider, Type } from '@nestjs/common';
-import { classOf, isForwardReference, listAt, metadataAt, NONE } from './metadata.js';
+import {
+  OPTIONAL_DEPS_METADATA,
+  OPTIONAL_PROPERTY_DEPS_METADATA,
+  PARAMTYPES_METADATA,
+  PROPERTY_DEPS_METADATA,
+  SELF_DECLARED_DEPS_METADATA,
+} from '@nestjs/common/constants.js';
+import { isForwardReference, listAt, metadataAt, NONE } from './metadata.js';
+import { aliasTargetOf, classOf, isFactoryProvider, isValueProvider } from './providers.js';
 
 export interface Dependency {
   /** `undefined` where a circular import left a hole. */
@@ -11,8 +19,13 @@ export interface Dependency {
   readonly property?: string | symbol;
 }
 
+const injectedParameters = (type: Type): readonly { index: number; param: unknown }[] =>
+  listAt(SELF_DECLARED_DEPS_METADATA, type);
+const injectedProperties = (type: Type): readonly { key: string | symbol; type: unknown }[] =>
+  listAt(PROPERTY_DEPS_METADATA, type);
+
 export function parameterTypes(target: object, method?: string | symbol): readonly unknown[] {
-  return (metadataAt('design:paramtypes', target, method) as unknown[] | undefined) ?? NONE;
+  return (metadataAt(PARAMTYPES_METADATA, target, method) as unknown[] | undefined) ?? NONE;
 }
 
 export function propertyType(prototype: object, property: string | symbol): unknown {
@@ -21,16 +34,16 @@ export function propertyType(prototype: object, property: string | symbol): unkn
 
 /** Nest's `@Inject` and `@Optional` file a method's parameter under the prototype, without the method's name. */
 export function hasNestDecoratorOnMethodParameter(type: Type): boolean {
-  return ['self:paramtypes', 'optional:paramtypes'].some((key) => Reflect.hasMetadata(key, type.prototype as object));
+  return [SELF_DECLARED_DEPS_METADATA, OPTIONAL_DEPS_METADATA].some((key) =>
+    Reflect.hasMetadata(key, type.prototype as object),
+  );
 }
 
 /** Every token that `@Inject` put on the constructor's parameters and on properties, by place. */
 function injectionsOf(type: Type): [place: number | string | symbol, token: unknown][] {
-  const parameters = listAt<{ index: number; param: unknown }>('self:paramtypes', type);
-  const properties = listAt<{ key: string | symbol; type: unknown }>('self:properties_metadata', type);
   return [
-    ...parameters.map(({ index, param }): [number, unknown] => [index, param]),
-    ...properties.map(({ key, type: token }): [string | symbol, unknown] => [key, token]),
+    ...injectedParameters(type).map(({ index, param }): [number, unknown] => [index, param]),
+    ...injectedProperties(type).map(({ key, type: token }): [string | symbol, unknown] => [key, token]),
   ];
 }
 
@@ -44,9 +57,9 @@ export function ownInjectionsOf(type: Type): ReturnType<typeof injectionsOf> {
 
 /** Before Nest 12, a subclass's `@Inject` on a property comes on top of its parent's. This leaves the last. */
 export function dropOverriddenInjections(type: Type): void {
-  const properties = listAt<{ key: string | symbol }>('self:properties_metadata', type);
+  const properties = injectedProperties(type);
   const last = properties.filter(({ key }, index) => properties.findLastIndex((other) => other.key === key) === index);
-  Reflect.defineMetadata('self:properties_metadata', last, type);
+  Reflect.defineMetadata(PROPERTY_DEPS_METADATA, last, type);
 }
 
 function dependency(token: unknown, optional: boolean, property?: string | symbol): Dependency {
@@ -55,17 +68,12 @@ function dependency(token: unknown, optional: boolean, property?: string | symbo
 }
 
 function classDependencies(type: Type): Dependency[] {
-  const parameters = [...parameterTypes(type)];
-  for (const { index, param } of listAt<{ index: number; param: unknown }>('self:paramtypes', type))
-    parameters[index] = param;
-  const optional: readonly number[] = parameters.length > 0 ? listAt('optional:paramtypes', type) : NONE;
-  const dependencies = [...parameters].map((token, index) => dependency(token, optional.includes(index)));
-  for (const { key, type: token } of listAt<{ key: string | symbol; type: unknown }>(
-    'self:properties_metadata',
-    type,
-  )) {
-    dependencies.push(dependency(token, listAt('optional:properties_metadata', type).includes(key), key));
-  }
+  const parameters = parameterTypes(type).slice();
+  for (const { index, param } of injectedParameters(type)) parameters[index] = param;
+  const optional: readonly number[] = parameters.length > 0 ? listAt(OPTIONAL_DEPS_METADATA, type) : NONE;
+  const dependencies = Array.from(parameters, (token, index) => dependency(token, optional.includes(index)));
+  for (const { key, type: token } of injectedProperties(type))
+    dependencies.push(dependency(token, listAt(OPTIONAL_PROPERTY_DEPS_METADATA, type).includes(key), key));
   return dependencies;
 }
 
@@ -73,8 +81,8 @@ function classDependencies(type: Type): Dependency[] {
 export function dependenciesOf(provider: Provider): Dependency[] {
   const type = classOf(provider);
   if (type) return classDependencies(type);
-  if ('useExisting' in provider) return [dependency(provider.useExisting, false)];
-  const inject: unknown[] = ('useFactory' in provider && provider.inject) || [];
+  if (isValueProvider(provider)) return [];
+  const inject: unknown[] = isFactoryProvider(provider) ? (provider.inject ?? []) : [aliasTargetOf(provider)];
   return inject.map((item) =>
     typeof item === 'object' && item !== null && 'token' in item
       ? dependency(item.token, 'optional' in item && Boolean(item.optional))

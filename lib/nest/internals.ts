@@ -1,58 +1,76 @@
-import type { InjectionToken, Provider, Type } from '@nestjs/common';
-import { NestApplicationContext, NestContainer } from '@nestjs/core';
+import type { DynamicModule, InjectionToken, Provider, Type } from '@nestjs/common';
+import { NestContainer } from '@nestjs/core';
 import { Injector } from '@nestjs/core/injector/injector.js';
 import { InstanceLinksHost } from '@nestjs/core/injector/instance-links-host.js';
 import { InstanceLoader } from '@nestjs/core/injector/instance-loader.js';
+import { InternalCoreModuleFactory } from '@nestjs/core/injector/internal-core-module/internal-core-module-factory.js';
 import { Module } from '@nestjs/core/injector/module.js';
 import { DependenciesScanner } from '@nestjs/core/scanner.js';
 import { SeamError } from '../errors.js';
-import type { ModuleIdentity, ModuleSource } from './session.js';
+import type { ModuleIdentity } from './layout.js';
 
 // Every member of Nest's internals that the library touches, as far as it relies on it.
 
 export interface NestWrapper {
   readonly token?: InjectionToken;
   readonly metatype?: Type | null;
-  readonly instance?: unknown;
+  readonly inject?: unknown;
   readonly isTransient: boolean;
+  /** Set once the injector has built the provider. */
+  readonly initTime?: number;
+  instance?: unknown;
   isDependencyTreeStatic(): boolean;
+  getEnhancersMetadata(): NestWrapper[] | undefined;
+  addEnhancerMetadata(enhancer: NestWrapper): void;
 }
 
 export interface NestModule {
   readonly id: string;
-  readonly token: string;
+  token: string;
   readonly metatype: Type;
   readonly container: Container;
   readonly providers: Map<unknown, NestWrapper>;
   readonly controllers: Map<unknown, NestWrapper>;
   readonly injectables: Map<unknown, NestWrapper>;
+  readonly exports: Set<unknown>;
+  distance: number;
+  initOnPreview: boolean;
   addProvider(provider: Provider): unknown;
+  replace: Container['replace'];
 }
 
+export type NestModules = Map<string, NestModule>;
+
 export interface Container {
-  getModules(): Map<string, NestModule>;
+  readonly globalModules: Set<NestModule>;
+  getModules(): NestModules;
   getModuleCompiler(): { compile(definition: unknown): Promise<ModuleIdentity> };
+  getInternalCoreModuleRef(): NestModule;
   getDynamicMetadataByToken(token: string, list?: string): unknown;
+  bindGlobalsToImports(module: NestModule): void;
   replace(token: InjectionToken, options: { isProvider: boolean }): void;
 }
 
-interface ScanRequest {
-  readonly moduleDefinition: unknown;
-}
+export type ModuleOverrides = readonly { moduleToReplace: unknown; newModule: unknown }[];
 
 export interface Scanner {
   readonly container: Container;
-  scan(root: unknown, options?: { overrides?: ModuleSource['moduleOverrides'] }): Promise<void>;
-  scanForModules(request: ScanRequest): Promise<NestModule[]>;
+  scan(root: unknown, options?: { overrides?: ModuleOverrides }): Promise<void>;
+  registerCoreModule(overrides?: ModuleOverrides): Promise<void>;
+  scanForModules(request: { moduleDefinition: unknown; lazy?: boolean }): Promise<NestModule[]>;
+  scanModulesForDependencies(modules: NestModules): Promise<void>;
   reflectMetadata(key: string, type: Type): unknown[];
+  /** Registers the enhancers that a class names. */
+  reflectDynamicMetadata(type: Type): void;
   applyApplicationProviders(): void;
 }
 
 export interface Loader {
   readonly container: Container;
   /** Only a testing module's injector has `setMocker`. */
-  readonly injector: NestInjector & { setMocker?: unknown; mocker?: (token: InjectionToken) => unknown };
-  createInstancesOfDependencies(modules?: Map<string, NestModule>): Promise<void>;
+  readonly injector: NestInjector & { setMocker?: unknown; mocker?: unknown };
+  createPrototypes(modules: NestModules): void;
+  createInstancesOfDependencies(modules?: NestModules): Promise<void>;
 }
 
 export interface NestInjector {
@@ -70,7 +88,7 @@ export interface NestInjector {
 
 export interface Link {
   readonly token: unknown;
-  readonly wrapperRef: NestWrapper;
+  readonly wrapperRef: Pick<NestWrapper, 'instance' | 'isTransient' | 'isDependencyTreeStatic'>;
   readonly collection: Map<unknown, NestWrapper>;
   readonly moduleId: string;
 }
@@ -80,30 +98,53 @@ export interface Links {
   get(token: unknown, options?: { moduleId?: string; each?: boolean }): Link | Link[];
 }
 
-export const SHUTDOWN_STEPS = ['callDestroyHook', 'callBeforeShutdownHook', 'callShutdownHook'] as const;
+interface Class<T, Arguments extends unknown[] = []> {
+  new (...args: Arguments): T;
+  readonly prototype: T;
+}
 
-export type Context = { readonly container: Container } & Record<
-  (typeof SHUTDOWN_STEPS)[number],
-  (signal?: string) => Promise<void>
->;
-
-const METHODS: [{ name: string; prototype: object }, readonly string[]][] = [
-  [DependenciesScanner, ['scan', 'scanForModules', 'reflectMetadata', 'applyApplicationProviders']],
-  [InstanceLoader, ['createInstancesOfDependencies']],
-  [NestContainer, ['getModules', 'getModuleCompiler', 'getDynamicMetadataByToken', 'replace']],
-  [Injector, ['resolveParamToken', 'resolveSingleParam', 'loadProvider', 'loadMiddleware']],
-  [InstanceLinksHost, ['get']],
-  [Module, ['addProvider']],
-  [NestApplicationContext, SHUTDOWN_STEPS],
-];
-
-export const prototypes = {
-  scanner: DependenciesScanner.prototype as unknown as Scanner,
-  loader: InstanceLoader.prototype as unknown as Loader,
-  injector: Injector.prototype as unknown as NestInjector,
-  links: InstanceLinksHost.prototype as unknown as Links,
-  context: NestApplicationContext.prototype as unknown as Context,
+/** Nest's classes, under the types above. */
+export const nest = {
+  DependenciesScanner: DependenciesScanner as unknown as Class<Scanner, [Container]>,
+  InstanceLoader: InstanceLoader as unknown as Class<Loader, [Container, NestInjector]>,
+  NestContainer: NestContainer as unknown as Class<Container, [config: object]>,
+  Injector: Injector as unknown as Class<NestInjector>,
+  InstanceLinksHost: InstanceLinksHost as unknown as Class<Links>,
+  Module: Module as unknown as Class<NestModule, [Type, Container]>,
+  InternalCoreModuleFactory: InternalCoreModuleFactory as unknown as { create(container: Container): DynamicModule },
 };
+
+const METHODS = {
+  DependenciesScanner: [
+    'scan',
+    'registerCoreModule',
+    'scanForModules',
+    'scanModulesForDependencies',
+    'reflectMetadata',
+    'reflectDynamicMetadata',
+    'applyApplicationProviders',
+  ],
+  InstanceLoader: ['createPrototypes', 'createInstancesOfDependencies'],
+  NestContainer: [
+    'getModules',
+    'getModuleCompiler',
+    'getInternalCoreModuleRef',
+    'getDynamicMetadataByToken',
+    'bindGlobalsToImports',
+    'replace',
+  ],
+  Injector: ['resolveParamToken', 'resolveSingleParam', 'loadProvider', 'loadMiddleware'],
+  InstanceLinksHost: ['get'],
+  Module: ['addProvider', 'replace'],
+};
+
+export function missingMethods(): string[] {
+  return Object.entries(METHODS).flatMap(([name, methods]) =>
+    methods
+      .filter((method) => typeof Reflect.get(nest[name as keyof typeof METHODS].prototype, method) !== 'function')
+      .map((method) => `${name}.${method}`),
+  );
+}
 
 export function seamMoved(detail: string): SeamError {
   return new SeamError(
@@ -113,27 +154,6 @@ export function seamMoved(detail: string): SeamError {
   );
 }
 
-export function missingMethods(): string[] {
-  return METHODS.flatMap(([{ name, prototype }, methods]) =>
-    methods
-      .filter((method) => typeof Reflect.get(prototype, method) !== 'function')
-      .map((method) => `${name}.${method}`),
-  );
-}
-
-export function moduleSourceOf(
-  container: Container,
-  moduleOverrides: ModuleSource['moduleOverrides'] = [],
-): ModuleSource {
-  if (typeof container.getModuleCompiler !== 'function') throw seamMoved('it has no NestContainer.getModuleCompiler');
-  const compiler = container.getModuleCompiler();
-  if (typeof compiler.compile !== 'function') throw seamMoved('it has no ModuleCompiler.compile');
-  return { identify: (definition) => compiler.compile(definition), moduleOverrides };
-}
-
-/** For reading modules without an application. */
-export const standaloneModuleSource = (): ModuleSource => moduleSourceOf(new NestContainer() as unknown as Container);
-
 /** Replaces a method, if it is there, with one that is given the original. */
 export function wrap<T extends object, K extends keyof T>(
   target: T,
@@ -142,3 +162,6 @@ export function wrap<T extends object, K extends keyof T>(
 ): void {
   if (typeof target[method] === 'function') target[method] = replace(target[method]) as T[K];
 }
+
+/** A module that belongs to no application, for asking Nest what it does with providers. */
+export const emptyModule = (): NestModule => new nest.Module(class {}, {} as Container);

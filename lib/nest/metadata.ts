@@ -1,6 +1,12 @@
-import type { Provider, Type } from '@nestjs/common';
+import type { Type } from '@nestjs/common';
+import {
+  CATCH_WATERMARK,
+  CONTROLLER_WATERMARK,
+  GLOBAL_MODULE_METADATA,
+  INJECTABLE_WATERMARK,
+} from '@nestjs/common/constants.js';
 
-// Reads what Nest's decorators wrote. The keys are the same on every supported major.
+// Reads what Nest's decorators wrote on modules and classes.
 
 export const MODULE_LISTS = ['imports', 'providers', 'controllers', 'exports'] as const;
 export type ModuleList = (typeof MODULE_LISTS)[number];
@@ -17,27 +23,15 @@ export const listAt = <T>(key: string, target: object): readonly T[] =>
   (metadataAt(key, target) as T[] | undefined) ?? NONE;
 
 export const moduleList = (type: Type, list: ModuleList): readonly unknown[] => listAt(list, type);
-export const isGlobalModule = (type: Type): boolean => Boolean(Reflect.getMetadata('__module:global__', type));
+export const isGlobalModule = (type: Type): boolean => Boolean(metadataAt(GLOBAL_MODULE_METADATA, type));
 export const isModule = (type: Type): boolean => MODULE_LISTS.some((list) => Reflect.hasMetadata(list, type));
-export const isController = (type: Type): boolean => Reflect.hasMetadata('__controller__', type);
+export const isController = (type: Type): boolean => Reflect.hasMetadata(CONTROLLER_WATERMARK, type);
 
 /** Whether Nest refuses the class in an `imports` list. */
 export function isComponent(type: Type): boolean {
-  return ['__injectable__', '__controller__', '__catch__'].some((key) => Reflect.hasMetadata(key, type));
+  return [INJECTABLE_WATERMARK, CONTROLLER_WATERMARK, CATCH_WATERMARK].some((key) => metadataAt(key, type));
 }
 
 export function isForwardReference(value: unknown): value is { forwardRef(): unknown } {
   return typeof value === 'object' && value !== null && 'forwardRef' in value;
-}
-
-export const tokenOf = (provider: Provider): unknown => (typeof provider === 'function' ? provider : provider.provide);
-
-export function classOf(provider: Provider): Type | undefined {
-  return typeof provider === 'function' ? provider : (provider as { useClass?: Type }).useClass;
-}
-
-export function scopeOf(provider: Provider): unknown {
-  const type = classOf(provider);
-  const declared = typeof provider === 'object' && 'scope' in provider ? provider.scope : undefined;
-  return declared ?? (type && (Reflect.getMetadata('scope:options', type) as { scope?: unknown } | undefined)?.scope);
 }

@@ -1,136 +1,175 @@
-import type { DynamicModule, Type } from '@nestjs/common';
-import { seamMoved, wrap, type NestModule, type Scanner } from './internals.js';
-import { MODULE_LISTS, tokenOf, type ModuleList } from './metadata.js';
-import type { Layout, ModuleIdentity, ModuleLayout } from './session.js';
-import { isGlobalEnhancerToken } from './tokens.js';
-
-/** Nest gives each module its own class, a `ModuleRef` and the `ApplicationConfig`. */
-const BUILT_IN_PROVIDERS = 3;
+import { forwardRef, type Type } from '@nestjs/common';
+import { seamMoved, wrap, type Container, type NestModule, type NestModules, type Scanner } from './internals.js';
+import type { ImportLayout, Layout, ModuleIdentity, ModuleLayout, Override } from './layout.js';
+import { isForwardReference, isGlobalModule, MODULE_LISTS, type ModuleList } from './metadata.js';
+import { tokenOf } from './providers.js';
+import type { SettlingOrder } from './settling-order.js';
+import { isCoreToken, isGlobalEnhancerToken } from './tokens.js';
 
 const isModuleList = (key: unknown): key is ModuleList => MODULE_LISTS.includes(key as ModuleList);
 
-class StandIn implements DynamicModule {
+/** Stands for a module while Nest scans, so that the user's classes and objects are never changed. */
+class StandIn {
+  readonly #imports: () => object[];
+
   constructor(
     readonly module: Type,
-    private readonly token: string,
-    private readonly toScan: ReadonlyMap<string, DynamicModule[]>,
-  ) {}
-
-  get imports(): DynamicModule[] | undefined {
-    return this.toScan.get(this.token);
+    imports: () => object[],
+  ) {
+    this.#imports = imports;
   }
+
+  get imports(): object[] {
+    return this.#imports();
+  }
+}
+
+/** A module that Nest is still to scan or, if it is lazy, to build, with the entry that Nest is given for each of its imports. */
+interface Pending {
+  readonly layout: ModuleLayout;
+  readonly entries: readonly object[];
 }
 
 /**
- * Makes one application's scanner read the planned lists. Each module is shown as a stand-in
- * that compiles to the original's token, so the user's classes and objects are never changed.
+ * Makes a scanner read the planned lists. Each import keeps the form in which it was written (a promise,
+ * a `forwardRef`, one object in several places), so that Nest orders the modules as it would by itself.
  */
 export class PlannedScan {
-  private readonly unbuilt = new Map<string, ModuleLayout>();
-  /** For each module that was ever planned, the stand-ins of the imports that are still to be scanned. */
-  private readonly toScan = new Map<string, DynamicModule[]>();
-  private readonly standIns = new Map<string, DynamicModule>();
+  private readonly pending = new Map<string, Pending>();
+  private readonly finished = new Set<string>();
   private readonly identities = new WeakMap<object, ModuleIdentity>();
+  private readonly answered = new WeakSet<object>();
   private readonly types = new Set<Type>();
 
-  constructor(private readonly scanner: Scanner) {
+  /** `onCompile` is told of each module as Nest comes to it, as its importer defined it. */
+  constructor(
+    scanner: Scanner,
+    private readonly promises: SettlingOrder,
+    onCompile?: (identity: ModuleIdentity) => void,
+  ) {
     const { container } = scanner;
-    const compiler = container.getModuleCompiler();
-    wrap(compiler, 'compile', (compile) => async (definition) => {
-      const identity = this.identities.get(definition as object);
-      return identity ? this.compiled(identity) : compile.call(compiler, definition);
+    wrap(container.getModuleCompiler(), 'compile', (compile) => {
+      const complete = (compiled: ModuleIdentity, identity: ModuleIdentity): void => {
+        if (promises.hasSlow) void promises.prolongTurn();
+        onCompile?.(identity);
+        Object.assign(compiled, this.compiledFormOf(identity));
+      };
+      const { identities } = this;
+      return function (entry) {
+        const identity = identities.get(entry as object);
+        const compiling = compile.call(this, entry);
+        // Nest gets its own promise back, because one more step here would change the order of modules.
+        if (identity)
+          compiling.then(
+            (compiled) => complete(compiled, identity),
+            () => undefined,
+          );
+        return compiling;
+      };
     });
     wrap(scanner, 'reflectMetadata', (reflect) => (key, type) => {
-      return isModuleList(key) && this.types.has(type) ? [] : reflect.call(scanner, key, type);
+      return this.types.has(type) && isModuleList(key) ? [] : reflect.call(scanner, key, type);
     });
     wrap(container, 'getDynamicMetadataByToken', (get) => (token, list) => {
-      const layout = this.unbuilt.get(token);
-      if (!layout || !isModuleList(list)) return get.call(container, token, list);
-      return list === 'imports' ? layout.imports.map(({ identity }) => this.standIn(identity)) : layout[list];
+      const module = this.pending.get(token);
+      if (!module || !isModuleList(list)) return get.call(container, token, list);
+      return list === 'imports' ? module.entries : module.layout[list];
     });
   }
 
-  /** Gives what to scan, or nothing if the root of the layout is built already. */
-  show(layout: Layout): DynamicModule | undefined {
-    for (const module of layout.modules) {
-      this.unbuilt.set(module.identity.token, module);
-      this.types.add(module.identity.type);
+  /** Takes in a layout, and gives the entry that Nest is to scan. */
+  add({ root, modules }: Layout): object {
+    const replay = this.promises.replay();
+    const entries = new Map<object, object>();
+    const entryOf = ({ identity, definition, wrappers }: ImportLayout): object => {
+      const standFor = (original: object, made: object): object => {
+        if (!entries.has(original)) entries.set(original, made);
+        this.identities.set(made, identity);
+        return entries.get(original) as object;
+      };
+      return wrappers.reduceRight(
+        (inner, wrapper) =>
+          standFor(wrapper, isForwardReference(wrapper) ? forwardRef(() => inner) : replay(wrapper, inner)),
+        standFor(definition, new StandIn(identity.type, () => this.importsToScan(identity.token))),
+      );
+    };
+    for (const layout of modules) {
+      this.pending.set(layout.identity.token, { layout, entries: layout.imports.map(entryOf) });
+      this.types.add(layout.identity.type);
     }
-    for (const { identity, imports } of this.unbuilt.values()) {
-      this.toScan.set(identity.token, this.standInsOf(imports));
-    }
-    return this.unbuilt.has(layout.root.token) ? this.standIn(layout.root) : undefined;
+    return entryOf({ ...root, wrappers: [] });
   }
 
-  /** The lazy loader finds a loaded module by compiling what it was given, which may be a `when()`. */
-  alias(definition: unknown, identity: ModuleIdentity): void {
-    this.identities.set(definition as object, identity);
+  isStandIn(entry: unknown): boolean {
+    return this.identities.has(entry as object) && !this.answered.has(entry as object);
   }
 
-  isStandIn(definition: unknown): boolean {
-    return definition instanceof StandIn;
+  isPending(token: string): boolean {
+    return this.pending.has(token);
   }
 
-  /** Refuses a container that holds more or less than was planned. `whole` is the layout of a first scan. */
-  verify(modules: Iterable<NestModule>, whole?: Layout): void {
-    const scanned = this.scanner.container.getModules();
-    // Nest's own core module comes on top of the planned ones.
-    if (whole && scanned.size !== whole.modules.length + 1) throw seamMoved('it registered other modules than planned');
-    for (const { identity } of whole?.modules ?? []) {
-      if (!scanned.has(identity.token)) throw seamMoved(`it did not register ${identity.type.name}`);
-    }
-    for (const module of modules) {
-      const layout = this.unbuilt.get(module.token);
-      if (!whole && !this.toScan.has(module.token))
+  /** Nest's lazy loader finds a loaded module by compiling what it was given, which may be a `when()`. */
+  answerAs(entry: unknown, identity: ModuleIdentity): void {
+    this.identities.set(entry as object, identity);
+    this.answered.add(entry as object);
+  }
+
+  /** These modules are never to be scanned again. */
+  finish(tokens: Iterable<string>): void {
+    for (const token of tokens) if (this.pending.delete(token)) this.finished.add(token);
+  }
+
+  /** Refuses modules that hold more or less than was planned. `whole` is a layout all of which must be among them. */
+  verify(modules: NestModules, whole?: Layout): void {
+    const missing = whole?.modules.find(({ identity }) => !modules.has(identity.token));
+    if (missing) throw seamMoved(`it did not register ${missing.identity.type.name}`);
+    for (const module of modules.values()) {
+      const layout = this.pending.get(module.token)?.layout;
+      if (layout && !holdsJust(module, layout)) throw seamMoved(`it did not fill ${module.metatype.name} as planned`);
+      if (!layout && !this.finished.has(module.token) && module !== module.container.getInternalCoreModuleRef())
         throw seamMoved(`it scanned ${module.metatype.name} without asking for a plan`);
-      if (layout && !matches(module, layout)) throw seamMoved(`it did not fill ${module.metatype.name} as planned`);
     }
   }
 
-  /** These modules are not to be scanned again. */
-  markSettled(modules: Iterable<NestModule>): void {
-    for (const { token } of modules) {
-      this.unbuilt.delete(token);
-      this.toScan.set(token, []);
-    }
+  /** Built modules are left out, since Nest 10 and 11 would fill one again if a lazy module led them to it. */
+  private importsToScan(token: string, onlyDynamic = false): object[] {
+    const { layout, entries = [] } = this.pending.get(token) ?? {};
+    return entries.filter((_, index) => {
+      const { identity, dynamic } = layout?.imports[index] as ImportLayout;
+      return (dynamic || !onlyDynamic) && this.pending.has(identity.token);
+    });
   }
 
-  private standIn(identity: ModuleIdentity, shared = true): DynamicModule {
-    const standIn =
-      (shared && this.standIns.get(identity.token)) || new StandIn(identity.type, identity.token, this.toScan);
-    if (shared) this.standIns.set(identity.token, standIn);
-    this.identities.set(standIn, identity);
-    return standIn;
-  }
-
-  /**
-   * Nest 10 and 11 would fill a module a second time if a lazy one led them to it. Nest does walk a module
-   * again for each forwardRef to it, and the order of routes follows from that, so each has a stand-in of its own.
-   */
-  private standInsOf(imports: ModuleLayout['imports']): DynamicModule[] {
-    return imports
-      .filter(({ identity }) => this.unbuilt.has(identity.token))
-      .map(({ identity, forward }) => this.standIn(identity, !forward));
-  }
-
-  /** Nest registers a dynamic module's own imports ahead of the others, and route order follows from that. */
-  private compiled(identity: ModuleIdentity): ModuleIdentity {
-    const layout = this.unbuilt.get(identity.token);
-    if (!layout || (!identity.dynamicMetadata && !layout.global)) return identity;
-    const imports = this.standInsOf(layout.imports.filter(({ dynamic }) => dynamic));
-    return { ...identity, dynamicMetadata: { global: layout.global, imports } };
+  /** Nest registers the imports of a dynamic module's object ahead of those of its class, so it is shown them apart. */
+  private compiledFormOf({ token, type }: ModuleIdentity): ModuleIdentity {
+    const { identity, global } = this.pending.get(token)?.layout ?? {};
+    const isStatic = !identity?.dynamicMetadata && (!global || isGlobalModule(type));
+    if (!identity || isStatic) return { token, type: identity?.type ?? type, dynamicMetadata: undefined };
+    const imports = this.importsToScan(token, true);
+    const hasImports = imports.length > 0 || identity.dynamicMetadata?.imports;
+    return {
+      token,
+      type: identity.type,
+      dynamicMetadata: { global, imports: hasImports ? (imports as Type[]) : undefined },
+    };
   }
 }
 
-function matches(module: NestModule, layout: ModuleLayout): boolean {
-  const tokens = layout.providers.map(tokenOf);
-  const named = new Set(tokens.filter((token) => !isGlobalEnhancerToken(token)));
-  const mostProviders = named.size + tokens.filter(isGlobalEnhancerToken).length + BUILT_IN_PROVIDERS;
-  const controllers = new Set(layout.controllers);
+function holdsJust(module: NestModule, { providers, controllers }: ModuleLayout): boolean {
+  let listed = 0;
+  for (const token of module.providers.keys()) if (token !== module.metatype && !isCoreToken(token)) listed++;
   return (
-    module.providers.size <= mostProviders &&
-    module.controllers.size === controllers.size &&
-    [...named].every((token) => module.providers.has(token)) &&
-    [...controllers].every((controller) => module.controllers.has(controller))
+    listed <= providers.length &&
+    module.controllers.size <= controllers.length &&
+    providers.map(tokenOf).every((token) => module.providers.has(token) || isGlobalEnhancerToken(token)) &&
+    controllers.every((controller) => module.controllers.has(controller))
   );
+}
+
+/** Applies a test's overrides to modules that were just scanned. */
+export function applyOverrides(overrides: readonly Override[], container: Container, within?: NestModules): void {
+  for (const { token, provider, isProvider, module } of overrides) {
+    const hosts = module === undefined ? (within?.values() ?? [container]) : [container.getModules().get(module)];
+    for (const host of hosts) host?.replace(token, { ...provider, isProvider });
+  }
 }

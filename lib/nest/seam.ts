@@ -1,107 +1,113 @@
 import type { Type } from '@nestjs/common';
 import { enhancersOf, middlewareClassOf } from './enhancers.js';
-import {
-  missingMethods,
-  moduleSourceOf,
-  prototypes,
-  seamMoved,
-  SHUTDOWN_STEPS,
-  wrap,
-  type Container,
-  type NestModule,
-} from './internals.js';
-import { PlannedApplication } from './planned-application.js';
-import type { SessionFactory } from './session.js';
+import { missingMethods, nest, seamMoved, wrap, type Container, type NestModule } from './internals.js';
+import { lookupsOf } from './lookups.js';
+import { PlannedContainer } from './planned-container.js';
+
+// The five methods that are wrapped on Nest's prototypes. An application that declares nothing passes through each.
+
+/** The library's part in the life of one application. */
+export interface ApplicationSteps {
+  /** Plans and scans the application, and calls `build` to have Nest build it. */
+  boot(build: () => Promise<void>): Promise<void>;
+  /** Surrounds the build of lazy modules, which are given by their tokens. */
+  buildLazyModules(modules: readonly string[], build: () => Promise<void>): Promise<void>;
+  admitMiddleware(module: string, type: Type): Promise<void>;
+}
+
+export interface SeamHandlers {
+  /** Reads an application's modules. Gives nothing if Nest can be left alone with them. */
+  read(root: unknown, container: PlannedContainer): Promise<ApplicationSteps | undefined>;
+  /** Throws if one of these classes, which are about to be built without a plan, declares anything. */
+  refuseUnplanned(types: Iterable<unknown>): void;
+}
 
 /** Shared, so that the ESM and the CommonJS copy of this package wrap Nest once between them. */
 const INSTALLED = Symbol.for('nestjs-conditional.seam');
 
-const applications = new WeakMap<Container, PlannedApplication>();
+const applications = new WeakMap<
+  Container,
+  { steps: ApplicationSteps; container: PlannedContainer; hasBegun: boolean }
+>();
 
-/** Wraps Nest's boot. An application without a session goes through every wrap unchanged. */
-export function installSeam(sessions: SessionFactory): void {
-  if (INSTALLED in prototypes.scanner) return;
+export function installSeam(handlers: SeamHandlers): void {
+  const scanner = nest.DependenciesScanner.prototype;
+  if (INSTALLED in scanner) return;
   const missing = missingMethods();
   const moved = (): Error => seamMoved(`it has no ${missing.join(', ')}`);
   // With neither of these there is no later moment at which to refuse.
-  if (!('scan' in prototypes.scanner) && !('createInstancesOfDependencies' in prototypes.loader)) throw moved();
-  Object.defineProperty(prototypes.scanner, INSTALLED, { value: true });
-  wrapBoot(sessions, missing.length > 0 ? moved : undefined);
+  if (!('scan' in scanner) && !('createInstancesOfDependencies' in nest.InstanceLoader.prototype)) throw moved();
+  Object.defineProperty(scanner, INSTALLED, { value: true });
+  wrapBoot(handlers, missing.length > 0 ? moved : undefined);
   wrapLookups();
-  wrapShutdown();
 }
 
-function wrapBoot(sessions: SessionFactory, moved: (() => Error) | undefined): void {
-  wrap(prototypes.scanner, 'scan', (scan) => {
+function wrapBoot(handlers: SeamHandlers, moved: (() => Error) | undefined): void {
+  // The real scan is put off until the loader is called, because a test's overrides arrive in between.
+  wrap(nest.DependenciesScanner.prototype, 'scan', (scan) => {
     return async function (root, options) {
-      const session = await sessions.open(root, moduleSourceOf(this.container, options?.overrides));
-      if (!session) return scan.call(this, root, options);
+      const container = new PlannedContainer(this, options?.overrides, (planned) => scan.call(this, planned, options));
+      const steps = await handlers.read(root, container);
+      if (!steps) return scan.call(this, root, options);
       if (moved) throw moved();
-      const application = new PlannedApplication(this, session, (planned) => scan.call(this, planned, options));
+      const application = { steps, container, hasBegun: false };
       applications.set(this.container, application);
+      container.recordOverrides();
+      wrap(this, 'applyApplicationProviders', (apply) => () => {
+        if (!application.hasBegun) throw seamMoved('it built the providers without its instance loader');
+        apply.call(this);
+      });
     };
   });
 
-  wrap(prototypes.loader, 'createInstancesOfDependencies', (createInstances) => {
+  wrap(nest.InstanceLoader.prototype, 'createInstancesOfDependencies', (createInstances) => {
     return async function (given) {
       const modules = given ?? this.container.getModules();
       const application = applications.get(this.container);
-      if (application) return application.build(this, modules, () => createInstances.call(this, modules));
-      sessions.refuseUnplanned(classesIn(modules.values()));
-      return createInstances.call(this, modules);
+      if (!application) {
+        handlers.refuseUnplanned(classesIn(modules.values()));
+        return createInstances.call(this, modules);
+      }
+      const { steps, container } = application;
+      const build = (): Promise<void> => container.build(this, modules, () => createInstances.call(this, modules));
+      if (application.hasBegun) return steps.buildLazyModules([...modules.keys()], build);
+      application.hasBegun = true;
+      await container.open(this);
+      return steps.boot(build);
     };
   });
 
-  wrap(prototypes.scanner, 'applyApplicationProviders', (apply) => {
-    return function () {
-      applications.get(this.container)?.assertPlanned();
-      apply.call(this);
-    };
-  });
-
-  wrap(prototypes.injector, 'loadMiddleware', (load) => {
+  wrap(nest.Injector.prototype, 'loadMiddleware', (load) => {
     return async function (wrapper, collection, module, ...rest) {
-      const application = applications.get(module.container);
-      if (!application) sessions.refuseUnplanned([wrapper.metatype]);
-      else if (wrapper.metatype)
-        await application.session.admitMiddleware(module.token, middlewareClassOf(wrapper.metatype));
+      const steps = applications.get(module.container)?.steps;
+      if (!steps) handlers.refuseUnplanned([wrapper.metatype]);
+      else if (wrapper.metatype) await steps.admitMiddleware(module.token, middlewareClassOf(wrapper.metatype));
       return load.call(this, wrapper, collection, module, ...rest);
     };
   });
 }
 
 function wrapLookups(): void {
-  wrap(prototypes.injector, 'resolveSingleParam', (resolve) => {
+  wrap(nest.Injector.prototype, 'resolveSingleParam', (resolve) => {
     return function (wrapper, param, context, module, ...rest) {
-      const routing = param ? applications.get(module?.container)?.routing : undefined;
-      const target = routing?.injection(module, wrapper, this.resolveParamToken(wrapper, param));
-      if (!target) return resolve.call(this, wrapper, param, context, module, ...rest);
-      const resolveTarget = (): Promise<unknown> =>
-        resolve.call(this, wrapper, target.token, context, target.module, ...rest);
-      return target.load ? target.load(this).then(resolveTarget) : resolveTarget();
+      const lookups = param ? lookupsOf(module?.container) : undefined;
+      const found = lookups?.forInjection(module, wrapper, this.resolveParamToken(wrapper, param));
+      if (!found) return resolve.call(this, wrapper, param, context, module, ...rest);
+      const resolveFound = (): Promise<unknown> =>
+        resolve.call(this, wrapper, found.token, context, found.module, ...rest);
+      return found.load ? found.load(this).then(resolveFound) : resolveFound();
     };
   });
 
-  wrap(prototypes.links, 'get', (get) => {
+  wrap(nest.InstanceLinksHost.prototype, 'get', (get) => {
     return function (token, options) {
-      const routing = applications.get(this.container)?.routing;
-      return routing?.lookup(token, options?.moduleId, options?.each === true) ?? get.call(this, token, options);
+      const lookups = lookupsOf(this.container);
+      return (
+        lookups?.forGet(token, options?.moduleId, options?.each === true, get.bind(this)) ??
+        get.call(this, token, options)
+      );
     };
   });
-}
-
-/** Lifecycle hooks run in an order that differs by major, so background work is awaited between the steps instead. */
-function wrapShutdown(): void {
-  for (const step of SHUTDOWN_STEPS) {
-    wrap(prototypes.context, step, (run) => {
-      return async function (signal) {
-        const session = applications.get(this.container)?.session;
-        await session?.drain(false);
-        await run.call(this, signal);
-        if (step === SHUTDOWN_STEPS.at(-1)) await session?.drain(true);
-      };
-    });
-  }
 }
 
 function* classesIn(modules: Iterable<NestModule>): Generator {

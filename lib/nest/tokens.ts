@@ -1,37 +1,22 @@
-import {
-  APP_FILTER,
-  APP_GUARD,
-  APP_INTERCEPTOR,
-  APP_PIPE,
-  ApplicationConfig,
-  ExternalContextCreator,
-  HttpAdapterHost,
-  INQUIRER,
-  LazyModuleLoader,
-  ModuleRef,
-  ModulesContainer,
-  Reflector,
-  REQUEST,
-  SerializedGraph,
-} from '@nestjs/core';
+import type { Provider } from '@nestjs/common';
+import { APP_FILTER, APP_GUARD, APP_INTERCEPTOR, APP_PIPE, REQUEST } from '@nestjs/core';
+import { emptyModule, nest } from './internals.js';
+import { moduleList } from './metadata.js';
+import { tokenOf } from './providers.js';
 
-const GLOBAL_ENHANCER_TOKENS = new Set<unknown>([APP_FILTER, APP_GUARD, APP_INTERCEPTOR, APP_PIPE]);
-const CORE_TOKENS = new Set<unknown>([
-  ApplicationConfig,
-  ExternalContextCreator,
-  HttpAdapterHost,
-  INQUIRER,
-  LazyModuleLoader,
-  ModuleRef,
-  ModulesContainer,
-  Reflector,
-  REQUEST,
-  SerializedGraph,
-  Reflector.name,
-  HttpAdapterHost.name,
-]);
+/** `APP_GUARD` and its like, of which a module may provide any number. */
+export const isGlobalEnhancerToken = (token: unknown): boolean =>
+  token === APP_GUARD || token === APP_INTERCEPTOR || token === APP_PIPE || token === APP_FILTER;
 
-export const isGlobalEnhancerToken = (token: unknown): boolean => GLOBAL_ENHANCER_TOKENS.has(token);
+export const isRequestToken = (token: unknown): boolean => token === REQUEST;
 
-/** Tokens that Nest provides in every module. */
-export const isCoreToken = (token: unknown): boolean => CORE_TOKENS.has(token);
+let coreTokens: Set<unknown> | undefined;
+
+function askForCoreTokens(): Set<unknown> {
+  const core = nest.InternalCoreModuleFactory.create(new nest.NestContainer({}));
+  const exported = [...moduleList(core.module, 'exports'), ...(core.exports ?? [])] as Provider[];
+  return new Set([...emptyModule().providers.keys(), ...exported.map((entry) => tokenOf(entry) ?? entry)]);
+}
+
+/** Whether Nest itself provides the token in every module. */
+export const isCoreToken = (token: unknown): boolean => (coreTokens ??= askForCoreTokens()).has(token);

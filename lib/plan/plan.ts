@@ -1,65 +1,101 @@
-import type { Verdict } from '../declarations/rules.js';
-import { hostOf, type Graph, type ModuleNode, type Subject } from '../graph/graph.js';
+import type { Rule } from '../declarations/rules.js';
+import type { Observation } from '../environment/environment.js';
+import { hostOf, type Graph, type Import, type Member, type ModuleNode, type Subject } from '../graph/graph.js';
+import type { Step } from '../graph/visibility.js';
+import type { Evaluations } from './evaluations.js';
+import type { Problem } from './problem.js';
 
-export interface Outcome extends Verdict {
-  readonly condition: string;
-  /** What it waited for in vain, because that is off. */
-  readonly causes?: readonly Subject[];
-  /** Why providers that are on did not count. */
-  readonly unseen?: readonly string[];
+/** The conditions of a subject as they count in one application, with what `exclude` adds. */
+export type RulesOf = (subject: Subject) => readonly Rule[];
+
+/** A factory or `importWhen` function that was called, and what it read. */
+export interface Call {
+  readonly subject: Import | Member;
+  readonly observations: readonly Observation[];
+  readonly failure?: Problem;
 }
 
 interface Decision {
   readonly on: boolean;
-  readonly outcomes: readonly Outcome[];
-  readonly stage: number;
+  readonly plan: Plan;
 }
 
 /**
- * What is on, and why. The boot is the first stage and each lazy module adds one; a plan never sees
- * a later stage. Only modules and conditional subjects whose host is on have a decision of their own.
+ * What is on. The boot has a plan, and each lazy module adds one on top; a plan never sees a later one.
+ * Only modules, and conditional subjects whose host is on, have a decision of their own.
  */
 export class Plan {
-  readonly stage: number;
-  /** How many modules the graph had at this stage. */
+  /** The import of the root module, or of the lazy module that this plan is for. */
+  readonly root: Import;
+  /** How many modules the graph had when this plan was made. */
   readonly size: number;
-  private readonly fresh = new Map<Subject, Decision>();
-  private readonly committed: Map<Subject, Decision>;
+  private readonly depth: number;
+  private readonly own = new Map<Subject, Decision>();
+  /** The decisions of all plans that were kept, in one map, so that a lookup does not grow with their number. */
+  private readonly kept: Map<Subject, Decision>;
+  private readonly decisions = [false, true].map((on): Decision => ({ on, plan: this }));
 
+  /** A plan that only takes in what has no condition needs no `evaluations`. */
   constructor(
     readonly graph: Graph,
+    readonly rulesOf: RulesOf,
     readonly previous?: Plan,
+    readonly evaluations?: Evaluations,
   ) {
-    this.stage = previous ? previous.stage + 1 : 0;
+    this.root = graph.entry.imports.at(-1) as Import;
     this.size = graph.modules.length;
-    this.committed = previous?.committed ?? this.fresh;
+    this.depth = previous ? previous.depth + 1 : 0;
+    this.kept = previous?.kept ?? this.own;
   }
 
-  record(subject: Subject, on: boolean, outcomes: readonly Outcome[]): void {
-    this.fresh.set(subject, { on, outcomes, stage: this.stage });
+  record(subject: Subject, on: boolean): void {
+    this.own.set(subject, this.decisions[Number(on)] as Decision);
   }
 
-  /** Makes this stage the ground for later ones. A stage that fails is never committed. */
-  commit(): void {
-    if (this.fresh === this.committed) return;
-    for (const [subject, decision] of this.fresh) this.committed.set(subject, decision);
-    this.fresh.clear();
+  /** Keeps these decisions, so that a lazy module that is loaded later cannot change them. */
+  keep(): void {
+    if (this.own !== this.kept) for (const [subject, decision] of this.own) this.kept.set(subject, decision);
   }
 
   decisionOf(subject: Subject): Decision | undefined {
-    const decision = this.fresh.get(subject) ?? this.committed.get(subject);
-    return decision && decision.stage <= this.stage ? decision : undefined;
+    const decision = this.own.get(subject) ?? (this.previous && this.kept.get(subject));
+    return decision && (decision.plan === this || decision.plan.depth < this.depth) ? decision : undefined;
   }
 
-  readonly isOn = (subject: Subject): boolean => {
-    if (subject === this.graph.entry) return true;
-    const decision = this.decisionOf(subject);
-    if (decision || subject.kind === 'module') return decision?.on ?? false;
-    return subject.rules.length === 0 && this.isOn(hostOf(subject));
-  };
+  readonly isOn = (subject: Subject): boolean =>
+    this.decisionOf(subject)?.on ??
+    (subject.kind === 'module'
+      ? subject === this.graph.entry
+      : this.rulesOf(subject).length === 0 && this.isOn(hostOf(subject)));
 
-  /** The modules that this stage switched on. */
+  /** Whether exports travel by a step: it is on, and so is its module. */
+  readonly isOpen = (step: Step): boolean =>
+    this.isOn(step) && (step.kind === 'module' || (step.target !== undefined && this.isOn(step.target)));
+
+  /** The subjects that this plan has decided itself. */
+  decided(): Subject[] {
+    return [...this.own.keys()].filter((subject) => this.own.get(subject)?.plan === this);
+  }
+
+  /** The modules that this plan has switched on, in listing order. */
   newModules(): ModuleNode[] {
-    return this.graph.modules.filter((module) => this.isOn(module) && this.decisionOf(module)?.stage === this.stage);
+    return this.graph.modules.filter((module) => this.own.get(module) === this.decisions[1]);
   }
+}
+
+/** What is on before any condition is asked. */
+export function unconditionalPlan(graph: Graph, rulesOf: RulesOf, previous?: Plan): Plan {
+  const plan = new Plan(graph, rulesOf, previous);
+  // The root counts whatever its conditions, since they are decided by the configuration that it imports.
+  const modules = new Set(previous ? [graph.entry] : [graph.entry, graph.root]);
+  for (const module of modules) {
+    if (module !== graph.entry) plan.record(module, true);
+    graph.read(module);
+    for (const edge of module.imports.filter(plan.isOn)) {
+      // A config module that failed to load would otherwise pass for an absent one.
+      if (edge.failure) throw edge.failure.error;
+      if (edge.target && !plan.decisionOf(edge.target) && rulesOf(edge.target).length === 0) modules.add(edge.target);
+    }
+  }
+  return plan;
 }

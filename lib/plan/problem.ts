@@ -1,8 +1,5 @@
 import type { Token } from '../declarations/tokens.js';
-import type { Binding, Import, Member, ModuleNode, Subject } from '../graph/graph.js';
-
-/** A module's class can inject too. */
-export type Consumer = Member | ModuleNode;
+import type { Consumer, Import, Member, ModuleNode, Registration, Subject } from '../graph/graph.js';
 
 /** A reason why a plan cannot be built. */
 export type Problem =
@@ -11,6 +8,7 @@ export type Problem =
       readonly subject: Subject;
       readonly error: unknown;
       readonly condition?: string;
+      /** The error came from the application's own code: a condition, a factory or an `importWhen` function. */
       readonly custom?: boolean;
       readonly hint?: string;
     }
@@ -24,9 +22,9 @@ export type Problem =
       readonly kind: 'ambiguous';
       readonly consumer: Consumer;
       readonly token: Token;
-      readonly contenders: readonly Binding[];
+      readonly contenders: readonly Registration[];
     }
-  | { readonly kind: 'duplicate-qualifier'; readonly bindings: readonly Binding[] }
+  | { readonly kind: 'duplicate-qualifier'; readonly registrations: readonly Registration[] }
   | { readonly kind: 'circular'; readonly cycle: readonly Member[] }
   | { readonly kind: 'off-enhancer'; readonly enhancer: Member; readonly off: readonly Member[] }
   | { readonly kind: 'outranked-enhancer'; readonly enhancer: Member; readonly winner: Member }

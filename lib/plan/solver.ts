@@ -1,6 +1,6 @@
 import { append } from '../collections.js';
 import { components, cycleThrough } from './components.js';
-import { evaluate, holds, unknownsOf, type Atom, type Question } from './formula.js';
+import { askUntilKnown, evaluate, holds, questionsIn, unknownsOf, type Atom, type Question } from './formula.js';
 
 /** How many dead ends the search among entangled defaults may meet before it gives up. */
 export const MAX_DEAD_ENDS = 4096;
@@ -12,21 +12,21 @@ export interface Conflict {
 }
 
 const isOpen = (atom: Atom): boolean => atom.value === undefined;
-const leavesOf = (atom: Atom): (Atom | Question)[] => unknownsOf(atom.formula).map(({ leaf }) => leaf);
-const waitsFor = (atom: Atom): Atom[] => leavesOf(atom).filter((leaf) => leaf.kind === 'atom');
-const questionsOf = (atom: Atom): Question[] => leavesOf(atom).filter((leaf) => leaf.kind === 'question');
+const waitsFor = (atom: Atom): Atom[] =>
+  unknownsOf(atom.formula)
+    .map(({ leaf }) => leaf)
+    .filter((leaf) => leaf.kind === 'atom');
 
 function compareRanks(a: Atom, b: Atom): number {
   const index = a.rank.findIndex((item, i) => item !== b.rank[i]);
   return index < 0 ? 0 : (a.rank[index] as number) - (b.rank[index] as number);
 }
 
-/** Asks what is worth asking: custom questions only when nothing else is awaited, or when `insist` says so. */
+/** Runs users' conditions last, once no other atom is awaited or `insist` is set: they may be slow, or not needed. */
 async function ask(atom: Atom, insist: boolean): Promise<void> {
   if (evaluate(atom.gate) === false) return;
-  for (const question of questionsOf(atom)) if (!question.custom) await question.ask();
-  if (!insist && waitsFor(atom).length > 0) return;
-  for (let [question] = questionsOf(atom); question; [question] = questionsOf(atom)) await question.ask();
+  for (const question of questionsIn(atom.formula)) if (!question.custom) await question.ask();
+  if (insist || waitsFor(atom).length === 0) await askUntilKnown(atom.formula);
 }
 
 /** Gives the atom its value, if what is known settles it. */
@@ -35,7 +35,7 @@ function conclude(atom: Atom): boolean {
   return !isOpen(atom);
 }
 
-async function decide(atom: Atom): Promise<boolean> {
+async function tryToDecide(atom: Atom): Promise<boolean> {
   if (evaluate(atom.formula) === undefined) await ask(atom, false);
   return conclude(atom);
 }
@@ -49,8 +49,8 @@ export async function solve(atoms: Iterable<Atom>): Promise<Conflict[]> {
   const stack = components(atoms, waitsFor).reverse();
   for (let group = stack.pop(); group; group = stack.pop()) {
     const only = group.length === 1 ? group[0] : undefined;
-    if (only && (conclude(only) || (await decide(only)))) continue;
-    const conflict = await new Knot(group).loosen();
+    if (only && (conclude(only) || (await tryToDecide(only)))) continue;
+    const conflict = await new Cycle(group).advance();
     if (conflict) conflicts.push(conflict);
     // What is left may have fallen apart into smaller groups.
     for (const rest of components(group.filter(isOpen), waitsFor).reverse()) stack.push(rest);
@@ -59,7 +59,7 @@ export async function solve(atoms: Iterable<Atom>): Promise<Conflict[]> {
 }
 
 /** Atoms that all depend on each other. */
-class Knot {
+class Cycle {
   private readonly dependents = new Map<Atom, Atom[]>();
   private readonly dependencies: Map<Atom, Atom[]>;
 
@@ -70,8 +70,8 @@ class Knot {
     }
   }
 
-  /** Makes some progress: decides an atom, answers a question, or finds that the knot is smaller than it looked. */
-  async loosen(): Promise<Conflict | undefined> {
+  /** Makes some progress: decides an atom, answers a question, or finds that the cycle is smaller than it looked. */
+  async advance(): Promise<Conflict | undefined> {
     const size = (): number =>
       this.atoms.reduce((sum, atom) => sum + (isOpen(atom) ? 1 + unknownsOf(atom.formula).length : 0), 0);
     const before = size();
@@ -85,7 +85,7 @@ class Knot {
     const queue = new Set(this.atoms);
     for (const atom of queue) {
       queue.delete(atom);
-      if (isOpen(atom) && (await decide(atom)))
+      if (isOpen(atom) && (await tryToDecide(atom)))
         for (const dependent of this.dependents.get(atom) ?? []) queue.add(dependent);
     }
   }

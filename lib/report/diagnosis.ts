@@ -1,23 +1,22 @@
 import { baseOf, nameOf, type Token } from '../declarations/tokens.js';
-import type { Environment } from '../environment/environment.js';
 import { ConditionalError, ConfigurationError, WiringError } from '../errors.js';
 import {
   classesOf,
-  closedImportBetween,
   describe,
-  loadersOf,
   moduleOf,
+  pendingCallbacksOf,
+  registrationsFor,
   subjectsOf,
-  type Binding,
+  type Consumer,
   type Member,
+  type Registration,
   type Subject,
 } from '../graph/graph.js';
-import { bindingsFor } from '../plan/candidates.js';
-import { listOf } from '../plan/outcomes.js';
 import type { Plan } from '../plan/plan.js';
-import type { Consumer, Problem } from '../plan/problem.js';
+import type { Problem } from '../plan/problem.js';
 import { MAX_DEAD_ENDS } from '../plan/solver.js';
 import { foreignFailure } from './failures.js';
+import { closedImportBetween, listOf, outcomesOf } from './outcomes.js';
 import { Reasons } from './reasons.js';
 import { printable } from './text.js';
 
@@ -38,7 +37,7 @@ const CONFLICTS = {
 const capped = (lines: string[]): string[] =>
   lines.length > MAX_LINES ? [...lines.slice(0, MAX_LINES), `  … and ${lines.length - MAX_LINES} more lines`] : lines;
 
-function describeCandidate({ member, qualifier, primary, fallback }: Binding): string {
+function describeCandidate({ member, options: { qualifier, primary, fallback } }: Registration): string {
   const marks = [
     qualifier !== undefined && `qualifier "${qualifier}"`,
     primary && 'primary',
@@ -47,8 +46,8 @@ function describeCandidate({ member, qualifier, primary, fallback }: Binding): s
   return `  ${describe(member)}${marks.length > 0 ? `, ${marks.join(', ')}` : ''}`;
 }
 
-export function ambiguity(asker: string, token: Token, contenders: readonly Binding[]): string[] {
-  const fix = contenders[0]?.primary
+export function ambiguity(asker: string, token: Token, contenders: readonly Registration[]): string[] {
+  const fix = contenders[0]?.options.primary
     ? 'Leave only one of them @Primary()'
     : 'Mark one @Primary(), or the others @Fallback()';
   return [
@@ -62,11 +61,8 @@ export function ambiguity(asker: string, token: Token, contenders: readonly Bind
 export class Diagnosis {
   private readonly reasons: Reasons;
 
-  constructor(
-    private readonly plan: Plan,
-    private readonly environment: Environment,
-  ) {
-    this.reasons = new Reasons(plan, environment);
+  constructor(private readonly plan: Plan) {
+    this.reasons = new Reasons(plan);
   }
 
   errorOf(problem: Problem): ConditionalError {
@@ -74,7 +70,9 @@ export class Diagnosis {
     const { subject, condition, error, hint } = problem;
     const what = condition ? `The condition ${condition} of ${describe(subject)}` : describe(subject);
     if (!(error instanceof ConditionalError))
-      return foreignFailure(what, error, (text) => [this.environment.redact(text), ...(hint ? [hint] : [])].join('\n'));
+      return foreignFailure(what, error, (text) =>
+        [this.reasons.environment.redact(text), ...(hint ? [hint] : [])].join('\n'),
+      );
     return condition
       ? new ConfigurationError(`${what} cannot be decided: ${error.message}`, { cause: error.cause ?? error })
       : error;
@@ -87,7 +85,7 @@ export class Diagnosis {
   missedOverride(token: Token): ConditionalError {
     const head = `The override of ${nameOf(token)} hits nothing, because`;
     const named = subjectsOf(this.plan.graph).filter((subject) => classesOf(subject).includes(token));
-    const subjects = [...new Set([...bindingsFor(this.plan.graph, token).map(({ member }) => member), ...named])];
+    const subjects = [...new Set([...registrationsFor(this.plan.graph, token).map(({ member }) => member), ...named])];
     const on = subjects.find(this.plan.isOn);
     if (on?.kind === 'provider') {
       const under = nameOf(on.token);
@@ -113,9 +111,7 @@ export class Diagnosis {
 
   /** Making the application's own provider primary would leave the default in force for everybody else. */
   private whyNoBackOff(member: Member): string[] {
-    const outcomes = [member, member.owner ?? member.module].flatMap(
-      (subject) => this.plan.decisionOf(subject)?.outcomes ?? [],
-    );
+    const outcomes = [member, member.owner ?? member.module].flatMap((subject) => outcomesOf(subject, this.plan) ?? []);
     const [unseen] = outcomes.flatMap((outcome) => outcome.unseen ?? []);
     return unseen
       ? [
@@ -126,7 +122,7 @@ export class Diagnosis {
 
   private otherQualifiers(token: Token): string {
     const base = baseOf(token);
-    const qualifiers = bindingsFor(this.plan.graph, base).flatMap(({ qualifier }) =>
+    const qualifiers = registrationsFor(this.plan.graph, base).flatMap(({ options: { qualifier } }) =>
       qualifier === undefined ? [] : `"${qualifier}"`,
     );
     return base !== token && qualifiers.length > 0
@@ -135,8 +131,8 @@ export class Diagnosis {
   }
 
   /** What was not loaded, and so may hold any token. */
-  unloaded(): Subject[] {
-    return loadersOf(this.plan.graph);
+  private unloaded(): Subject[] {
+    return pendingCallbacksOf(this.plan.graph);
   }
 
   private linesOf(problem: Exclude<Problem, { kind: 'failure' }>): string[] {
@@ -149,10 +145,10 @@ export class Diagnosis {
           ...problem.contenders.flatMap(({ member }) => this.whyNoBackOff(member)),
         ];
       case 'duplicate-qualifier': {
-        const [{ token, qualifier }] = problem.bindings as [Binding];
+        const [{ token, options }] = problem.registrations as [Registration];
         return [
-          `Several candidates for ${nameOf(token)} have the qualifier "${qualifier}":`,
-          ...problem.bindings.map(describeCandidate),
+          `Several candidates for ${nameOf(token)} have the qualifier "${options.qualifier}":`,
+          ...problem.registrations.map(describeCandidate),
           'Rename one, or give them conditions that exclude each other.',
         ];
       }
@@ -211,13 +207,13 @@ export class Diagnosis {
   private missing(consumer: Consumer, token: Token): string[] {
     const { graph, isOn } = this.plan;
     const head = `${describe(consumer)} needs ${nameOf(token)}, but`;
-    const bindings = bindingsFor(graph, token).filter(({ member }) => member !== consumer);
-    const on = bindings.filter(({ member }) => isOn(member));
-    const off = capped(this.reasons.table(bindings.map(({ member }) => member).filter((member) => !isOn(member))));
+    const registrations = registrationsFor(graph, token).filter(({ member }) => member !== consumer);
+    const on = registrations.filter(({ member }) => isOn(member));
+    const off = capped(this.reasons.table(registrations.map(({ member }) => member).filter((member) => !isOn(member))));
     if (on.length > 0)
       return [
         `${head} no provider of it is visible there:`,
-        ...capped(on.flatMap((binding) => this.hidden(binding, consumer))),
+        ...capped(on.flatMap((registration) => this.hidden(registration, consumer))),
         ...off,
         'Export it, and import its module.',
       ];
@@ -226,15 +222,15 @@ export class Diagnosis {
 
     const unloaded = capped(this.reasons.table(this.unloaded()));
     return [
-      `${head} nothing ${bindingsFor(graph, token).length > 0 ? 'else ' : ''}provides it.${this.otherQualifiers(token)}`,
+      `${head} nothing ${registrationsFor(graph, token).length > 0 ? 'else ' : ''}provides it.${this.otherQualifiers(token)}`,
       ...(unloaded.length > 0 ? ['It may be in one of these, which are off and so were not loaded:', ...unloaded] : []),
       'Provide it, or mark the dependency @Optional().',
     ];
   }
 
-  private hidden({ member, exported }: Binding, consumer: Consumer): string[] {
+  private hidden({ member, exported }: Registration, consumer: Consumer): string[] {
     if (!exported) return [`  ${member.name} is private to ${member.module.name}, which does not export it`];
-    const edge = closedImportBetween(moduleOf(consumer), member.module, this.plan.isOn);
+    const edge = closedImportBetween(moduleOf(consumer), member.module, this.plan);
     const why = edge
       ? `whose import in ${edge.module.name} is off: ${this.reasons.chain(edge).join(' <- ')}`
       : `which ${moduleOf(consumer).name} does not import`;

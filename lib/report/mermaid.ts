@@ -1,8 +1,9 @@
 import type { Rule } from '../declarations/rules.js';
 import { nameOf } from '../declarations/tokens.js';
-import { hostOf, nameOfSubject, type ModuleNode } from '../graph/graph.js';
+import { hostOf, nameOfSubject, readAll, type ModuleNode } from '../graph/graph.js';
 import { isConfigModule } from '../nest/config.js';
-import { isWiredByLibrary, type ReportSource } from './plan-report.js';
+import type { Wiring } from '../wiring/wiring.js';
+import { isWiredByLibrary } from './plan-report.js';
 
 /** Anything that Mermaid, HTML or Markdown could take for markup becomes a character code. */
 const escaped = (text: string): string =>
@@ -11,8 +12,9 @@ const label = (lines: readonly string[]): string => `"${lines.map(escaped).join(
 const conditions = (rules: readonly Rule[]): string[] => rules.map(({ description }) => description);
 
 /** Modules as boxes, their conditional members and candidates rounded, tokens as hexagons. What is off is grey. */
-export function mermaidOf({ plan, wiring }: ReportSource): string {
-  const { graph, isOn } = plan;
+export function mermaidOf(wiring: Wiring): string {
+  const { graph, isOn } = wiring.plan;
+  readAll(graph);
   const lines = ['flowchart LR', 'classDef off fill:#f2f2f2,stroke:#bbb,color:#888,stroke-dasharray:4 3'];
   const ids = new Map<unknown, string>();
   const node = (key: unknown, [open, close]: [string, string], text: string[], on: boolean): void => {
@@ -35,23 +37,32 @@ export function mermaidOf({ plan, wiring }: ReportSource): string {
       link(module, isOn(edge) ? '-->' : '-.->', edge.target ?? edge, conditions(edge.rules));
     }
     for (const member of module.members.filter(
-      (candidate) => isWiredByLibrary(candidate) || candidate.bindings.some(({ token }) => wiring.isManaged(token)),
+      (candidate) =>
+        isWiredByLibrary(candidate) || candidate.registrations.some(({ token }) => wiring.hasCandidates(token)),
     )) {
       node(member, ['(', ')'], [nameOfSubject(member), ...conditions(member.rules)], isOn(member));
       link(ids.has(hostOf(member)) ? hostOf(member) : module, isOn(member) ? '---' : '-.-', member);
     }
   }
 
-  for (const [token, bindings] of graph.bindings) {
-    if (!wiring.isManaged(token)) continue;
+  for (const [token, registrations] of graph.registrations) {
+    if (!wiring.hasCandidates(token)) continue;
     const resolution = wiring.resolveAnywhere(token);
-    node(bindings, ['{{', '}}'], [nameOf(token)], resolution.kind !== 'missing');
-    for (const { member, qualifier, primary, fallback } of bindings.filter((binding) => ids.has(binding.member))) {
+    node(registrations, ['{{', '}}'], [nameOf(token)], resolution.kind !== 'missing');
+    for (const {
+      member,
+      options: { qualifier, primary, fallback },
+    } of registrations.filter((registration) => ids.has(registration.member))) {
       const wins = resolution.kind === 'one' && resolution.member === member;
       const marks = [qualifier, primary && 'primary', fallback && 'fallback', wins && 'wins'].filter(
         (mark) => typeof mark === 'string',
       );
-      link(member, wins ? '==>' : isOn(member) ? '-->' : '-.->', bindings, marks.length > 0 ? [marks.join(', ')] : []);
+      link(
+        member,
+        wins ? '==>' : isOn(member) ? '-->' : '-.->',
+        registrations,
+        marks.length > 0 ? [marks.join(', ')] : [],
+      );
     }
   }
   return lines.join('\n  ');

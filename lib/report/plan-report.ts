@@ -3,18 +3,19 @@ import type { Environment } from '../environment/environment.js';
 import {
   classesOf,
   isCandidate,
-  loadersOf,
   moduleOf,
   nameOfSubject,
+  pendingCallbacksOf,
+  registrationsFor,
   subjectsOf,
+  type Consumer,
   type Member,
   type ModuleNode,
   type Subject,
 } from '../graph/graph.js';
-import { bindingsFor } from '../plan/candidates.js';
 import type { Plan } from '../plan/plan.js';
-import type { Consumer } from '../plan/problem.js';
-import type { Resolution, Wiring } from '../plan/wiring.js';
+import { askersIn } from '../wiring/injections.js';
+import type { Resolution, Wiring } from '../wiring/wiring.js';
 import {
   ConditionReport,
   type ConditionOutcome,
@@ -22,20 +23,14 @@ import {
   type ReportEntry,
   type ReportJson,
 } from './condition-report.js';
+import { outcomesOf } from './outcomes.js';
 import { Reasons } from './reasons.js';
 import { choiceLines, entryLines, reportText } from './text.js';
 
-/** A consumer that asks for a bare token among candidates. */
-export interface Ask {
-  readonly consumer: Consumer;
-  readonly token: Token;
-}
-
+/** A wiring, and the environment that it was decided in. */
 export interface ReportSource {
-  readonly plan: Plan;
   readonly wiring: Wiring;
   readonly environment: Environment;
-  readonly asks: readonly Ask[];
 }
 
 /** Whether a member is worth showing even when it is on. */
@@ -45,15 +40,15 @@ export const isWiredByLibrary = (member: Member): boolean =>
 /** The report over a plan. Nothing is put into words until somebody reads it. */
 export class PlanReport extends ConditionReport {
   /** The boot, then each lazy module. Private in fact, so that logging the report shows no configuration. */
-  readonly #stages: () => readonly ReportSource[];
+  readonly #history: readonly ReportSource[];
 
-  constructor(stages: () => readonly ReportSource[]) {
+  constructor(history: readonly ReportSource[]) {
     super();
-    this.#stages = stages;
+    this.#history = history;
   }
 
   toJSON(): ReportJson {
-    const view = new View(this.#stages());
+    const view = new View(this.#history);
     const entries = subjectsOf(view.plan.graph).filter((subject) => view.isNotable(subject));
     return {
       profiles: [...view.profiles],
@@ -67,16 +62,16 @@ export class PlanReport extends ConditionReport {
   }
 
   explain(token: Token): string {
-    const view = new View(this.#stages());
+    const view = new View(this.#history);
     const { graph } = view.plan;
     const named = (subject: Subject): boolean =>
       classesOf(subject).includes(token) || (subject.kind !== 'import' && subject.name === token);
     const subjects = new Set([
-      ...bindingsFor(graph, token).map(({ member }) => member),
+      ...registrationsFor(graph, token).map(({ member }) => member),
       ...subjectsOf(graph).filter(named),
     ]);
     if (subjects.size === 0) {
-      const unloaded = loadersOf(graph);
+      const unloaded = pendingCallbacksOf(graph);
       const hint =
         unloaded.length > 0
           ? [' It may be in one of these, which are off and so were not loaded:', ...view.reasons.table(unloaded)]
@@ -91,14 +86,16 @@ export class PlanReport extends ConditionReport {
   }
 }
 
+/** The state of an application at the moment when its report is read. */
 class View {
   readonly plan: Plan;
   readonly reasons: Reasons;
   readonly profiles: readonly string[];
   private readonly wiring: Wiring;
 
-  constructor(private readonly stages: readonly ReportSource[]) {
-    const { plan, wiring, environment } = stages.at(-1) as ReportSource;
+  constructor(private readonly history: readonly ReportSource[]) {
+    const { wiring, environment } = history.at(-1) as ReportSource;
+    const { plan } = wiring;
     this.plan = plan;
     this.wiring = wiring;
     this.reasons = new Reasons(plan, environment);
@@ -144,7 +141,7 @@ class View {
     const importers = subject.kind === 'module' ? subject.importers : hosted ? subject.module.importers : [];
     const counted = importers.some(this.plan.isOn) ? importers.filter(this.plan.isOn) : importers;
     return [...counted, subject]
-      .flatMap((decided) => this.plan.decisionOf(decided)?.outcomes ?? [])
+      .flatMap((decided) => outcomesOf(decided, this.plan) ?? [])
       .map((outcome) => ({
         condition: outcome.condition,
         matched: outcome.matched,
@@ -181,14 +178,14 @@ class View {
       if (consumer) known.consumers.push(consumer.name);
     };
     const { graph } = this.plan;
-    for (const [token, bindings] of graph.bindings) {
-      if (bindings.length < 2 || !this.wiring.isManaged(token)) continue;
+    for (const [token, registrations] of graph.registrations) {
+      if (registrations.length < 2 || !this.wiring.hasCandidates(token)) continue;
       const seen = this.wiring.visible(graph.root, token);
       const candidates = (seen.length > 0 ? seen : this.wiring.live(token)).map(({ member }) => member);
       add(token, graph.root, this.wiring.resolveAnywhere(token), candidates);
     }
-    for (const { wiring, asks } of this.stages) {
-      for (const { consumer, token } of asks) {
+    for (const { wiring } of this.history) {
+      for (const { consumer, token } of askersIn(wiring)) {
         const module = moduleOf(consumer);
         add(
           token,

@@ -1,21 +1,26 @@
-import type { Environment } from '../environment/environment.js';
-import { hostOf, nameOfSubject, type Subject } from '../graph/graph.js';
-import type { Outcome, Plan } from '../plan/plan.js';
+import { hostOf, nameOfSubject, readAll, type Subject } from '../graph/graph.js';
+import type { Evaluations } from '../plan/evaluations.js';
+import type { Plan } from '../plan/plan.js';
+import { outcomesOf, type Outcome } from './outcomes.js';
 
 /** A long chain of causes shows this many steps from each end. */
 const SHOWN_STEPS = 3;
 
-interface Step {
+/** Why one subject is off, and what is off before it. */
+interface Reason {
   readonly text: string;
   readonly next?: Subject;
 }
 
 /** Says why things are off. */
 export class Reasons {
+  /** Reads the modules that are off, since the reasons may be in them. */
   constructor(
     readonly plan: Plan,
-    private readonly environment: Environment,
-  ) {}
+    readonly environment = (plan.evaluations as Evaluations).environment,
+  ) {
+    readAll(plan.graph);
+  }
 
   messageOf({ message, unset = [] }: Outcome): string {
     const nearMiss = unset.map((name) => this.environment.nearMiss(name)).find(Boolean);
@@ -28,7 +33,7 @@ export class Reasons {
     const seen = new Set<Subject>();
     for (let current: Subject | undefined = subject; current && !seen.has(current);) {
       seen.add(current);
-      const step: Step = this.step(current);
+      const step: Reason = this.step(current);
       lines.push(lines.length === 0 ? step.text : `${nameOfSubject(current)}: ${step.text}`);
       current = step.next;
     }
@@ -47,10 +52,10 @@ export class Reasons {
     );
   }
 
-  step(subject: Subject): Step {
-    const decision = this.plan.decisionOf(subject);
-    if (decision) {
-      const failed = decision.outcomes.filter(({ matched }) => !matched);
+  step(subject: Subject): Reason {
+    const outcomes = outcomesOf(subject, this.plan);
+    if (outcomes) {
+      const failed = outcomes.filter(({ matched }) => !matched);
       const text = failed.map((outcome) => this.messageOf(outcome)).join('; ') || 'its conditions cannot be decided';
       return { text, next: failed.flatMap(({ causes = [] }) => causes)[0] };
     }

@@ -1,5 +1,5 @@
-import { listOf } from '../plan/outcomes.js';
 import type { ReportChoice, ReportEntry, ReportJson } from './condition-report.js';
+import { listOf } from './outcomes.js';
 
 /** Names and messages come from the application, and must not move the cursor or forge a line. */
 export const printable = (text: string): string =>

@@ -2,12 +2,10 @@ import type { DynamicModule, INestApplication, Provider, Type } from '@nestjs/co
 import { Test, type TestingModule, type TestingModuleBuilder } from '@nestjs/testing';
 import { applicationDirectory } from '../api/modules/application-directory.js';
 import { ConditionalModule } from '../api/modules/conditional.module.js';
-import { checkRootOptions } from '../api/modules/options.js';
-import { rootBundle } from '../api/modules/root-bundle.js';
+import { checkRootOptions, rootCallOf } from '../api/modules/options.js';
 import type { ModuleEntry } from '../api/modules/when.js';
-import type { Harness } from '../boot/settings.js';
-import { bundleModule } from '../declarations/bundle.js';
 import { at, checkToken } from '../declarations/checks.js';
+import { dynamicModuleOf, type RunnerOptions } from '../declarations/module-call.js';
 import type { Token } from '../declarations/tokens.js';
 import { assignmentsOf, type Properties } from '../environment/assignments.js';
 import { Overlay } from '../environment/overlay.js';
@@ -15,7 +13,8 @@ import { packageNameOf } from '../environment/packages.js';
 import { profileNames } from '../environment/profiles.js';
 import { ConditionalError, messageOf } from '../errors.js';
 import { install } from '../install.js';
-import { forgetStart } from '../nest/lookup.js';
+import { forgetStart } from '../nest/context.js';
+import type { ConditionReport } from '../report/condition-report.js';
 import {
   StartedContext,
   type ApplicationContext,
@@ -66,7 +65,7 @@ const EMPTY: Recipe = {
  * });
  */
 export class ApplicationContextRunner {
-  private readonly recipe = EMPTY;
+  private recipe = EMPTY;
   private readonly directory = applicationDirectory(ApplicationContextRunner);
 
   withModules(...modules: ModuleEntry[]): ApplicationContextRunner {
@@ -149,8 +148,12 @@ export class ApplicationContextRunner {
   }
 
   private changing(changes: Partial<Recipe>): ApplicationContextRunner {
-    const runner = Object.create(Object.getPrototypeOf(this) as object) as ApplicationContextRunner;
-    return Object.assign(runner, this, { recipe: { ...this.recipe, ...changes } });
+    const runner = Object.setPrototypeOf(
+      { ...this },
+      Object.getPrototypeOf(this) as object,
+    ) as ApplicationContextRunner;
+    runner.recipe = { ...this.recipe, ...changes };
+    return runner;
   }
 
   private runWith<T>(
@@ -191,20 +194,16 @@ export class ApplicationContextRunner {
 
   private builder(variables: Changes, start: Start): TestingModuleBuilder {
     install();
-    const { imports, providers, controllers, autoConfigurations, exclude, overrides, customizers, ...given } =
-      this.recipe;
-    const harness: Harness = {
-      properties: new Overlay(given.properties),
-      variables,
-      profiles: given.profiles,
-      hiddenPackages: given.hiddenPackages,
-      isolated: true,
-      required: overrides.map(([token]) => token),
-      onReport: (report) => (start.report = report),
+    const { imports, providers, controllers, autoConfigurations, exclude, overrides, customizers } = this.recipe;
+    const { properties, profiles, hiddenPackages } = this.recipe;
+    const runner: RunnerOptions = {
+      given: { properties: new Overlay(properties), variables, profiles, hiddenPackages },
+      requiredOverrides: overrides.map(([token]) => token),
+      onReport: (report) => (start.report = report as ConditionReport),
     };
     const options = { imports, providers, controllers, autoConfigurations, exclude };
-    const bundle = { ...rootBundle('ApplicationContextRunner', options, this.directory, harness), wraps: true };
-    const builder = Test.createTestingModule({ imports: [bundleModule(ConditionalModule, bundle)] });
+    const call = rootCallOf('ApplicationContextRunner', options, this.directory, runner);
+    const builder = Test.createTestingModule({ imports: [dynamicModuleOf(ConditionalModule, call)] });
     for (const [token, value] of overrides) builder.overrideProvider(token).useValue(value);
     return customizers.reduce<TestingModuleBuilder>((current, customize) => customize(current) ?? current, builder);
   }

@@ -3,7 +3,7 @@ import { allCandidates } from '../api/candidates/all-candidates.js';
 import { at, checkToken } from '../declarations/checks.js';
 import { nameOf, type Token } from '../declarations/tokens.js';
 import { ConditionalError, WiringError } from '../errors.js';
-import { countOf, isUnknownElement } from '../nest/lookup.js';
+import { countOf, isUnknownElement } from '../nest/context.js';
 import type { ConditionReport } from '../report/condition-report.js';
 
 /** An application that a runner started, or failed to start. */

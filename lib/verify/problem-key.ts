@@ -20,7 +20,7 @@ export function keyOf(problem: Problem, graph: Graph): string {
     case 'circular':
       return `${problem.kind} ${all(problem.cycle)}`;
     case 'duplicate-qualifier':
-      return `${problem.kind} ${nameOf(problem.bindings[0]?.token)} ${problem.bindings[0]?.qualifier}`;
+      return `${problem.kind} ${nameOf(problem.registrations[0]?.token)} ${problem.registrations[0]?.options.qualifier}`;
     case 'off-enhancer':
     case 'outranked-enhancer':
       return `${problem.kind} ${all([problem.enhancer, problem.enhancer.owner ?? problem.enhancer])}`;

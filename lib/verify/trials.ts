@@ -1,16 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Application } from '../application.js';
 import { valueFor } from '../binding/value.js';
-import { inspect } from '../boot/inspection.js';
-import type { Planning } from '../boot/planning.js';
 import type { Rule } from '../declarations/rules.js';
 import type { ValueRequest } from '../declarations/tokens.js';
 import { Environment, type Observation } from '../environment/environment.js';
 import { adjustConfig, Overlay } from '../environment/overlay.js';
 import { describe } from '../graph/graph.js';
-import { Answers } from '../plan/answers.js';
-import { holdsIn } from '../plan/certain-loaders.js';
-import type { Problem } from '../plan/problem.js';
+import { inspectApplication } from '../install.js';
+import { Evaluations } from '../plan/evaluations.js';
 import { Diagnosis } from '../report/diagnosis.js';
+import { planModules, problemsOf, wire } from '../steps.js';
+import { liveInjectionsOf, valueRequestsIn } from '../wiring/injections.js';
 import type { VerifyOptions } from './options.js';
 import { keyOf } from './problem-key.js';
 import { AS_CONFIGURED, type Combination, type Variable, type Variables } from './variables.js';
@@ -44,22 +44,22 @@ export function withProperties(environment: Environment, properties: [string, un
 export class Trials {
   /** What failed on a made-up value, or read the configuration, and so is not covered. */
   readonly notVaried = new Set<string>();
-  private readonly baseline: Answers;
-  private readonly readByLoaders: Observation[] = [];
+  private readonly baseline: Evaluations;
+  private readonly readByCallbacks: Observation[] = [];
   private hasCalled = false;
 
   constructor(
     private readonly root: unknown,
-    private readonly planning: Planning,
+    private readonly app: Application,
     private readonly environment: Environment,
     private readonly variables: Variables,
     private readonly options: VerifyOptions,
   ) {
-    this.baseline = new Answers(this.environmentOf(new Map()));
+    this.baseline = new Evaluations(this.environmentOf(new Map()));
   }
 
   async holds(rule: Rule, combination: Combination): Promise<boolean> {
-    return holdsIn([rule], this.answersOf(combination));
+    return (await this.evaluationsOf(combination).decide([rule])) === true;
   }
 
   profilesOf(combination: Combination): readonly string[] {
@@ -71,35 +71,39 @@ export class Trials {
   async findings(combination: Combination): Promise<Finding[]> {
     const environment = this.environmentOf(combination);
     // The graph holds what each function gave when it was first called, which it may not give here.
-    const isStale = this.readByLoaders.some(({ value, read }) => !isDeepStrictEqual(read(environment), value));
-    const findings = await this.plan(isStale ? await inspect(this.root) : this.planning, combination, environment);
+    const isStale = this.readByCallbacks.some(({ value, read }) => !isDeepStrictEqual(read(environment), value));
+    const findings = await this.plan(
+      isStale ? await inspectApplication(this.root) : this.app,
+      combination,
+      environment,
+    );
     return findings.length > 0 && this.hasCalled && !isStale
-      ? this.plan(await inspect(this.root), combination, environment)
+      ? this.plan(await inspectApplication(this.root), combination, environment)
       : findings;
   }
 
-  private async plan(planning: Planning, combination: Combination, environment: Environment): Promise<Finding[]> {
-    const { stage, problems, values } = await planning.draft(this.answersOf(combination, environment));
-    for (const { subject, observations, failed } of stage.calls) {
+  private async plan(app: Application, combination: Combination, environment: Environment): Promise<Finding[]> {
+    const decided = await planModules(app, this.evaluationsOf(combination, environment));
+    const wiring = wire(app, decided.plan);
+    const injections = liveInjectionsOf(wiring);
+    const problems = problemsOf(decided, wiring, injections, true);
+    for (const { subject, observations, failure } of decided.calls) {
       this.hasCalled = true;
-      if (planning === this.planning && !failed) this.readByLoaders.push(...observations);
+      if (app === this.app && !failure) this.readByCallbacks.push(...observations);
       if (subject.kind === 'import' && observations.length > 0) {
         this.notVaried.add(
           `The importWhen of ${describe(subject)} reads the configuration, and may give another module for other values`,
         );
       }
     }
-    for (const request of values) this.checkValue(request, environment);
+    for (const request of valueRequestsIn(injections)) this.checkValue(request, environment);
 
     const listed = this.variables.listed();
     const isMadeUp = [...combination].some(
       ([variable, choice]) => variable.kind !== 'profile' && choice !== AS_CONFIGURED && !listed.includes(variable),
     );
-    const isOwnCode = (problem: Problem): boolean =>
-      problem.kind === 'failure' &&
-      (problem.custom === true || stage.calls.some(({ subject, failed }) => failed && subject === problem.subject));
-    const diagnosis = new Diagnosis(stage.plan, environment);
-    const inconclusive = isMadeUp ? problems.filter(isOwnCode) : [];
+    const diagnosis = new Diagnosis(decided.plan);
+    const inconclusive = isMadeUp ? problems.filter((problem) => problem.kind === 'failure' && problem.custom) : [];
     for (const problem of inconclusive) {
       this.notVaried.add(
         `Some combinations were skipped, because with their made-up values: ${diagnosis.errorOf(problem).message}`,
@@ -107,7 +111,7 @@ export class Trials {
     }
     if (inconclusive.length > 0) return [];
     return problems.map((problem) => ({
-      key: keyOf(problem, planning.graph),
+      key: keyOf(problem, app.reader.graph),
       message: () => diagnosis.errorOf(problem).message,
     }));
   }
@@ -121,14 +125,14 @@ export class Trials {
     }
   }
 
-  /** A rule that reads nothing of what the combination changes keeps its first answer. */
-  private answersOf(combination: Combination, environment = this.environmentOf(combination)): Answers {
+  /** A rule that reads nothing of what the combination changes keeps its first evaluation. */
+  private evaluationsOf(combination: Combination, environment = this.environmentOf(combination)): Evaluations {
     const changed = new Set(
       [...combination].flatMap(([variable, choice]) => (choice === AS_CONFIGURED ? [] : [variable])),
     );
     const isUntouched = (rule: Rule): boolean => !this.variables.of([rule]).some((variable) => changed.has(variable));
-    return new Answers(environment, (rule) =>
-      (rule.custom ? changed.size === 0 : isUntouched(rule)) ? this.baseline.to(rule) : undefined,
+    return new Evaluations(environment, (rule) =>
+      (rule.custom ? changed.size === 0 : isUntouched(rule)) ? this.baseline.of(rule) : undefined,
     );
   }
 

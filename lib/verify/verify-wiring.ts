@@ -1,12 +1,12 @@
 import type { ModuleEntry } from '../api/modules/when.js';
-import { inspect } from '../boot/inspection.js';
 import { at } from '../declarations/checks.js';
 import { leavesOf } from '../declarations/rules.js';
 import { flattened } from '../environment/overlay.js';
 import { isSet } from '../environment/values.js';
-import { describe, subjectsOf, type Graph } from '../graph/graph.js';
-import { Answers } from '../plan/answers.js';
-import { clausesFor } from '../plan/planner.js';
+import { describe, readAll, subjectsOf, type Graph, type Subject } from '../graph/graph.js';
+import { inspectApplication } from '../install.js';
+import { Evaluations } from '../plan/evaluations.js';
+import { emptyPlan, loadEnvironment } from '../steps.js';
 import { interactingGroups } from './groups.js';
 import { ruledOutBy, type VerifyOptions } from './options.js';
 import { MAX_COMBINATIONS, Search, type Found } from './search.js';
@@ -43,7 +43,7 @@ function unvariedIn(graph: Graph): string[] {
     ...(subject.kind === 'factory'
       ? [`${describe(subject)} is a factory, whose result is known only for the values that it was called with`]
       : []),
-    ...(subject.kind === 'import' && subject.load ? [`${describe(subject)} was never loaded`] : []),
+    ...(subject.kind === 'import' && subject.callback ? [`${describe(subject)} was never loaded`] : []),
   ]);
 }
 
@@ -60,19 +60,23 @@ export async function verifyWiring(rootModule: ModuleEntry, given: VerifyOptions
     ...given,
     fixed: Object.fromEntries(Object.entries(given.fixed ?? {}).flatMap(([name, value]) => flattened(name, value))),
   };
-  const planning = await inspect(rootModule);
-  const { graph } = planning;
-  const environment = withProperties(await planning.certainEnvironment(), Object.entries(options.fixed));
+  const app = await inspectApplication(rootModule);
+  const { graph } = app.reader;
+  const environment = withProperties(await loadEnvironment(app), Object.entries(options.fixed));
   const variables = new Variables(environment, options);
-  const trials = new Trials(rootModule, planning, environment, variables, options);
+  const trials = new Trials(rootModule, app, environment, variables, options);
   const search = new Search(trials, variables, never, options.onProgress);
 
   // A combination may call an importWhen or a factory, which brings conditions of its own.
-  for (let known = -1; known !== subjectsOf(graph).length;) {
-    const subjects = subjectsOf(graph);
+  const allSubjects = (): Subject[] => {
+    readAll(graph);
+    return subjectsOf(graph);
+  };
+  for (let known = -1; known !== allSubjects().length;) {
+    const subjects = allSubjects();
     known = subjects.length;
     variables.learn([...never, ...subjects.flatMap(({ rules }) => rules)]);
-    await search.run(interactingGroups(graph, clausesFor(planning.requestFor(new Answers(environment))), variables));
+    await search.run(interactingGroups(emptyPlan(app, new Evaluations(environment)), variables));
   }
 
   const isFixedInCode = !options.profiles && isSet(environment.sources.profiles.active);

@@ -18,7 +18,7 @@ const isScope = (value: unknown): boolean => [Scope.DEFAULT, Scope.REQUEST, Scop
  * regular(@Value('storage.url') url: string): Promise<StorageAccess> { … }
  */
 export function Provides(token: Token, options: ProvidesOptions = {}): ClassOrMethodDecorator {
-  return classOrMethodDecorator('Provides', ({ provides }, isMethod) => {
+  return classOrMethodDecorator('Provides', (declaration, isMethod) => {
     checkToken(token);
     checkOptions(
       options,
@@ -29,8 +29,8 @@ export function Provides(token: Token, options: ProvidesOptions = {}): ClassOrMe
         `list { provide: ${nameOf(token)}, useClass } in "providers" instead. The conditions of the class apply there.`,
       );
     }
-    if (provides.some((entry) => entry.token === token))
+    if (declaration.provides.some((entry) => entry.token === token))
       throw new DeclarationError(`it names ${nameOf(token)} twice. Keep one.`);
-    provides.unshift({ token, options });
+    declaration.provides = [{ token, options }, ...declaration.provides];
   });
 }

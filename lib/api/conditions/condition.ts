@@ -34,10 +34,10 @@ export function ruleOf(condition: Condition): Rule {
 }
 
 export function conditionDecorator(name: string, ...conditions: Condition[]): ClassOrMethodDecorator {
-  return classOrMethodDecorator(name, ({ rules }) => {
+  return classOrMethodDecorator(name, (declaration) => {
     if (conditions.length === 0) throw new DeclarationError('give it at least one condition.');
     // Decorators are applied from the bottom up, and the report reads from the top down.
-    rules.unshift(...conditions.map(ruleOf));
+    declaration.rules = conditions.map(ruleOf).concat(declaration.rules);
   });
 }
 

@@ -10,6 +10,8 @@ export function AutoConfiguration(options: AutoConfigurationOptions = {}): Class
   return classDecorator('AutoConfiguration', (type) => {
     checkOptions(options, { before: isClassList, after: isClassList, order: isNumber });
     // Whether it is a module is known only later: @Module() may be applied after this.
-    Object.assign(declareClass(type), { autoConfiguration: options, configuration: true });
+    const declaration = declareClass(type);
+    declaration.autoConfiguration = options;
+    declaration.configuration = true;
   });
 }

@@ -1,12 +1,11 @@
 import type { DynamicModule } from '@nestjs/common';
-import { bundleModule, type ConditionalMembers } from '../../declarations/bundle.js';
 import { at, checkOptions } from '../../declarations/checks.js';
+import { dynamicModuleOf, type ConditionalMembers } from '../../declarations/module-call.js';
 import { install } from '../../install.js';
 import type { BuiltInCondition } from '../conditions/condition.js';
 import { applicationDirectory } from './application-directory.js';
 import { onVariable, type VariableTest } from './on-variable.js';
-import { checkRootOptions, MEMBERS, type ConditionalModuleOptions } from './options.js';
-import { rootBundle } from './root-bundle.js';
+import { checkRootOptions, MEMBERS, rootCallOf, type ConditionalModuleOptions } from './options.js';
 import { when, type ModuleEntry } from './when.js';
 
 /** Lets an application wire itself from its configuration. */
@@ -22,7 +21,7 @@ export class ConditionalModule {
     const name = 'ConditionalModule.forRoot()';
     at(name, () => checkRootOptions(options));
     const directory = applicationDirectory(Reflect.get(ConditionalModule, 'forRoot'));
-    return bundleModule(ConditionalModule, rootBundle(name, options, directory));
+    return dynamicModuleOf(ConditionalModule, rootCallOf(name, options, directory));
   }
 
   /** Members that are exported to the importing module only. */
@@ -30,7 +29,7 @@ export class ConditionalModule {
     install();
     const name = 'ConditionalModule.forFeature()';
     at(name, () => checkOptions(members, MEMBERS));
-    return bundleModule(ConditionalModule, { name, members });
+    return dynamicModuleOf(ConditionalModule, { name, members });
   }
 
   /**
@@ -45,7 +44,7 @@ export class ConditionalModule {
     const isStock = typeof condition === 'string' || typeof condition === 'function';
     const members = { imports: [when(isStock ? onVariable(condition) : condition, module)] };
     return Promise.resolve(
-      bundleModule(ConditionalModule, { name: 'ConditionalModule.registerWhen()', members, standalone: isStock }),
+      dynamicModuleOf(ConditionalModule, { name: 'ConditionalModule.registerWhen()', members, standalone: isStock }),
     );
   }
 }

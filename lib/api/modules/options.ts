@@ -1,9 +1,9 @@
 import type { DynamicModule, Type } from '@nestjs/common';
 import type { AsyncOptions } from '../../async/async-executor.js';
-import type { ConditionalMembers } from '../../declarations/bundle.js';
 import { checkOptions, isClassList, isFlag, isFunction, isList, type Check } from '../../declarations/checks.js';
 import { declarationOf } from '../../declarations/class-declaration.js';
 import { unwrap } from '../../declarations/entries.js';
+import type { ConditionalMembers, ModuleCall, RunnerOptions } from '../../declarations/module-call.js';
 import { nameOf } from '../../declarations/tokens.js';
 import type { ProfileOptions } from '../../environment/profiles.js';
 import { isRecord } from '../../environment/values.js';
@@ -65,4 +65,23 @@ export function checkRootOptions(options: ConditionalModuleOptions): void {
       );
     }
   }
+}
+
+const asList = (names?: string | readonly string[]): readonly string[] | undefined =>
+  typeof names === 'string' ? [names] : names;
+
+/** Sorts the options of `forRoot` into members and settings. */
+export function rootCallOf(
+  name: string,
+  options: ConditionalModuleOptions,
+  directory: string,
+  runner?: RunnerOptions,
+): ModuleCall {
+  const { imports = [], providers, controllers, factories, autoConfigurations = [], profiles, ...others } = options;
+  const settings = {
+    ...others,
+    profiles: profiles && { ...profiles, active: asList(profiles.active), default: asList(profiles.default) },
+  };
+  const members = { imports: [...imports, ...autoConfigurations], providers, controllers, factories };
+  return { name, members, root: { settings, directory, runner } };
 }

@@ -1,7 +1,7 @@
 import type { DynamicModule, ForwardReference, Provider, Type } from '@nestjs/common';
 import type { ConfigService } from '@nestjs/config';
 import { at } from '../../declarations/checks.js';
-import { createMarker, isLoad, type ConditionalFactory } from '../../declarations/entries.js';
+import { createMarker, isCallback, type ConditionalFactory } from '../../declarations/entries.js';
 import { nameOf } from '../../declarations/tokens.js';
 import type { ConditionContext } from '../../environment/environment.js';
 import { DeclarationError } from '../../errors.js';
@@ -56,10 +56,10 @@ export function importWhen(
   install();
   const rule = at('importWhen()', () => ruleOf(condition));
   refuseGraphRules('importWhen()', [rule]);
-  if (!isLoad(load)) {
+  if (!isCallback(load)) {
     throw new DeclarationError(
       `importWhen(${rule.description}) takes a function that gives the module. For a module that is loaded already, use when().`,
     );
   }
-  return createMarker('importWhen', { rule, load });
+  return createMarker('importWhen', { rule, callback: load });
 }

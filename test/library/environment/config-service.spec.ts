@@ -1,7 +1,6 @@
 import { describe, expect, it, jest } from '@jest/globals';
 import { Inject, Injectable, Optional, Scope } from '@nestjs/common';
 import { ConfigModule, ConfigService, registerAs } from '@nestjs/config';
-import { ModuleRef } from '@nestjs/core';
 import { Test } from '@nestjs/testing';
 import { z } from 'zod';
 import { Conditional, ConditionalModule, importWhen, onProperty, when } from 'nestjs-conditional';
@@ -201,10 +200,9 @@ describe('a ConfigService of your own', () => {
   it.each([
     ['has a condition', classNamed('Vault', Conditional(always)), /needs Vault, which depends on a condition/],
     ['is request-scoped', classNamed('Vault', Injectable({ scope: Scope.REQUEST })), /Vault is request-scoped/],
-    ['belongs to the application', ModuleRef, /needs ModuleRef/],
   ])('is refused when what it injects %s', async (_case, type, message) => {
     const config = { provide: ConfigService, useFactory: () => custom, inject: [type] };
-    await expect(isOn([], type === ModuleRef ? [config] : [config, type])).rejects.toThrow(message);
+    await expect(isOn([], [config, type])).rejects.toThrow(message);
   });
 
   it('is refused without a get()', async () => {

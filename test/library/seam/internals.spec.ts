@@ -7,7 +7,7 @@ import { InstanceLinksHost } from '@nestjs/core/injector/instance-links-host.js'
 import { InstanceLoader } from '@nestjs/core/injector/instance-loader.js';
 import { DependenciesScanner } from '@nestjs/core/scanner.js';
 import { Test } from '@nestjs/testing';
-import { countOf, isUnknownDependency, isUnknownElement } from '../../../lib/nest/lookup.js';
+import { countOf, isUnknownDependency, isUnknownElement } from '../../../lib/nest/context.js';
 import { middlewareClassOf } from '../../../lib/nest/enhancers.js';
 import { closing, moduleNamed, start } from '../setup.js';
 

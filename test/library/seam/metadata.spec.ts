@@ -12,6 +12,7 @@ import {
   propertyType,
 } from '../../../lib/nest/injections.js';
 import * as metadata from '../../../lib/nest/metadata.js';
+import { scopeOf } from '../../../lib/nest/providers.js';
 import { isCoreToken, isGlobalEnhancerToken } from '../../../lib/nest/tokens.js';
 import { classNamed, moduleNamed, start } from '../setup.js';
 
@@ -39,7 +40,7 @@ describe("what Nest's decorators write is read back", () => {
   it('a scope', () => {
     const useClass = classNamed('Scoped', Injectable({ scope: Scope.REQUEST }));
     const providers = [useClass, { provide: 'a', useClass }, { provide: 'a', useClass, scope: Scope.TRANSIENT }];
-    expect(providers.map(metadata.scopeOf)).toEqual([Scope.REQUEST, Scope.REQUEST, Scope.TRANSIENT]);
+    expect(providers.map(scopeOf)).toEqual([Scope.REQUEST, Scope.REQUEST, Scope.TRANSIENT]);
   });
 
   class Typed {}
@@ -116,8 +117,13 @@ describe('@nestjs/config', () => {
     expect(config.loadedTreeOf(service)).toEqual({ port: 80, cache: { ttl: 5 } });
   });
 
-  it('makes a ConfigService from a tree', () => {
-    expect(config.configServiceOf({ cache: { ttl: 5 } }).get('cache.ttl')).toBe(5);
+  it('has top-level keys that can be listed, the validated ones too', async () => {
+    const imports = [
+      ConfigModule.forRoot({ ignoreEnvFile: true, load: [() => ({ cache: { ttl: 5 } })], validate: () => ({ HOSTS: [] }) }),
+    ];
+    const service = (await start(moduleNamed('Root', { imports }))).get(ConfigService);
+    expect(config.topLevelKeysOf(service)).toEqual(expect.arrayContaining(['cache', 'HOSTS', ...Object.keys(process.env)]));
+    expect(config.topLevelKeysOf(new (class extends ConfigService {})())).toBeUndefined();
   });
 
   it('has a ConfigModule whose second copy can be recognised', () => {

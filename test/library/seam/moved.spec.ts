@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, describe, expect, it, jest } from '@jest/globals';
 import { Module } from '@nestjs/common';
-import { LazyModuleLoader, NestApplicationContext, NestContainer, NestFactory } from '@nestjs/core';
+import { LazyModuleLoader, NestContainer, NestFactory } from '@nestjs/core';
 import { ModuleCompiler } from '@nestjs/core/injector/compiler.js';
 import { Injector } from '@nestjs/core/injector/injector.js';
 import { InstanceLinksHost } from '@nestjs/core/injector/instance-links-host.js';
@@ -18,7 +18,6 @@ const types = {
   Injector,
   InstanceLinksHost,
   Module: ModuleHost,
-  NestApplicationContext,
 };
 const prototypes = Object.values(types).map(({ prototype }) => prototype);
 const stock = new Map(prototypes.map((prototype) => [prototype, Object.getOwnPropertyDescriptors(prototype)]));
@@ -97,9 +96,14 @@ describe('a method that is gone', () => {
     'Injector.loadMiddleware',
     'InstanceLinksHost.get',
     'Module.addProvider',
-    'NestApplicationContext.callDestroyHook',
-    'NestApplicationContext.callBeforeShutdownHook',
-    'NestApplicationContext.callShutdownHook',
+    'Module.replace',
+    'DependenciesScanner.registerCoreModule',
+    'DependenciesScanner.scanModulesForDependencies',
+    'DependenciesScanner.reflectDynamicMetadata',
+    'InstanceLoader.createPrototypes',
+    'NestContainer.getInternalCoreModuleRef',
+    'NestContainer.bindGlobalsToImports',
+    'Injector.loadProvider',
   ])('refuses the boot, by name: %s', async (name) => {
     remove(name);
     await expect(async () => start(application())).rejects.toThrow(`it has no ${name}`);

@@ -1,0 +1,106 @@
+import { Logger } from '@nestjs/common';
+import { ConfigService } from '@nestjs/config';
+import type { RootOptions } from '../declarations/module-call.js';
+import { Environment, type EnvironmentSources } from '../environment/environment.js';
+import type { GivenValues } from '../environment/given-environment.js';
+import { Packages } from '../environment/packages.js';
+import { ConfigurationError } from '../errors.js';
+import { describe } from '../graph/graph.js';
+import type { Addresses } from '../layout/addresses.js';
+import { hasGet, isStockService, loadedTreeOf } from '../nest/config.js';
+import type { PlannedContainer } from '../nest/planned-container.js';
+import { isValueProvider } from '../nest/providers.js';
+import type { Wiring } from '../wiring/wiring.js';
+import { ConfigBuilder } from './config-builder.js';
+import {
+  configServiceOf,
+  configServicesOf,
+  isStockProvider,
+  readsProperties,
+  refuseSecondCopy,
+} from './config-service.js';
+
+export const logger = new Logger('ConditionalModule');
+
+/** Stands in for a `ConfigService` that is not to be asked. */
+const VARIABLES = { get: (key: string): unknown => process.env[key] } as ConfigService;
+
+/** Gives an application's environment: its own `ConfigService`, its profiles and its packages. */
+export class EnvironmentLoader {
+  readonly packages: Packages;
+  private readonly builder: ConfigBuilder;
+  private readonly warned = new Set<string>();
+
+  /** `options` are those of `forRoot`. Without that, nothing can read a property. */
+  constructor(
+    private readonly container: PlannedContainer,
+    private readonly addresses: Addresses,
+    private readonly options: RootOptions | undefined,
+    private readonly given?: GivenValues,
+  ) {
+    this.packages = new Packages(options?.directory ?? process.cwd());
+    this.builder = new ConfigBuilder(container, addresses, given);
+  }
+
+  /** Runs the config loaders that are on in a wiring and have not run yet, and reads the result afresh. */
+  async load(wiring: Wiring): Promise<Environment> {
+    refuseSecondCopy(wiring.modules);
+    // A service of the application's own is built early only for something that needs it so early.
+    const isStock = wiring.live(ConfigService).every(({ member }) => isStockProvider(member, wiring));
+    const isNeeded = (): boolean => this.given?.isEmpty === false || readsProperties(wiring.graph, this.container.test);
+    if (this.options && (isStock || isNeeded())) await this.builder.build(wiring, configServiceOf(wiring));
+    return this.current(wiring);
+  }
+
+  /** The environment as it is now, without building anything. */
+  current(wiring: Wiring): Environment {
+    const { config, service } = this.serviceToRead(wiring);
+    const { given, packages } = this;
+    const { properties, profiles: exactly, hiddenPackages } = given?.given ?? {};
+    const profiles = this.options?.settings.profiles ?? {};
+    return new Environment({
+      config,
+      service,
+      trees: () => [loadedTreeOf(config), properties?.tree ?? {}],
+      profiles: exactly ? { ...profiles, active: exactly, exact: true } : profiles,
+      findPackage: (name) => packages.find(name),
+      assumedPackages: new Map(hiddenPackages?.map((name) => [name, false])),
+      variable: given && ((name) => given.variable(name)),
+      warn: (message) => {
+        if (!this.warned.has(message)) logger.warn(message);
+        this.warned.add(message);
+      },
+    });
+  }
+
+  private serviceToRead(wiring: Wiring): Pick<EnvironmentSources, 'config' | 'service'> {
+    const { built } = this.builder;
+    const [member, another] = built ? [built.member] : configServicesOf(wiring);
+    const config = built
+      ? built.instance
+      : member
+        ? !another && this.container.instanceAt(this.addresses.of(member))
+        : this.withoutProvider(wiring);
+    const service = this.kindOf(config);
+    if (service !== 'mock') return { config: config as ConfigService, service };
+    if (!this.options || !readsProperties(wiring.graph, this.container.test)) return { config: VARIABLES, service };
+    if (hasGet(config)) return { config, service };
+    throw new ConfigurationError(
+      `${member ? describe(member) : 'An override'} is the application's ConfigService, but it has no get() method for conditions to call.`,
+    );
+  }
+
+  /** Whatever a test has in the place of the stock service is taken for a mock, as is an object that is no instance. */
+  private kindOf(config: unknown): EnvironmentSources['service'] {
+    if (isStockService(config) || this.given?.wasStock(config)) return 'stock';
+    return this.container.test || !hasGet(config) || Object.hasOwn(config, 'get') ? 'mock' : 'custom';
+  }
+
+  /** Nest ignores an override of a token that nothing provides, but whoever wrote this one meant conditions to see it. */
+  private withoutProvider({ overrides }: Wiring): unknown {
+    const provider = overrides.all.find(({ token, isProvider }) => isProvider && token === ConfigService)?.provider;
+    const value: unknown = provider && isValueProvider(provider) ? provider.useValue : undefined;
+    const config = value ?? new ConfigService();
+    return this.given ? this.given.adapt(ConfigService, config, !value) : config;
+  }
+}

@@ -1,0 +1,184 @@
+import type { Provider, Type } from '@nestjs/common';
+import { unwrap } from '../declarations/entries.js';
+import { DeclarationError } from '../errors.js';
+import type { ModuleIdentity } from '../nest/layout.js';
+import { NONE } from '../nest/metadata.js';
+import type { PlannedContainer } from '../nest/planned-container.js';
+import { faultOf, listsOfResult, moduleOfResult } from './entry-shapes.js';
+import { describe, type Graph, type Import, type Member, type ModuleNode, type Registration } from './graph.js';
+import { ImportWalk, isAutoConfigurationClass } from './import-walk.js';
+import { controllerMembers, factoryMember, providerMembers } from './members.js';
+import { createModuleNode, exportsOf, wholeListOf } from './module-node.js';
+
+class NestApplication {}
+
+/** Reads modules into a graph, and grows it as factories, `importWhen` and lazy loading bring more. */
+export class GraphReader {
+  readonly graph: Graph;
+  private readonly walk: ImportWalk;
+  /** For each factory, how many modules the graph had when it was called. What it gave is listed after those. */
+  private readonly calledAt = new Map<Member | undefined, number>();
+  /** Imports that were found among providers, and whose modules may have no position yet. */
+  private readonly lateImports: Import[] = [];
+  private readonly tried = new Set<ModuleIdentity>();
+
+  private constructor(container: PlannedContainer) {
+    const entry = createModuleNode({ token: '', type: NestApplication });
+    const read = (module: ModuleNode): void => {
+      if (module.isRead) return;
+      this.readLists(module);
+      this.number(this.lateImports);
+    };
+    entry.isRead = true;
+    this.walk = new ImportWalk(container);
+    this.graph = { entry, root: entry, modules: [], registrations: new Map(), read };
+  }
+
+  static async of(root: unknown, container: PlannedContainer): Promise<GraphReader> {
+    const reader = new GraphReader(container);
+    const { graph } = reader;
+    graph.root = (await reader.addImport(graph.entry, root)).target ?? graph.entry;
+    return reader;
+  }
+
+  /** A testing module that only wraps one other is not the root that people mean. */
+  unwrapRoot(): void {
+    const { graph } = this;
+    const [only, another] = graph.root.imports;
+    if (!only?.target || another || only.rules.length > 0 || graph.root.members.length > 0) return;
+    graph.root = only.target;
+    if (only.target.call?.root?.runner) this.unwrapRoot();
+  }
+
+  async addImport(module: ModuleNode, entry: unknown): Promise<Import> {
+    const edge = this.walk.add(module, entry, true);
+    await this.finish([edge]);
+    return edge;
+  }
+
+  removeImport(edge: Import): void {
+    for (const list of [edge.module.imports, edge.target?.importers ?? []]) {
+      if (list.includes(edge)) list.splice(list.indexOf(edge), 1);
+    }
+  }
+
+  addProvider(module: ModuleNode, provider: Provider): Member {
+    const members = providerMembers(provider, { module, rules: NONE });
+    this.register(members);
+    return members[0] as Member;
+  }
+
+  /** Adds what an `importWhen` function or a factory gave. */
+  async addResult(subject: Import | Member, result: unknown): Promise<void> {
+    const { module } = subject;
+    const known = module.imports.length;
+    if (subject.kind === 'import') {
+      const entry = moduleOfResult(describe(subject), result);
+      subject.callback = undefined;
+      this.walk.follow(subject, entry);
+      return this.finish([subject]);
+    }
+    const lists = listsOfResult(describe(subject), result);
+    subject.callback = undefined;
+    this.calledAt.set(subject, this.graph.modules.length);
+    for (const entry of lists.imports) this.walk.add(module, entry, true, subject);
+    for (const list of ['providers', 'controllers'] as const) this.addMembers(module, list, lists[list], subject);
+    return this.finish(module.imports.slice(known));
+  }
+
+  /** Gives a module the lists of another definition that Nest takes for the same module. Each is tried once only. */
+  async redefine(node: ModuleNode, identity: ModuleIdentity): Promise<boolean> {
+    if (this.tried.has(identity)) return false;
+    this.tried.add(identity);
+    const { registrations } = this.graph;
+    for (const edge of node.imports.slice()) this.removeImport(edge);
+    for (const { token } of node.members.splice(0).flatMap((member) => member.registrations))
+      registrations.set(token, registrations.get(token)?.filter(({ member }) => member.module !== node) ?? []);
+    node.identity = identity;
+    this.walk.addImportsOf(node);
+    this.readLists(node);
+    await this.finish(node.imports);
+    return true;
+  }
+
+  /** Whether reading a module has brought imports that are still being followed. */
+  get isBusy(): boolean {
+    return this.walk.isBusy;
+  }
+
+  /** Waits for every import that is being followed, and takes the modules behind `edges` into the graph. */
+  async finish(edges: readonly Import[] = []): Promise<void> {
+    do {
+      await this.walk.finish();
+      this.number([...edges, ...this.lateImports.splice(0)]);
+    } while (this.isBusy);
+  }
+
+  /** Gives new modules their positions, depth first. Those that no condition stands before are read on the way. */
+  private number(edges: readonly Import[]): void {
+    const stack = edges.toReversed();
+    for (let edge = stack.pop(); edge; edge = stack.pop()) {
+      const node = edge.target;
+      if (!node || node.position >= 0) continue;
+      node.position = this.graph.modules.push(node) - 1;
+      if (edge.module.isRead && edge.rules.length + node.rules.length === 0) this.readLists(node);
+      for (const next of node.imports.toReversed()) stack.push(next);
+    }
+  }
+
+  private readLists(node: ModuleNode): void {
+    node.isRead = true;
+    const hosted = this.walk.hosted.get(node.type);
+    if (hosted) return attempt(node, () => this.addProvider(node, hosted));
+    if (!node.call) attempt(node, () => (node.exports = exportsOf(node)));
+    for (const list of ['providers', 'controllers'] as const) this.addMembers(node, list, wholeListOf(node, list));
+    node.call?.members.factories?.forEach((listed, index) =>
+      attempt(node, () => this.register([factoryMember(listed, index, node)])),
+    );
+  }
+
+  private addMembers(
+    module: ModuleNode,
+    list: 'providers' | 'controllers',
+    entries: readonly unknown[],
+    owner?: Member,
+  ): void {
+    const add = (listed: unknown, index: number): void => {
+      const { entry, rules, callback } = unwrap(listed);
+      const fault = callback ? 'an importWhen(), which belongs in "imports"' : faultOf(entry, list);
+      if (fault) throw new DeclarationError(`Entry ${index} in the ${list} of ${(owner ?? module).name} is ${fault}.`);
+      if (list === 'controllers') this.register(controllerMembers(entry as Type, { module, rules, owner }));
+      else if (isAutoConfigurationClass(entry)) this.lateImports.push(this.walk.add(module, listed, true, owner));
+      else this.register(providerMembers(entry as Provider, { module, rules, owner }));
+    };
+    entries.forEach((listed, index) => attempt(module, () => add(listed, index)));
+  }
+
+  /** Modules are read in any order, so each registration is put where its listing belongs. */
+  private register(members: readonly Member[]): void {
+    const { registrations } = this.graph;
+    for (const member of members) {
+      member.module.members.push(member);
+      for (const registration of member.registrations) {
+        const known = registrations.get(registration.token);
+        const isEarlier = (other: Registration): boolean => this.placeOf(other.member) <= this.placeOf(member);
+        if (known) known.splice(known.findLastIndex(isEarlier) + 1, 0, registration);
+        else registrations.set(registration.token, [registration]);
+      }
+    }
+  }
+
+  private placeOf({ owner, module }: Member): number {
+    const calledAt = this.calledAt.get(owner) ?? this.calledAt.get(owner?.owner);
+    return calledAt === undefined ? module.position : calledAt - 0.5;
+  }
+}
+
+/** A fault in a module's lists is kept on the module, since it matters only if that is on. */
+function attempt(module: ModuleNode, read: () => unknown): void {
+  try {
+    read();
+  } catch (error) {
+    module.failure ??= { error };
+  }
+}

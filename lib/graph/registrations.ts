@@ -1,0 +1,66 @@
+import { groupBy } from '../collections.js';
+import { mergeOptions, NO_OPTIONS, type CandidateOptions } from '../declarations/candidate-options.js';
+import { qualifiedToken, requestOf, type Token } from '../declarations/tokens.js';
+import { NONE } from '../nest/metadata.js';
+import { isGlobalEnhancerToken } from '../nest/tokens.js';
+import type { Graph, Member, Registration } from './graph.js';
+import { ranksAsCandidate } from './misplaced.js';
+
+/** The names in an `exports` list that export a registration. */
+export function exportNamesOf({ member, token, options }: Omit<Registration, 'explicit' | 'exported'>): unknown[] {
+  const names: unknown[] = [token, member.token];
+  if (options.qualifier !== undefined) names.push(qualifiedToken(token, options.qualifier));
+  if (member.owner?.kind === 'configuration') names.push(member.owner.token);
+  return names;
+}
+
+export function registrationOf(
+  member: Member,
+  token: Token,
+  options: CandidateOptions,
+  explicit: boolean,
+): Registration {
+  const request = requestOf(token);
+  if (request?.kind === 'qualified')
+    return registrationOf(
+      member,
+      request.token,
+      mergeOptions(member.name, options, { qualifier: request.qualifier }),
+      true,
+    );
+  const { exports } = member.module;
+  const isListed = !exports || exportNamesOf({ member, token, options }).some((name) => exports.has(name));
+  return { member, token, explicit, exported: isListed && !isGlobalEnhancerToken(token), options };
+}
+
+/** The registration for a provider's own token, then those for its `@Provides`. `given` is from `candidate()`. */
+export function registrationsOf(member: Member, token: Token, given: CandidateOptions | undefined): Registration[] {
+  const { options: decorated = NO_OPTIONS, provides = NONE } = member.declaration ?? {};
+  if (provides.length === 0 && !given) return [registrationOf(member, token, decorated, ranksAsCandidate(decorated))];
+  const named = provides.find((entry) => entry.token === token);
+  const ofClass = named
+    ? mergeOptions(member.name, decorated, named.options)
+    : provides.length > 0
+      ? NO_OPTIONS
+      : decorated;
+  // What a listing says of a class is more particular than what the class says of itself.
+  const options = given ? { ...ofClass, ...mergeOptions(member.name, given, NO_OPTIONS) } : ofClass;
+  const others = token === member.type ? provides.filter((entry) => entry !== named) : [];
+  return [
+    registrationOf(member, token, options, Boolean(given ?? named)),
+    ...others.map((entry) =>
+      registrationOf(member, entry.token, mergeOptions(member.name, decorated, entry.options), true),
+    ),
+  ];
+}
+
+/** The qualified tokens that more than one provider answers to. */
+export function sharedQualifiersOf({ registrations }: Graph): Token[] {
+  const shared: Token[] = [];
+  registrations.forEach((all, token) => {
+    if (all.length < 2) return;
+    for (const [qualifier, named] of groupBy(all, ({ options }) => options.qualifier))
+      if (qualifier !== undefined && named.length > 1) shared.push(qualifiedToken(token, qualifier));
+  });
+  return shared;
+}

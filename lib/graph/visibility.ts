@@ -1,0 +1,61 @@
+import { append } from '../collections.js';
+import type { Graph, Import, ModuleNode } from './graph.js';
+
+// Nest's rule for which module sees whose exports. Conditions, injection and error messages all ask it here.
+
+/** A step by which exports travel: an import, or a module's being global. */
+export type Step = Import | ModuleNode;
+
+export function isReexported({ module, aliases }: Import): boolean {
+  // The runner's module stands around the application, and so does not pass on what the application exports.
+  return module.exports ? aliases.some((alias) => module.exports?.has(alias)) : !module.call?.root?.runner;
+}
+
+/** Walks from a module towards the root by `stepsFrom`. Gives every step on a way that reaches a last one. */
+export function waysUpFrom(
+  start: ModuleNode,
+  stepsFrom: (module: ModuleNode) => Step[],
+  isLast: (edge: Import) => boolean,
+): Step[] {
+  const arrivals = new Map<ModuleNode, Import[]>([[start, []]]);
+  const ways = new Set<Step>();
+  for (const module of arrivals.keys()) {
+    for (const step of stepsFrom(module)) {
+      if (step.kind === 'module' || isLast(step)) ways.add(step);
+      else append(arrivals, step.module, step);
+    }
+  }
+  for (const step of ways) for (const edge of arrivals.get(moduleBehind(step)) ?? []) ways.add(edge);
+  return [...ways];
+}
+
+/** The open steps by which `viewpoint` sees the exports of `module`. With none, it does not see them. */
+export function waysBetween(viewpoint: ModuleNode, module: ModuleNode, isOpen: (step: Step) => boolean): Step[] {
+  const isLast = (edge: Import): boolean => edge.module === viewpoint;
+  const stepsFrom = (node: ModuleNode): Step[] =>
+    [...(node.global ? [node] : []), ...node.importers.filter((edge) => isLast(edge) || isReexported(edge))].filter(
+      isOpen,
+    );
+  return waysUpFrom(module, stepsFrom, isLast);
+}
+
+/** Of several modules that `viewpoint` sees, the one that Nest comes to first: through imports, then global modules. */
+export function firstSeen(
+  graph: Graph,
+  viewpoint: ModuleNode,
+  modules: readonly ModuleNode[],
+  isOpen: (step: Step) => boolean,
+): ModuleNode | undefined {
+  if (modules.includes(viewpoint)) return viewpoint;
+  const ways = new Set(modules.flatMap((module) => waysBetween(viewpoint, module, isOpen)));
+  const globals = graph.modules.filter((module) => ways.has(module));
+  const stack: Step[] = [...viewpoint.imports, ...globals].reverse();
+  for (let step = stack.pop(); step; step = stack.pop()) {
+    if (!ways.delete(step)) continue;
+    if (modules.includes(moduleBehind(step))) return moduleBehind(step);
+    stack.push(...moduleBehind(step).imports.toReversed());
+  }
+  return undefined;
+}
+
+export const moduleBehind = (step: Step): ModuleNode => (step.kind === 'module' ? step : (step.target as ModuleNode));

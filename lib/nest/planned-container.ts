@@ -1,0 +1,168 @@
+import type { Provider } from '@nestjs/common';
+import { ApplicationConfig } from '@nestjs/core';
+import { EarlyBuild } from './early-build.js';
+import {
+  nest,
+  seamMoved,
+  wrap,
+  type Container,
+  type Loader,
+  type ModuleOverrides,
+  type NestModule,
+  type NestModules,
+  type NestWrapper,
+  type Scanner,
+} from './internals.js';
+import type { Address, Layout, ModuleIdentity, Override, Targets } from './layout.js';
+import { Lookups } from './lookups.js';
+import { applyOverrides, PlannedScan } from './planned-scan.js';
+import { SettlingOrder } from './settling-order.js';
+import { addShutdownModules } from './shutdown.js';
+
+/** What a testing module was told, apart from `overrideModule`. */
+export interface TestOverrides {
+  readonly overrides: readonly Override[];
+  readonly hasMocker: boolean;
+}
+
+/** One application's container, with each thing that the library asks Nest to do in it. */
+export class PlannedContainer {
+  readonly promises = new SettlingOrder();
+  readonly early: EarlyBuild;
+  /** Set for a testing module, once it is opened. */
+  test?: TestOverrides;
+  private readonly container: Container;
+  private readonly recorded: Override[] = [];
+  private readonly lazyOverrides: Override[] = [];
+  private loader!: Loader;
+  private planned!: PlannedScan;
+  private lookups!: Lookups;
+
+  /** `stockScan` is the scanner's own `scan`. */
+  constructor(
+    private readonly scanner: Scanner,
+    readonly moduleOverrides: ModuleOverrides = [],
+    private readonly stockScan?: (root: unknown) => Promise<void>,
+  ) {
+    const container = (this.container = scanner.container);
+    if (typeof container.getModuleCompiler !== 'function') throw seamMoved('it has no NestContainer.getModuleCompiler');
+    if (typeof container.getModuleCompiler().compile !== 'function')
+      throw seamMoved('it has no ModuleCompiler.compile');
+    this.early = new EarlyBuild(container, this.promises);
+  }
+
+  /** A container for reading and planning modules without an application. */
+  static async detached(): Promise<PlannedContainer> {
+    const container = new nest.NestContainer(new ApplicationConfig());
+    const planned = new PlannedContainer(new nest.DependenciesScanner(container));
+    await planned.open(new nest.InstanceLoader(container, new nest.Injector()));
+    return planned;
+  }
+
+  identify(definition: object): Promise<ModuleIdentity> {
+    return this.container.getModuleCompiler().compile(definition);
+  }
+
+  /** A testing module applies its overrides right after the scan, which is put off. So they are kept for later. */
+  recordOverrides(): void {
+    const record: Container['replace'] = (token, { isProvider, ...use }) =>
+      void this.recorded.push({ token, isProvider, provider: { ...use, provide: token } as Provider });
+    this.container.replace = record;
+    if (Reflect.get(this.container, 'replace') !== record)
+      throw seamMoved('it does not let NestContainer.replace be watched');
+  }
+
+  /** Readies the container for a boot. Nest's core module comes first, since the configuration may inject from it. */
+  async open(loader: Loader): Promise<void> {
+    const { container, scanner } = this;
+    const { setMocker, mocker } = loader.injector;
+    this.loader = loader;
+    if (setMocker) this.test = { overrides: this.recorded, hasMocker: mocker !== undefined };
+    Reflect.deleteProperty(container, 'replace');
+    // A testing module's builder has one container, however often it compiles.
+    container.getModules().clear();
+    container.globalModules.clear();
+    await scanner.registerCoreModule(this.moduleOverrides);
+    scanner.registerCoreModule = () => Promise.resolve();
+  }
+
+  buildEarly(layout: Layout, addresses: readonly Address[], targets: Targets): Promise<unknown[]> {
+    return this.early.build(this.loader, layout, addresses, targets);
+  }
+
+  /** Runs Nest's scan over a layout, and points the container's lookups at `targets`. */
+  async scan(layout: Layout, targets: Targets): Promise<void> {
+    const planned = (this.planned = new PlannedScan(this.scanner, this.promises));
+    const modules = this.container.getModules();
+    this.lookups = new Lookups(this.container, targets, (module) => planned.isPending(module));
+    await this.stockScan?.(planned.add(layout));
+    planned.verify(modules, layout);
+    planned.finish(modules.keys());
+    applyOverrides(layout.overrides, this.container);
+  }
+
+  /** Has `plan` give the layout of each lazy module before Nest scans it. */
+  planLazyModules(plan: (entry: unknown) => Promise<Layout>): void {
+    const { scanner, planned } = this;
+    wrap(scanner, 'scanForModules', (scanForModules) => async (request) => {
+      if (planned.isStandIn(request.moduleDefinition)) return scanForModules.call(scanner, request);
+      const layout = await plan(request.moduleDefinition);
+      this.lazyOverrides.push(...layout.overrides);
+      if (layout.modules.length > 0 || planned.isPending(layout.root.identity.token))
+        return scanForModules.call(scanner, { ...request, moduleDefinition: planned.add(layout) });
+      planned.answerAs(request.moduleDefinition, layout.root.identity);
+      return [];
+    });
+  }
+
+  /** Has Nest build modules that it has scanned. `createInstances` is the loader's own step. */
+  async build({ injector }: Loader, given: NestModules, createInstances: () => Promise<void>): Promise<void> {
+    // At the boot this is the container's own map, which lazy modules may join while it is being built.
+    const modules = new Map(given);
+    this.planned.verify(modules);
+    applyOverrides(
+      this.lazyOverrides.filter(({ module }) => modules.has(module as string)),
+      this.container,
+    );
+    this.early.handOver(modules);
+    await this.lookups.whileBuilding(injector, createInstances);
+    // Nest's own core module injects something in every application.
+    if (!this.lookups.wasAsked) throw seamMoved('it injects without Injector.resolveSingleParam');
+    this.planned.finish(modules.keys());
+    for (const address of this.early.addresses) if (modules.has(address.module)) this.early.forget(address);
+  }
+
+  /** The instance of a provider that the application has built, unless it is request-scoped or transient. */
+  instanceAt({ module, token }: Address): unknown {
+    const wrapper = this.container.getModules().get(module)?.providers.get(token);
+    return wrapper?.isDependencyTreeStatic() && !wrapper.isTransient ? wrapper.instance : undefined;
+  }
+
+  instancesIn(modules: readonly string[]): unknown[] {
+    return this.wrappersIn(modules).map(({ instance }) => instance);
+  }
+
+  /**
+   * Keeps hooks and discovery, which go through a module's providers, from meeting an instance twice:
+   * takes this provider out of the list if another has its instance. It is still found by its token.
+   */
+  unlistIfRepeated({ module, token }: Address): void {
+    const modules = this.container.getModules();
+    const { providers } = modules.get(module) as NestModule;
+    const wrapper = providers.get(token);
+    if (!wrapper?.isDependencyTreeStatic()) return;
+    if (!this.wrappersIn([...modules.keys()]).some((other) => other !== wrapper && other.instance === wrapper.instance))
+      return;
+    providers.delete(token);
+    wrap(providers, 'get', (get) => (key) => (key === token ? wrapper : get.call(providers, key)));
+    wrap(providers, 'has', (has) => (key) => key === token || has.call(providers, key));
+  }
+
+  drainAroundShutdown(drain: (isLast: boolean) => Promise<void>): void {
+    addShutdownModules(this.container, drain);
+  }
+
+  private wrappersIn(modules: readonly string[]): NestWrapper[] {
+    return modules.flatMap((module) => [...(this.container.getModules().get(module)?.providers.values() ?? [])]);
+  }
+}

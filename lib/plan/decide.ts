@@ -1,0 +1,150 @@
+import { isEnvironmentRule, leavesOf } from '../declarations/rules.js';
+import type { Environment, Observation } from '../environment/environment.js';
+import type { GraphReader } from '../graph/graph-reader.js';
+import { pendingCallbacksOf, subjectsOf, type Import, type Member, type Subject } from '../graph/graph.js';
+import type { Evaluations } from './evaluations.js';
+import { evaluate } from './formula.js';
+import { formulasOf, SubjectAtom, type Formulas } from './formulas.js';
+import type { Call, Plan } from './plan.js';
+import type { Problem } from './problem.js';
+import { solve } from './solver.js';
+
+/** A plan, with why it cannot be built, if so, and with the callbacks that were called for it. */
+export interface Decided {
+  readonly plan: Plan;
+  readonly problems: readonly Problem[];
+  readonly calls: readonly Call[];
+}
+
+/**
+ * Decides what is on. Each factory and `importWhen` function that is on is called, and the plan is made anew
+ * while that adds to the graph. `newPlan` gives an empty one. `also` are members of modules that are on already.
+ */
+export async function decide(reader: GraphReader, newPlan: () => Plan, also: readonly Member[] = []): Promise<Decided> {
+  const calls = new Map<Subject, Call>();
+  const isUncalled = (subject: Import | Member): boolean => !calls.get(subject)?.failure;
+  for (;;) {
+    const plan = newPlan();
+    const evaluations = plan.evaluations as Evaluations;
+    const { callbacks, isComplete } = await decideByEnvironment(plan, evaluations, also);
+    // What a callback gives may change a condition on providers, so those wait until no callback is known to be on.
+    let due = callbacks.filter(isUncalled);
+    const formulas = formulasOf(plan);
+    const conflict = due.length > 0 || isComplete ? undefined : await decideByProviders(formulas, evaluations);
+    if (due.length === 0 && !isComplete) due = pendingCallbacksOf(plan.graph).filter(plan.isOn).filter(isUncalled);
+    if (due.length === 0 && !reader.isBusy) {
+      const failedCalls = [...calls.values()].flatMap(({ subject, failure }) =>
+        failure && plan.isOn(subject) ? failure : [],
+      );
+      const problems = [...failuresOf(plan, evaluations), ...failedCalls, ...(conflict ? [conflict] : [])];
+      return { plan, problems, calls: [...calls.values()] };
+    }
+    for (const subject of due) calls.set(subject, await call(subject, reader, evaluations.environment));
+    await reader.finish();
+  }
+}
+
+/**
+ * Walks from the root, and decides whatever depends on no other provider. Only the modules that it finds on are read.
+ * Gives the callbacks that are on, and whether nothing was left undecided.
+ */
+async function decideByEnvironment(
+  plan: Plan,
+  evaluations: Evaluations,
+  also: readonly Member[],
+): Promise<{ callbacks: (Import | Member)[]; isComplete: boolean }> {
+  const { graph, rulesOf } = plan;
+  const callbacks: (Import | Member)[] = [];
+  let isComplete = true;
+  const lists: (readonly Subject[])[] = [[plan.root], also];
+  for (const list of lists) {
+    for (const subject of list) {
+      if (plan.decisionOf(subject) || (subject.kind !== 'module' && subject.owner && !plan.isOn(subject.owner)))
+        continue;
+      const rules = rulesOf(subject);
+      const result = rules.length === 0 || evaluations.decide(rules);
+      const on = typeof result === 'object' ? await result : result;
+      if (on === undefined) isComplete = false;
+      else if (rules.length > 0 || subject.kind === 'module') plan.record(subject, on);
+      if (!on) continue;
+      if (subject.kind === 'module') {
+        graph.read(subject);
+        lists.push(subject.imports, subject.members);
+      } else if (subject.callback) callbacks.push(subject);
+      else if (subject.kind === 'import' && subject.target) lists.push([subject.target]);
+    }
+  }
+  return { callbacks, isComplete };
+}
+
+/** Decides the conditions on providers and configurations, and whatever stands behind them. */
+async function decideByProviders(formulas: Formulas, evaluations: Evaluations): Promise<Problem | undefined> {
+  const { plan } = formulas;
+  const { graph } = plan;
+  const reachable = new Set([graph.entry, ...plan.newModules()]);
+  for (const module of reachable) {
+    graph.read(module);
+    for (const edge of module.imports) {
+      if (!edge.target || plan.decisionOf(edge.target) || formulas.of(edge) === false) continue;
+      formulas.undecided.add(edge.target);
+      reachable.add(edge.target);
+    }
+  }
+  for (const subject of subjectsOf(graph)) formulas.of(subject);
+  // Later conflicts may only follow from the arbitrary values that the first one left.
+  const [conflict] = await solve(formulas.atoms.values());
+  for (const { subject, gate, value } of formulas.atoms.values()) {
+    if (!evaluate(gate)) continue;
+    plan.record(subject, value === true);
+    await evaluations.askBuiltIn(plan.rulesOf(subject));
+  }
+  formulas.release();
+  if (!conflict) return undefined;
+  const cycle = conflict.cycle.flatMap((atom) =>
+    atom instanceof SubjectAtom && !atom.supposed && plan.rulesOf(atom.subject).length > 0 ? atom.subject : [],
+  );
+  const conditions = cycle.map((subject) =>
+    plan
+      .rulesOf(subject)
+      .map(({ description }) => description)
+      .join(', '),
+  );
+  return { kind: conflict.kind, cycle, conditions };
+}
+
+/** The conditions that could not be evaluated, and the faults of modules and imports that are on. */
+function failuresOf(plan: Plan, evaluations: Evaluations): Problem[] {
+  const problems: Problem[] = [];
+  for (const subject of evaluations.all().some(({ failure }) => failure) ? plan.decided() : []) {
+    for (const rule of leavesOf(plan.rulesOf(subject)).filter(isEnvironmentRule)) {
+      const { failure, custom } = evaluations.of(rule);
+      if (failure) problems.push({ kind: 'failure', subject, condition: rule.description, custom, ...failure });
+    }
+  }
+  for (const subject of [plan.root, ...plan.newModules().flatMap((module) => [module, ...module.imports])]) {
+    if (subject.failure && plan.isOn(subject)) problems.push({ kind: 'failure', subject, ...subject.failure });
+  }
+  return problems;
+}
+
+/** A callback that fails stays in the graph: a lazy module may be loaded again, and verification goes on to other values. */
+async function call(subject: Import | Member, reader: GraphReader, environment: Environment): Promise<Call> {
+  const { callback } = subject;
+  const observations: Observation[] = [];
+  try {
+    await reader.addResult(
+      subject,
+      await environment.observe(observations, (context) => callback?.(context.config, context)),
+    );
+    return { subject, observations };
+  } catch (error) {
+    // ConfigService knows one spelling, where the condition beside the callback knew them all.
+    const missed = observations
+      .flatMap(({ name, value }) => (value === undefined ? environment.property(name) : []))
+      .find(({ source }) => source);
+    const hint =
+      missed &&
+      `"${missed.name}" is set as ${missed.source}, which config.get() does not try: read it with context.property('${missed.name}').`;
+    return { subject, observations, failure: { kind: 'failure', subject, error, custom: true, hint } };
+  }
+}

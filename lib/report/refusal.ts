@@ -1,0 +1,68 @@
+import type { RootOptions } from '../declarations/module-call.js';
+import type { Token } from '../declarations/tokens.js';
+import type { Environment } from '../environment/environment.js';
+import { pendingCallbacksOf, readAll, registrationsFor } from '../graph/graph.js';
+import { isUnknownDependency } from '../nest/context.js';
+import type { TestOverrides } from '../nest/planned-container.js';
+import { isCoreToken } from '../nest/tokens.js';
+import { unknownExclusions } from '../plan/exclusions.js';
+import type { Problem } from '../plan/problem.js';
+import { check, isTouchedByCondition } from '../wiring/check.js';
+import { liveInjectionsOf } from '../wiring/injections.js';
+import type { Wiring } from '../wiring/wiring.js';
+import { combined, Diagnosis } from './diagnosis.js';
+
+/** Whether a problem is this library's to report. For the others Nest has its own errors. */
+function isOurs(problem: Problem, wiring: Wiring): boolean {
+  const { graph, plan } = wiring;
+  if (problem.kind === 'circular')
+    return problem.cycle.some(({ registrations }) => registrations.some(({ token }) => wiring.hasCandidates(token)));
+  if (problem.kind !== 'missing' || wiring.hasCandidates(problem.token)) return true;
+  // Nest would name neither the method nor the right parameter.
+  if (problem.consumer.kind !== 'module' && problem.consumer.owner?.kind === 'configuration') return true;
+  readAll(graph);
+  return registrationsFor(graph, problem.token).some((registration) => isTouchedByCondition(registration, plan));
+}
+
+/** The tokens among `required` whose overrides replace nothing. */
+function missedOverrides(required: readonly Token[], wiring: Wiring): Token[] {
+  if (required.length === 0) return [];
+  const { overrides, modules } = wiring;
+  const members = modules.flatMap((module) => module.members).filter((member) => wiring.isLive(member));
+  const hit = new Set(members.flatMap((member) => overrides.of(member)).map(({ token }) => token));
+  return required.filter((token) => !hit.has(token) && !overrides.tieBreakers.has(token) && !isCoreToken(token));
+}
+
+/** Throws one error for all that is wrong with a wiring. A test's mocker may still fill in what is missing. */
+export function refuseProblems(
+  problems: readonly Problem[],
+  wiring: Wiring,
+  environment: Environment,
+  { test, options }: { test?: TestOverrides; options?: RootOptions },
+): void {
+  const requiredOverrides = (!wiring.plan.previous && options?.runner?.requiredOverrides) || [];
+  const ours = problems.filter(
+    (problem) => !(test?.hasMocker && problem.kind === 'missing') && isOurs(problem, wiring),
+  );
+  const missed = problems.some(({ kind }) => kind === 'failure') ? [] : missedOverrides(requiredOverrides, wiring);
+  const errors = unknownExclusions(wiring.graph, environment);
+  if (errors.length + missed.length + ours.length === 0) return;
+  const diagnosis = new Diagnosis(wiring.plan);
+  throw combined([
+    ...errors,
+    ...missed.map((token) => diagnosis.missedOverride(token)),
+    ...ours.map((problem) => diagnosis.errorOf(problem)),
+  ]);
+}
+
+/** What to throw when Nest's build has failed: an explanation, if a condition may be why a dependency is missing. */
+export function explainFailedBuild(error: unknown, wiring: Wiring, hasMocker: boolean): unknown {
+  if (!isUnknownDependency(error)) return error;
+  const missing = check(wiring, liveInjectionsOf(wiring), true).filter(({ kind }) => kind === 'missing');
+  const mayBeOurs =
+    hasMocker || pendingCallbacksOf(wiring.graph).length > 0 || missing.some((problem) => isOurs(problem, wiring));
+  if (missing.length === 0 || !mayBeOurs) return error;
+  const explained = new Diagnosis(wiring.plan).errorOfAll(missing);
+  explained.cause = error;
+  return explained;
+}

@@ -1,0 +1,148 @@
+import type { Provider } from '@nestjs/common';
+import type { Application } from './application.js';
+import { giveExecutor, isAsyncInUse } from './async/instance-executor.js';
+import { logger } from './config/environment-loader.js';
+import type { Token } from './declarations/tokens.js';
+import type { Environment } from './environment/environment.js';
+import { booleanOf } from './environment/values.js';
+import type { Member } from './graph/graph.js';
+import { refuseLateSettings } from './graph/root-options.js';
+import { refuseWithoutRoot } from './graph/without-root.js';
+import { redefineAlikeModules } from './layout/alike-modules.js';
+import type { FactoryWatch } from './layout/factory-watch.js';
+import { decide, type Decided } from './plan/decide.js';
+import type { Evaluations } from './plan/evaluations.js';
+import { effectiveRules } from './plan/exclusions.js';
+import { Plan, unconditionalPlan, type Call } from './plan/plan.js';
+import type { Problem } from './plan/problem.js';
+import { explainFailedBuild } from './report/refusal.js';
+import { check } from './wiring/check.js';
+import type { Injections } from './wiring/injections.js';
+import { Wiring } from './wiring/wiring.js';
+
+// The steps that boot.ts lists, each over an application. Verification and the command take the first of them.
+
+const latestWiringOf = ({ history }: Application): Wiring | undefined => history.at(-1)?.wiring;
+
+/** A plan that has decided nothing yet, on top of the application's last one. */
+export function emptyPlan(app: Application, evaluations: Evaluations): Plan {
+  const { graph } = app.reader;
+  const rulesOf = effectiveRules(graph, app.options?.settings.exclude ?? [], app.underTest, evaluations.environment);
+  return new Plan(graph, rulesOf, latestWiringOf(app)?.plan, evaluations);
+}
+
+/** The environment, as far as no condition stands before it. */
+export async function loadEnvironment(app: Application): Promise<Environment> {
+  const { reader, container, options, underTest } = app;
+  const previous = latestWiringOf(app);
+  let plan: Plan;
+  do
+    plan = unconditionalPlan(
+      reader.graph,
+      effectiveRules(reader.graph, options?.settings.exclude ?? [], underTest),
+      previous?.plan,
+    );
+  while (await redefineAlikeModules(plan, reader, container));
+  if (!options) refuseWithoutRoot(reader.graph, underTest);
+  const wiring = new Wiring(plan, app.test, previous);
+  wiring.overrides.redirect();
+  return app.environmentLoader.load(wiring);
+}
+
+/** Decides what is on. `also` are members that were added to modules which are on already. */
+export async function planModules(
+  app: Application,
+  evaluations: Evaluations,
+  also: readonly Member[] = [],
+): Promise<Decided> {
+  const { reader, container, options } = app;
+  const calls: Call[] = [];
+  let decided: Decided;
+  do {
+    decided = await decide(reader, () => emptyPlan(app, evaluations), also);
+    calls.push(...decided.calls);
+  } while (await redefineAlikeModules(decided.plan, reader, container));
+  if (options) refuseLateSettings(decided.plan.newModules(), options.settings);
+  else refuseWithoutRoot(reader.graph, app.underTest);
+  return { ...decided, calls };
+}
+
+/** Who gets which provider under a plan, with a test's overrides in their places. */
+export function wire(app: Application, plan: Plan): Wiring {
+  const wiring = new Wiring(plan, app.test, latestWiringOf(app));
+  const host = wiring.modules.find(({ call }) => call?.root) ?? wiring.modules[0];
+  if (host) wiring.overrides.redirect((provider) => app.reader.addProvider(host, provider));
+  return wiring;
+}
+
+/** The wiring is checked only if the plan is sound, since its problems would otherwise follow from the plan's. */
+export function problemsOf(
+  { problems }: Decided,
+  wiring: Wiring,
+  injections: readonly Injections[],
+  thorough: boolean,
+): readonly Problem[] {
+  return problems.length > 0 ? problems : check(wiring, injections, thorough);
+}
+
+/**
+ * Makes the boot's report readable, and logs it if that is asked for, so that a failed start has one too.
+ * The function that it gives is for the built application, which alone may be able to tell that it is asked for.
+ */
+export function startReport(app: Application, wiring: Wiring, environment: Environment): (built: Environment) => void {
+  const { history, options, report } = app;
+  if (history.length > 0) return () => undefined;
+  history.push({ wiring, environment });
+  options?.runner?.onReport(report);
+  const logIfAsked = (now: Environment): boolean => {
+    const property =
+      now.sources.service === 'mock' ? now.variable('CONDITIONAL_DEBUG') : now.setting('conditional.debug');
+    const isAsked = options !== undefined && (options.settings.debug === true || booleanOf(property) === true);
+    if (isAsked) logger.log(`Condition report\n${report.toString()}`);
+    return isAsked;
+  };
+  const wasLogged = logIfAsked(environment);
+  return (built) => {
+    if (built.sources.service === environment.sources.service) return;
+    history[0] = { wiring, environment: built };
+    if (!wasLogged) logIfAsked(built);
+  };
+}
+
+/** Makes a wiring part of the application: no later plan changes it, and Nest's lookups follow it. */
+export function keep(app: Application, wiring: Wiring, environment: Environment): void {
+  wiring.plan.keep();
+  if (wiring.plan.previous) app.history.push({ wiring, environment });
+  if (wiring.modules.length > 0) app.targets.add(wiring, environment);
+}
+
+/** What Nest is given for a member. */
+export function contentOf(
+  member: Member,
+  bound: ReadonlyMap<Member, object>,
+  factories: FactoryWatch,
+): Provider | undefined {
+  return bound.has(member) ? { provide: member.token as Token, useValue: bound.get(member) } : factories.around(member);
+}
+
+/** Has Nest build a wiring's modules, and tidies up after it. */
+export async function buildModules(
+  app: Application,
+  wiring: Wiring,
+  factories: FactoryWatch,
+  build: () => Promise<void>,
+): Promise<void> {
+  const { container, executor } = app;
+  try {
+    await build();
+  } catch (error) {
+    throw explainFailedBuild(error, wiring, app.test?.hasMocker === true);
+  } finally {
+    factories.isBuilding = false;
+  }
+  if (executor && isAsyncInUse()) {
+    for (const instance of container.instancesIn(wiring.modules.map(({ identity }) => identity.token)))
+      giveExecutor(instance, executor);
+  }
+  for (const member of factories.handingOn) container.unlistIfRepeated(app.addresses.of(member));
+}
