@@ -8,7 +8,7 @@ export const PROVIDERS_PER_FEATURE = 10;
 /** Node keeps every class that a file exports, whether or not the application uses it. */
 const loaded = [];
 
-function classNamed(name, ...decorators) {
+export function classNamed(name, ...decorators) {
   const type = {
     [name]: class {
       constructor(dependency) {

@@ -74,7 +74,7 @@ export class EnvironmentLoader {
   }
 
   private serviceToRead(wiring: Wiring): Pick<EnvironmentSources, 'config' | 'service'> {
-    const { built } = this.builder;
+    const built = this.builder.service;
     const [member, another] = built ? [built.member] : configServicesOf(wiring);
     const config = built
       ? built.instance

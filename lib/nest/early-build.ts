@@ -1,6 +1,14 @@
 import type { Type } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
-import { nest, type Container, type Loader, type NestModule, type NestModules, type NestWrapper } from './internals.js';
+import {
+  nest,
+  type Container,
+  type Loader,
+  type NestModule,
+  type NestModules,
+  type NestWrapper,
+  type Scanner,
+} from './internals.js';
 import type { Address, Layout, ModuleIdentity, Targets } from './layout.js';
 import { Lookups } from './lookups.js';
 import { applyOverrides, PlannedScan } from './planned-scan.js';
@@ -9,17 +17,14 @@ import type { SettlingOrder } from './settling-order.js';
 /** A provider in a module of Nest's. */
 interface Placed {
   readonly address: Address;
-  readonly wrapper: NestWrapper;
   readonly module: NestModule;
+  readonly wrapper: NestWrapper;
 }
 
-/** A container that has all that `container` has, but keeps the modules that are scanned into it to itself. */
-function scratchCopyOf(container: Container): Container {
-  return Object.assign(Object.create(container) as Container, {
-    modules: new Map(container.getModules()),
-    globalModules: new Set(container.globalModules),
-    moduleCompiler: Object.create(container.getModuleCompiler()) as unknown,
-  });
+/** The instances of the providers that were asked for, or else the first of them that failed. */
+interface EarlyResult {
+  readonly instances: unknown[];
+  readonly failure?: { readonly index: number; readonly error: unknown };
 }
 
 /**
@@ -28,56 +33,73 @@ function scratchCopyOf(container: Container): Container {
  */
 export class EarlyBuild {
   private built: Placed[] = [];
+  private readonly loads = new WeakMap<NestWrapper, Promise<void>>();
 
   constructor(
-    private readonly container: Container,
+    private readonly loader: Loader,
     private readonly promises: SettlingOrder,
   ) {}
+
+  get addresses(): Address[] {
+    return this.built.map(({ address }) => address);
+  }
 
   /** The definitions of a layout's modules, in the order in which Nest comes to them. */
   async order(layout: Layout): Promise<ModuleIdentity[]> {
     const order: ModuleIdentity[] = [];
-    const scanner = new nest.DependenciesScanner(scratchCopyOf(this.container));
-    const scan = new PlannedScan(scanner, this.promises, (identity) => order.push(identity));
-    await scanner.scanForModules({ moduleDefinition: scan.add(layout) });
+    await this.register(this.scratchContainer(), layout, (identity) => order.push(identity));
     return order;
   }
 
-  /** Builds the providers at `addresses` all at once, as Nest would, with whatever they inject. Gives their instances. */
-  async build(loader: Loader, layout: Layout, addresses: readonly Address[], targets: Targets): Promise<unknown[]> {
-    const scratch = scratchCopyOf(this.container);
+  /** Builds the providers at `addresses` all at once, as Nest would, with whatever they inject. */
+  async build(layout: Layout, addresses: readonly Address[], targets: Targets): Promise<EarlyResult> {
+    const scratch = this.scratchContainer();
     const lookups = new Lookups(scratch, targets);
-    const load = (providers: Placed[]): Promise<unknown> =>
-      Promise.all(providers.map(({ wrapper, module }) => loader.injector.loadProvider(wrapper, module)));
+    const modules = await this.scan(scratch, layout);
+    const wanted = addresses.map((address) => placedAt(scratch, address));
+    const indexOf = ({ wrapper }: Placed): number => wanted.findIndex((other) => other.wrapper === wrapper);
+    const built = (): Placed[] =>
+      providersIn(modules).filter((each) => each.wrapper.initTime !== undefined || indexOf(each) >= 0);
+    let index = -1;
+    const load = (placed: Placed): Promise<void> => {
+      const loading = this.loader.injector.loadProvider(placed.wrapper, placed.module);
+      this.loads.set(placed.wrapper, loading);
+      this.promises.watch(loading);
+      loading.catch(() => (index = index < 0 ? indexOf(placed) : index));
+      return loading;
+    };
     try {
-      const modules = await this.scan(scratch, layout);
-      loader.createPrototypes(modules);
-      const wanted = addresses.map((address) => placedAt(scratch, address));
-      const isWanted = ({ wrapper }: Placed): boolean => wanted.some((other) => other.wrapper === wrapper);
-      const built = (): Placed[] =>
-        providersIn(modules).filter((placed) => placed.wrapper.initTime !== undefined || isWanted(placed));
-      await lookups.whileBuilding(loader.injector, async () => {
+      await lookups.whileBuilding(this.loader.injector, async () => {
         // They start in the order of the container, which decides between two config loaders that set one key.
-        await load([...providersIn(modules).filter(isWanted), ...wanted]);
+        await Promise.all(
+          providersIn(scratch.getModules())
+            .filter((each) => indexOf(each) >= 0)
+            .map(load),
+        );
         // Nest 10 forgets the instances of a transient provider that it has not also loaded by itself.
-        await load(built().filter(({ wrapper }) => wrapper.isTransient));
+        await Promise.all(
+          built()
+            .filter(({ wrapper }) => wrapper.isTransient)
+            .map(load),
+        );
       });
       const instances = await Promise.all(wanted.map(instanceOf));
       this.built.push(...built());
-      return instances;
+      return { instances };
+    } catch (error) {
+      return { instances: [], failure: { index: Math.max(index, 0), error } };
     } finally {
       // A ModuleRef that was injected meanwhile holds the scratch container, which from now on shows the real one.
       for (const key of Reflect.ownKeys(scratch)) Reflect.deleteProperty(scratch, key);
     }
   }
 
-  get addresses(): Address[] {
-    return this.built.map(({ address }) => address);
-  }
-
-  /** Drops what was built at an address, so that the next scan builds what it finds there. */
-  forget({ module, token }: Address): void {
-    this.built = this.built.filter(({ address }) => address.module !== module || address.token !== token);
+  /** Drops what was built at an address, so that the next scan builds what it finds there. Gives what it was. */
+  forget({ module, token }: Address): { instance: unknown; loading?: Promise<void> } | undefined {
+    const isThere = ({ address }: Placed): boolean => address.module === module && address.token === token;
+    const { wrapper } = this.built.find(isThere) ?? {};
+    this.built = this.built.filter((placed) => !isThere(placed));
+    return wrapper && { instance: wrapper.instance, loading: this.loads.get(wrapper) };
   }
 
   /** Puts what is built in the place of the same providers in modules that were just scanned. */
@@ -98,16 +120,38 @@ export class EarlyBuild {
     }
   }
 
-  private async scan(scratch: Container, layout: Layout): Promise<NestModules> {
+  /** A container that has all that the real one has, but keeps the modules that are scanned into it to itself. */
+  private scratchContainer(): Container {
+    const { container } = this.loader;
+    return Object.assign(Object.create(container) as Container, {
+      modules: new Map(container.getModules()),
+      globalModules: new Set(container.globalModules),
+      moduleCompiler: Object.create(container.getModuleCompiler()) as unknown,
+    });
+  }
+
+  private async register(
+    scratch: Container,
+    layout: Layout,
+    onCompile?: (identity: ModuleIdentity) => void,
+  ): Promise<[Scanner, PlannedScan]> {
     const scanner = new nest.DependenciesScanner(scratch);
+    const scan = new PlannedScan(scanner, this.promises, onCompile);
+    if (layout.modules.length > 0) await scanner.scanForModules({ moduleDefinition: scan.add(layout) });
+    return [scanner, scan];
+  }
+
+  /** Readies a layout's modules for the injector, and at the boot Nest's core module too. Gives those modules. */
+  private async scan(scratch: Container, layout: Layout): Promise<NestModules> {
+    const [scanner, scan] = await this.register(scratch, layout);
+    const core = scratch.getInternalCoreModuleRef();
+    const modules = new Map(
+      [...scratch.getModules()].filter(([token, module]) =>
+        module === core ? core.exports.size === 0 : scan.isPending(token),
+      ),
+    );
     // Enhancers are registered by the application's own scan.
     scanner.reflectDynamicMetadata = () => undefined;
-    const scan = new PlannedScan(scanner, this.promises);
-    if (layout.modules.length > 0) await scanner.scanForModules({ moduleDefinition: scan.add(layout) });
-    const core = scratch.getInternalCoreModuleRef();
-    const isNew = (module: NestModule): boolean =>
-      module === core ? core.exports.size === 0 : scan.isPending(module.token);
-    const modules = new Map([...scratch.getModules()].filter(([, module]) => isNew(module)));
     await scanner.scanModulesForDependencies(modules);
     scan.verify(modules, layout);
     for (const module of modules.values()) {
@@ -117,6 +161,7 @@ export class EarlyBuild {
     }
     applyOverrides(layout.overrides, scratch, modules);
     this.handOver(modules);
+    this.loader.createPrototypes(modules);
     return modules;
   }
 }

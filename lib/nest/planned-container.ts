@@ -28,13 +28,12 @@ export interface TestOverrides {
 /** One application's container, with each thing that the library asks Nest to do in it. */
 export class PlannedContainer {
   readonly promises = new SettlingOrder();
-  readonly early: EarlyBuild;
+  early!: EarlyBuild;
   /** Set for a testing module, once it is opened. */
   test?: TestOverrides;
   private readonly container: Container;
   private readonly recorded: Override[] = [];
   private readonly lazyOverrides: Override[] = [];
-  private loader!: Loader;
   private planned!: PlannedScan;
   private lookups!: Lookups;
 
@@ -48,7 +47,6 @@ export class PlannedContainer {
     if (typeof container.getModuleCompiler !== 'function') throw seamMoved('it has no NestContainer.getModuleCompiler');
     if (typeof container.getModuleCompiler().compile !== 'function')
       throw seamMoved('it has no ModuleCompiler.compile');
-    this.early = new EarlyBuild(container, this.promises);
   }
 
   /** A container for reading and planning modules without an application. */
@@ -76,7 +74,7 @@ export class PlannedContainer {
   async open(loader: Loader): Promise<void> {
     const { container, scanner } = this;
     const { setMocker, mocker } = loader.injector;
-    this.loader = loader;
+    this.early = new EarlyBuild(loader, this.promises);
     if (setMocker) this.test = { overrides: this.recorded, hasMocker: mocker !== undefined };
     Reflect.deleteProperty(container, 'replace');
     // A testing module's builder has one container, however often it compiles.
@@ -84,10 +82,6 @@ export class PlannedContainer {
     container.globalModules.clear();
     await scanner.registerCoreModule(this.moduleOverrides);
     scanner.registerCoreModule = () => Promise.resolve();
-  }
-
-  buildEarly(layout: Layout, addresses: readonly Address[], targets: Targets): Promise<unknown[]> {
-    return this.early.build(this.loader, layout, addresses, targets);
   }
 
   /** Runs Nest's scan over a layout, and points the container's lookups at `targets`. */

@@ -1,6 +1,9 @@
 /** After this many microtasks, whatever was going on is taken to be finished, or to wait for the event loop. */
 const MICROTASKS_PER_TURN = 400;
 
+/** Gives a promise of `value` that settles in the place of a watched one. */
+export type Replay = <T>(watched: object | undefined, value: T) => Promise<T>;
+
 /**
  * Which of two modules Nest registers first, and which of two config loaders wins, can depend on which promise
  * settles first. The library has to await those promises before Nest sees them. So it notes the turn of the event
@@ -38,10 +41,9 @@ export class SettlingOrder {
     return (this.endOfTurn ??= this.countDown());
   }
 
-  /** Starts a replay. Its function gives a promise of `value` that settles in the place of a watched one. */
-  replay(): <T>(watched: object, value: T) => Promise<T> {
+  replay(): Replay {
     const turns = new Map<number, Promise<void>>();
-    const places = new Map<object, Promise<void>>();
+    const places = new Map<unknown, Promise<void>>();
     let previous = Promise.resolve();
     for (const [promise, turn] of this.slow) {
       if (!turns.has(turn)) turns.set(turn, (previous = previous.then(() => this.prolongTurn())));

@@ -119,10 +119,16 @@ describe('@nestjs/config', () => {
 
   it('has top-level keys that can be listed, the validated ones too', async () => {
     const imports = [
-      ConfigModule.forRoot({ ignoreEnvFile: true, load: [() => ({ cache: { ttl: 5 } })], validate: () => ({ HOSTS: [] }) }),
+      ConfigModule.forRoot({
+        ignoreEnvFile: true,
+        load: [() => ({ cache: { ttl: 5 } })],
+        validate: () => ({ HOSTS: [] }),
+      }),
     ];
     const service = (await start(moduleNamed('Root', { imports }))).get(ConfigService);
-    expect(config.topLevelKeysOf(service)).toEqual(expect.arrayContaining(['cache', 'HOSTS', ...Object.keys(process.env)]));
+    expect(config.topLevelKeysOf(service)).toEqual(
+      expect.arrayContaining(['cache', 'HOSTS', ...Object.keys(process.env)]),
+    );
     expect(config.topLevelKeysOf(new (class extends ConfigService {})())).toBeUndefined();
   });
 
