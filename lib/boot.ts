@@ -7,7 +7,6 @@ import { Evaluations } from './plan/evaluations.js';
 import { watchForLateProperties } from './plan/late-check.js';
 import { refuseProblems } from './report/refusal.js';
 import { buildModules, contentOf, keep, loadEnvironment, planModules, problemsOf, startReport, wire } from './steps.js';
-import { liveInjectionsOf } from './wiring/injections.js';
 
 /** Nest's own two steps. */
 export interface NestSteps {
@@ -27,12 +26,11 @@ export async function boot(app: Application, nest: NestSteps): Promise<void> {
   const finishReport = startReport(app, wiring, environment);
 
   // Whatever is wrong is refused before anything else is built.
-  const injections = liveInjectionsOf(wiring);
-  refuseProblems(problemsOf(decided, wiring, injections, false), wiring, environment, app);
+  refuseProblems(problemsOf(decided, wiring, false), wiring, environment, app);
 
   // The loaders of conditional modules run, and @Value and @ConfigurationProperties are read.
   const loaded = await app.environmentLoader.load(wiring);
-  const bound = await bindValues(wiring, injections, loaded);
+  const bound = await bindValues(wiring, loaded);
 
   // Nest scans the modules less what is off, and builds them.
   keep(app, wiring, loaded);

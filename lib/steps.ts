@@ -17,7 +17,6 @@ import { Plan, unconditionalPlan, type Call } from './plan/plan.js';
 import type { Problem } from './plan/problem.js';
 import { explainFailedBuild } from './report/refusal.js';
 import { check } from './wiring/check.js';
-import type { Injections } from './wiring/injections.js';
 import { Wiring } from './wiring/wiring.js';
 
 // The steps that boot.ts lists, each over an application. Verification and the command take the first of them.
@@ -76,14 +75,8 @@ export function wire(app: Application, plan: Plan): Wiring {
 }
 
 /** The wiring is checked only if the plan is sound, since its problems would otherwise follow from the plan's. */
-export function problemsOf(
-  { problems }: Decided,
-  wiring: Wiring,
-  injections: readonly Injections[],
-  thorough: boolean,
-): readonly Problem[] {
-  return problems.length > 0 ? problems : check(wiring, injections, thorough);
-}
+export const problemsOf = ({ problems }: Decided, wiring: Wiring, thorough: boolean): readonly Problem[] =>
+  problems.length > 0 ? problems : check(wiring, thorough);
 
 /**
  * Makes the boot's report readable, and logs it if that is asked for, so that a failed start has one too.

@@ -1,30 +1,48 @@
 // Nest 12 is ESM only and Nest 10 and 11 are CommonJS, so the package ships both formats.
 // Each is bundled, because Node takes several times as long to load a hundred small files.
+// The source maps hold the sources, so that a stack trace leads to lib/ without that being installed.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, cpSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { isAbsolute } from 'node:path';
+import { dirname, isAbsolute, resolve } from 'node:path';
 import { rollup } from 'rollup';
+import ts from 'typescript';
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 
 const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
+/** Node parses and keeps a bundle's whole text, so it has no comments, and is in one byte a character. */
+const typescript = {
+  name: 'typescript',
+  resolveId: (id, importer) => importer && resolve(dirname(importer), id.replace(/\.js$/, '.ts')),
+  load: (id) => readFileSync(id, 'utf8'),
+  transform(source) {
+    const compilerOptions = { target: 'ES2023', module: 'esnext', removeComments: true, sourceMap: true };
+    const output = ts.transpileModule(source.replace(/[\u0100-\uffff]/g, escaped), { compilerOptions });
+    return { code: output.outputText.replace(/^\/\/# sourceMappingURL=.*/m, ''), map: output.sourceMapText };
+  },
+};
+
+let cache;
+
 async function bundle(entries, output) {
   const build = await rollup({
-    input: Object.fromEntries(entries.map((entry) => [entry, `build/${entry}.js`])),
+    input: Object.fromEntries(entries.map((entry) => [entry, `lib/${entry}.ts`])),
     external: (id, importer) => importer !== undefined && !id.startsWith('.') && !isAbsolute(id),
-
-    // One character beyond Latin-1 makes V8 keep the whole source at two bytes a character.
-    plugins: [{ name: 'latin-1', renderChunk: (code) => code.replace(/[\u0100-\uffff]/g, escaped) }],
+    plugins: [typescript],
+    cache,
     onwarn(warning) {
       throw new Error(warning.message);
     },
   });
-  await build.write({ chunkFileNames: 'chunk-[hash].js', generatedCode: 'es2015', ...output });
+  ({ cache } = build);
+  const options = { chunkFileNames: 'library-[hash].js', generatedCode: 'es2015', sourcemap: true };
+  await build.write({ ...options, hoistTransitiveImports: false, ...output });
 }
 
 for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
+// The files in build/ are for the benchmark of the library's own work.
 const flags = ['--noEmit', 'false', '--outDir', 'build', '--declarationDir', 'dist/esm'];
 if (spawnSync(process.execPath, [tsc, ...flags], { stdio: 'inherit' }).status !== 0) process.exit(1);
 cpSync('dist/esm', 'dist/cjs', { recursive: true });

@@ -4,7 +4,6 @@ import * as library from '../../build/index.js';
 import { inspectApplication } from '../../build/install.js';
 import { Evaluations } from '../../build/plan/evaluations.js';
 import { loadEnvironment, planModules, problemsOf, wire } from '../../build/steps.js';
-import { liveInjectionsOf } from '../../build/wiring/injections.js';
 import { configure, declareApplication } from '../application.js';
 import { heapUsed, report, timed } from '../measure.js';
 
@@ -12,7 +11,7 @@ async function plan(root) {
   const app = await inspectApplication(root);
   const decided = await planModules(app, new Evaluations(await loadEnvironment(app)));
   const wiring = wire(app, decided.plan);
-  return { wiring, problems: problemsOf(decided, wiring, liveInjectionsOf(wiring), false) };
+  return { wiring, problems: problemsOf(decided, wiring, false) };
 }
 
 /** Each provider is conditional on the one before, and they are listed backwards. */

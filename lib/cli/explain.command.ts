@@ -9,7 +9,6 @@ import { combined, Diagnosis } from '../report/diagnosis.js';
 import { mermaidOf } from '../report/mermaid.js';
 import { PlanReport } from '../report/plan-report.js';
 import { loadEnvironment, planModules, problemsOf, wire } from '../steps.js';
-import { liveInjectionsOf } from '../wiring/injections.js';
 import type { Arguments } from './arguments.js';
 import { print, printJson } from './terminal.js';
 
@@ -28,14 +27,13 @@ export async function explain(
   else print(report.toString());
 
   try {
-    const injections = liveInjectionsOf(wiring);
-    const problems = problemsOf(decided, wiring, injections, true);
+    const problems = problemsOf(decided, wiring, true);
     const errors =
       problems.length > 0
         ? [new Diagnosis(wiring.plan).errorOfAll(problems)]
         : unknownExclusions(wiring.graph, environment);
     if (errors.length > 0) throw combined(errors);
-    await bindValues(wiring, injections, await app.environmentLoader.load(wiring));
+    await bindValues(wiring, await app.environmentLoader.load(wiring));
     return true;
   } catch (error) {
     print(`\nProblem: the application could not start like this.\n${messageOf(error)}`, process.stderr);

@@ -8,18 +8,14 @@ import { describe, type Member } from '../graph/graph.js';
 import { classOf } from '../nest/providers.js';
 import { combined } from '../report/diagnosis.js';
 import { foreignFailure } from '../report/failures.js';
-import { valueRequestsIn, type Injections } from '../wiring/injections.js';
+import { valueRequestsOf } from '../wiring/injections.js';
 import type { Wiring } from '../wiring/wiring.js';
 
 /**
  * Binds each live `@ConfigurationProperties` class, and reads each `@Value`, so that
  * one error lists all that is wrong before anything is built. Gives the bound instances.
  */
-export async function bindValues(
-  wiring: Wiring,
-  injections: readonly Injections[],
-  environment: Environment,
-): Promise<Map<Member, object>> {
+export async function bindValues(wiring: Wiring, environment: Environment): Promise<Map<Member, object>> {
   const bound = new Map<Member, object>();
   const errors: ConditionalError[] = [];
   const attempt = async (site: string, read: () => unknown): Promise<void> => {
@@ -45,7 +41,7 @@ export async function bindValues(
         bound.set(member, await bindPropertiesClass(type, properties, environment)),
       );
   }
-  for (const request of valueRequestsIn(injections)) await attempt(request.site, () => valueFor(request, environment));
+  for (const request of valueRequestsOf(wiring)) await attempt(request.site, () => valueFor(request, environment));
   if (errors.length > 0) throw combined(errors);
   return bound;
 }

@@ -2,6 +2,7 @@ import { ConfigService } from '@nestjs/config';
 import { declarationOf } from '../declarations/class-declaration.js';
 import { markerOf } from '../declarations/entries.js';
 import { leavesOf, type Rule } from '../declarations/rules.js';
+import { requestOf } from '../declarations/tokens.js';
 import { ConfigurationError, WiringError } from '../errors.js';
 import {
   describe,
@@ -16,7 +17,7 @@ import { isConfigModule, isForeignConfigModule } from '../nest/config.js';
 import { dependenciesOf } from '../nest/injections.js';
 import type { TestOverrides } from '../nest/planned-container.js';
 import { classOf } from '../nest/providers.js';
-import { injectionsIn, valueRequestsIn } from '../wiring/injections.js';
+import { injectionsIn } from '../wiring/injections.js';
 import { membersOf, type Wiring } from '../wiring/wiring.js';
 
 const isFromConfigModule = ({ module }: Member): boolean => isConfigModule(module.type);
@@ -55,14 +56,18 @@ export function readsProperties(graph: Graph, test: TestOverrides | undefined): 
   readAll(graph);
   const reads = (subject: Subject): boolean =>
     leavesOf(subject.rules).some(readsProperty) ||
-    Boolean(subject.kind === 'module' ? subject.autoConfiguration : subject.callback) ||
     subject.kind === 'factory' ||
-    (subject.kind === 'import' ? subject.aliases.some(markerOf) : !!subject.declaration?.properties);
+    (subject.kind === 'import'
+      ? subject.aliases.some(markerOf)
+      : !!(subject.declaration?.properties ?? subject.declaration?.autoConfiguration));
   const replacements = test?.overrides.map(({ provider }) => provider) ?? [];
-  const injections = [...injectionsIn(graph.modules), { dependencies: replacements.flatMap(dependenciesOf) }];
+  const dependencies = [
+    ...injectionsIn(graph.modules).flatMap((each) => each.dependencies),
+    ...replacements.flatMap(dependenciesOf),
+  ];
   return (
     subjectsOf(graph).some(reads) ||
-    valueRequestsIn(injections).size > 0 ||
+    dependencies.some(({ token }) => requestOf(token)?.kind === 'value') ||
     replacements.some((provider) => declarationOf(classOf(provider))?.properties)
   );
 }

@@ -38,14 +38,24 @@ export function nameOf(token: unknown): string {
   return typeof token === 'symbol' ? (token.description ?? 'Symbol()') : String(token);
 }
 
-/** Names a class so that Nest's messages, and Nest 10's hash of a module, tell it from others. */
-export function named<T extends Type>(name: string, type: T): T {
-  return Object.defineProperties(type, { name: { value: name }, toString: { value: () => `class ${name} {}` } });
+/** A new class, which Nest's messages and Nest 10's hash of a module tell from others by its name. */
+export function classNamed(name: string, construct?: () => void): Type {
+  return class {
+    constructor() {
+      construct?.();
+    }
+    static get name(): string {
+      return name;
+    }
+    static toString(): string {
+      return `class ${name} {}`;
+    }
+  };
 }
 
 /** A token that says what it asks for. It is a class because Nest's `get` takes its result type from one. */
 export function requestToken(name: string, request: Request): Type {
-  const token = named(name, class {});
+  const token = classNamed(name);
   requests.set(token, request);
   return token;
 }

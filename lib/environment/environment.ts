@@ -7,7 +7,7 @@ import type { InstalledPackage } from './packages.js';
 import { parseProfileExpression } from './profile-expression.js';
 import { ACTIVE_PROFILES, resolveProfiles, type ProfileSettings } from './profiles.js';
 import { lookUpProperty, losingVariables, type Property, type PropertySource } from './property-lookup.js';
-import { canonical, squeezed } from './property-names.js';
+import { canonical } from './property-names.js';
 import { redact, scalarsOf } from './redaction.js';
 import { booleanOf, isSet, textOf } from './values.js';
 import { watchReads, type Get } from './watch-reads.js';
@@ -50,8 +50,6 @@ const trimmed = (value: unknown): unknown => (typeof value === 'string' ? value.
 const comparable = (value: unknown): unknown =>
   booleanOf(value) ?? (convert(value, 'list') as unknown[] | undefined)?.map(textOf).join();
 
-const indexOf = (keys: string[] | undefined): Set<string> | undefined => keys && new Set(keys.map(squeezed));
-
 /** The properties, profiles and packages of one application at one moment: each property is read once. */
 export class Environment {
   private readonly properties = new Map<string, Property>();
@@ -59,15 +57,13 @@ export class Environment {
   private readonly source: PropertySource;
   private activeProfiles?: readonly string[];
   private rootKeys?: Map<string, string[]>;
-  /** The top-level keys of a stock service, so that a spelling which none of them fits is not even tried. */
-  private index?: { readonly keys?: ReadonlySet<string> };
+  /** The top-level keys of a stock service, so that it is not asked for each spelling that it lacks. */
+  private index?: { readonly keys: ReadonlySet<string> | undefined };
   private nearMisses?: (name: string) => string[];
 
   constructor(readonly sources: EnvironmentSources) {
     this.source = {
-      get: (key): unknown => sources.config.get(key),
-      mayHave: (name) =>
-        (this.index ??= { keys: indexOf(topLevelKeysOf(sources.config)) }).keys?.has(squeezed(name)) ?? true,
+      get: (key): unknown => (this.mayHave(key) ? sources.config.get(key) : undefined),
       rootKeys: (form) =>
         (this.rootKeys ??= groupBy(sources.trees().flatMap(Object.keys).sort(), canonical)).get(form) ?? [],
     };
@@ -168,6 +164,13 @@ export class Environment {
       // The application's code may have set variables, as loading a module with a .env file does.
       this.index = undefined;
     }
+  }
+
+  private mayHave(key: string): boolean {
+    const { keys } = (this.index ??= { keys: topLevelKeysOf(this.sources.config) });
+    if (!keys || keys.has(key)) return true;
+    const end = key.search(/[.[\\]/);
+    return end >= 0 && (key[end] !== '.' || keys.has(key.slice(0, end)));
   }
 
   private warnOfLosingVariable(property: Property): void {

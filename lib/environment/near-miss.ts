@@ -1,6 +1,6 @@
 import { groupBy } from '../collections.js';
-import { squeezed } from './property-names.js';
 
+const squeezed = (key: string): string => key.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 const digitsOf = (key: string): string => key.replace(/\D/g, '');
 
 /** Whether at most `budget` insertions, deletions, substitutions or swaps turn `a` into `b`. */

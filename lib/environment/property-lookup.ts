@@ -4,8 +4,6 @@ import { isSet } from './values.js';
 /** All that the library needs of a `ConfigService`. */
 export interface PropertySource {
   get(key: string): unknown;
-  /** False only if there is certainly no top-level key with the letters and digits of `name`. */
-  mayHave(name: string): boolean;
   /** The top-level keys that have this canonical form, where they can be known. */
   rootKeys(form: string): readonly string[];
 }
@@ -54,7 +52,7 @@ function mixedSpellings(source: PropertySource, name: string): string[] {
     return keys.filter((key) => canonical(key) === wanted).sort();
   };
   const roots = new Set([head, ...spellingsOf(head).paths, ...source.rootKeys(canonical(head))]);
-  let found = [...roots].map((path) => ({ path, node: source.get(path) }));
+  let found = [...roots].map((path) => ({ path, node: source.get(path) })).filter(({ node }) => node !== undefined);
   for (const segment of rest) {
     found = found.flatMap(({ path, node }) =>
       isContainer(node)
@@ -75,11 +73,10 @@ export function losingVariables(source: PropertySource, { name, source: winner }
 export function lookUpProperty(source: PropertySource, name: string): Property {
   const written = read(source, name, name);
   if (written) return written;
-  const [mayBeWhole, mayBeNested] = [source.mayHave(name), source.mayHave(segmentsOf(name)[0] as string)];
-  const { paths = [], variables = [] } = mayBeWhole || mayBeNested ? spellingsOf(name) : {};
+  const { paths, variables } = spellingsOf(name);
   return (
     readFirst(source, name, paths) ??
-    (mayBeNested ? readFirst(source, name, mixedSpellings(source, name)) : undefined) ??
-    (mayBeWhole ? readFirst(source, name, variables) : undefined) ?? { name, value: undefined }
+    readFirst(source, name, mixedSpellings(source, name)) ??
+    readFirst(source, name, variables) ?? { name, value: undefined }
   );
 }

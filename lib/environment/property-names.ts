@@ -17,9 +17,6 @@ export function canonical(key: string): string {
   return key.replace(/[-_]/g, '').toLowerCase();
 }
 
-/** What a path and the variables for it have in common: their letters and digits. */
-export const squeezed = (key: string): string => key.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
-
 const kebabCase = (name: string): string =>
   name
     .replace(/([a-z\d])([A-Z])/g, '$1-$2')

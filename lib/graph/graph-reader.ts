@@ -147,9 +147,15 @@ export class GraphReader {
       const { entry, rules, callback } = unwrap(listed);
       const fault = callback ? 'an importWhen(), which belongs in "imports"' : faultOf(entry, list);
       if (fault) throw new DeclarationError(`Entry ${index} in the ${list} of ${(owner ?? module).name} is ${fault}.`);
-      if (list === 'controllers') this.register(controllerMembers(entry as Type, { module, rules, owner }));
-      else if (isAutoConfigurationClass(entry)) this.lateImports.push(this.walk.add(module, listed, true, owner));
-      else this.register(providerMembers(entry as Provider, { module, rules, owner }));
+      const members = (list === 'controllers' ? controllerMembers : providerMembers)(entry as Type, {
+        module,
+        rules,
+        owner,
+      });
+      const isHosted =
+        list === 'providers' && members[0]?.declaration?.autoConfiguration && isAutoConfigurationClass(entry);
+      if (isHosted) this.lateImports.push(this.walk.add(module, listed, true, owner));
+      else this.register(members);
     };
     entries.forEach((listed, index) => attempt(module, () => add(listed, index)));
   }

@@ -1,7 +1,7 @@
 import type { DynamicModule, Type } from '@nestjs/common';
 import { declarationOf } from '../declarations/class-declaration.js';
 import { markerOf, uniqueId, unwrap } from '../declarations/entries.js';
-import { named } from '../declarations/tokens.js';
+import { classNamed } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
 import type { ModuleIdentity } from '../nest/layout.js';
 import { isComponent, isForwardReference, isModule, moduleList, NONE } from '../nest/metadata.js';
@@ -129,7 +129,7 @@ export class ImportWalk {
 
   /** An auto-configuration class lives in a global module of its own, however often and wherever it is listed. */
   private hostFor(hosted: Type): ModuleIdentity {
-    const type = named(hosted.name, class {});
+    const type = classNamed(hosted.name);
     this.hosted.set(type, hosted);
     return { token: uniqueId(), type };
   }

@@ -39,6 +39,15 @@ export function waysBetween(viewpoint: ModuleNode, module: ModuleNode, isOpen: (
   return waysUpFrom(module, stepsFrom, isLast);
 }
 
+/** The modules that would see the exports of any of `exporters`, if everything were on. */
+export function viewersOf(exporters: readonly ModuleNode[], graph: Graph): readonly ModuleNode[] {
+  const passing = new Set(exporters);
+  for (const { importers } of passing) for (const edge of importers) if (isReexported(edge)) passing.add(edge.module);
+  return [...passing].some(({ global }) => global)
+    ? graph.modules
+    : [...passing].flatMap(({ importers }) => importers.map(({ module }) => module));
+}
+
 /** Of several modules that `viewpoint` sees, the one that Nest comes to first: through imports, then global modules. */
 export function firstSeen(
   graph: Graph,

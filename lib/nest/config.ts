@@ -34,9 +34,10 @@ export function loadedTreeOf(config: ConfigService): object {
   return Object.fromEntries(Object.entries(internalsOf(config)).filter(([key]) => isLoadedKey(key)));
 }
 
-/** Every top-level key that a stock service can answer to. Nothing for another, whose keys cannot be known. */
-export function topLevelKeysOf(config: ConfigService): string[] | undefined {
-  if (!isStockService(config)) return undefined;
+/** Every top-level key that a stock service can answer to. Nothing where that cannot be known. */
+export function topLevelKeysOf(config: ConfigService): Set<string> | undefined {
+  // On Windows a variable answers to its name in any case.
+  if (!isStockService(config) || process.platform === 'win32') return undefined;
   const tree = internalsOf(config);
   const validated = Reflect.ownKeys(tree).flatMap((key) => {
     const held = isLoadedKey(key) ? undefined : (tree[key] as { layers?: { values: object }[] } | undefined);
@@ -44,6 +45,6 @@ export function topLevelKeysOf(config: ConfigService): string[] | undefined {
   });
   // An instance of a class may answer through getters, which are not among its keys.
   return [tree, ...validated].every((values) => values.constructor?.name === 'Object')
-    ? [tree, process.env, ...validated].flatMap(Object.keys)
+    ? new Set([tree, process.env, ...validated].flatMap(Object.getOwnPropertyNames))
     : undefined;
 }

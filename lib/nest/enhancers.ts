@@ -7,21 +7,21 @@ const ENHANCER_KEYS = Object.keys(ENHANCER_KEY_TO_SUBTYPE_MAP);
 /** The guards, interceptors, pipes and filters that a class names, as classes or instances. */
 export function enhancersOf(type: Type): unknown[] {
   const found: unknown[] = [];
-  const collect = (target: object): void => {
-    const keys: unknown[] =
-      Object.getPrototypeOf(target) === Function.prototype ? Reflect.getOwnMetadataKeys(target) : ENHANCER_KEYS;
+  const collect = (target: object, keys: unknown[]): void => {
     for (const key of keys as string[]) if (ENHANCER_KEYS.includes(key)) found.push(...listAt(key, target));
   };
-  collect(type);
-  const seen = new Set(['constructor']);
+  collect(type, Object.getPrototypeOf(type) === Function.prototype ? Reflect.getOwnMetadataKeys(type) : ENHANCER_KEYS);
+  const seen = ['constructor'];
   let prototype = type.prototype as object | null | undefined;
   for (; prototype && Object.getPrototypeOf(prototype); prototype = Object.getPrototypeOf(prototype) as object) {
     for (const name of Object.getOwnPropertyNames(prototype)) {
-      if (seen.has(name)) continue;
-      seen.add(name);
+      if (seen.includes(name)) continue;
+      seen.push(name);
       const method: unknown = Object.getOwnPropertyDescriptor(prototype, name)?.value;
-      if (typeof method !== 'function') continue;
-      collect(method);
+      // A handler always has metadata, and most methods are none.
+      const keys: unknown[] = typeof method === 'function' ? Reflect.getOwnMetadataKeys(method) : [];
+      if (keys.length === 0) continue;
+      collect(method as object, keys);
       const routeArguments = metadataAt(ROUTE_ARGS_METADATA, type, name) as
         Record<string, { pipes?: unknown[] }> | undefined;
       if (routeArguments) for (const { pipes = [] } of Object.values(routeArguments)) found.push(...pipes);

@@ -7,8 +7,7 @@ import type { TestOverrides } from '../nest/planned-container.js';
 import { isCoreToken } from '../nest/tokens.js';
 import { unknownExclusions } from '../plan/exclusions.js';
 import type { Problem } from '../plan/problem.js';
-import { check, isTouchedByCondition } from '../wiring/check.js';
-import { liveInjectionsOf } from '../wiring/injections.js';
+import { check } from '../wiring/check.js';
 import type { Wiring } from '../wiring/wiring.js';
 import { combined, Diagnosis } from './diagnosis.js';
 
@@ -21,7 +20,9 @@ function isOurs(problem: Problem, wiring: Wiring): boolean {
   // Nest would name neither the method nor the right parameter.
   if (problem.consumer.kind !== 'module' && problem.consumer.owner?.kind === 'configuration') return true;
   readAll(graph);
-  return registrationsFor(graph, problem.token).some((registration) => isTouchedByCondition(registration, plan));
+  return registrationsFor(graph, problem.token).some(
+    ({ member }) => !plan.isOn(member) || !member.module.importers.every(plan.isOn),
+  );
 }
 
 /** The tokens among `required` whose overrides replace nothing. */
@@ -58,7 +59,7 @@ export function refuseProblems(
 /** What to throw when Nest's build has failed: an explanation, if a condition may be why a dependency is missing. */
 export function explainFailedBuild(error: unknown, wiring: Wiring, hasMocker: boolean): unknown {
   if (!isUnknownDependency(error)) return error;
-  const missing = check(wiring, liveInjectionsOf(wiring), true).filter(({ kind }) => kind === 'missing');
+  const missing = check(wiring, true).filter(({ kind }) => kind === 'missing');
   const mayBeOurs =
     hasMocker || pendingCallbacksOf(wiring.graph).length > 0 || missing.some((problem) => isOurs(problem, wiring));
   if (missing.length === 0 || !mayBeOurs) return error;

@@ -10,7 +10,7 @@ import { inspectApplication } from '../install.js';
 import { Evaluations } from '../plan/evaluations.js';
 import { Diagnosis } from '../report/diagnosis.js';
 import { planModules, problemsOf, wire } from '../steps.js';
-import { liveInjectionsOf, valueRequestsIn } from '../wiring/injections.js';
+import { valueRequestsOf } from '../wiring/injections.js';
 import type { VerifyOptions } from './options.js';
 import { keyOf } from './problem-key.js';
 import { AS_CONFIGURED, type Combination, type Variable, type Variables } from './variables.js';
@@ -85,8 +85,7 @@ export class Trials {
   private async plan(app: Application, combination: Combination, environment: Environment): Promise<Finding[]> {
     const decided = await planModules(app, this.evaluationsOf(combination, environment));
     const wiring = wire(app, decided.plan);
-    const injections = liveInjectionsOf(wiring);
-    const problems = problemsOf(decided, wiring, injections, true);
+    const problems = problemsOf(decided, wiring, true);
     for (const { subject, observations, failure } of decided.calls) {
       this.hasCalled = true;
       if (app === this.app && !failure) this.readByCallbacks.push(...observations);
@@ -96,7 +95,7 @@ export class Trials {
         );
       }
     }
-    for (const request of valueRequestsIn(injections)) this.checkValue(request, environment);
+    for (const request of valueRequestsOf(wiring)) this.checkValue(request, environment);
 
     const listed = this.variables.listed();
     const isMadeUp = [...combination].some(

@@ -11,31 +11,31 @@ import {
   type Registration,
 } from '../graph/graph.js';
 import { exportNamesOf, sharedQualifiersOf } from '../graph/registrations.js';
-import { NONE } from '../nest/metadata.js';
+import { viewersOf } from '../graph/visibility.js';
+import { dependenciesOf } from '../nest/injections.js';
 import { isCoreToken } from '../nest/tokens.js';
 import { components, cycleThrough } from '../plan/components.js';
-import type { Plan } from '../plan/plan.js';
 import type { Problem } from '../plan/problem.js';
-import type { Injections } from './injections.js';
+import { liveInjectionsOf, liveProviderOf, mayInjectRequests } from './injections.js';
 import { membersOf, type Wiring } from './wiring.js';
 
 /**
  * What would stop Nest from building a wiring's modules, or make it build what is off. Unless `thorough`,
  * a dependency is checked only if a condition or a candidate touches it: Nest checks the others itself.
  */
-export function check(wiring: Wiring, injections: readonly Injections[], thorough: boolean): Problem[] {
+export function check(wiring: Wiring, thorough: boolean): Problem[] {
   const { plan, modules } = wiring;
   if (!plan.isOpen(plan.root)) return [{ kind: 'off-module', edge: plan.root }];
   const problems: Problem[] = [];
   for (const { members } of modules) {
     for (const member of members) {
       if (member.kind === 'enhancer') problems.push(...offEnhancer(member, wiring));
-      else if (member.registrations[0]?.explicit) problems.push(...idleRanking(member, wiring, injections));
+      else if (member.registrations[0]?.explicit) problems.push(...idleRanking(member, wiring));
     }
   }
   return problems.concat(
     duplicateQualifiers(wiring),
-    unmetDependencies(wiring, injections, thorough),
+    unmetDependencies(wiring, thorough),
     modules.flatMap(unknownExports),
   );
 }
@@ -58,13 +58,15 @@ export function offEnhancer(enhancer: Member, wiring: Wiring): Problem[] {
 }
 
 /** In Spring a class is a candidate for whatever it extends. Here, without `@Provides`, its rank would be ignored. */
-function idleRanking(member: Member, wiring: Wiring, injections: readonly Injections[]): Problem[] {
+function idleRanking(member: Member, wiring: Wiring): Problem[] {
   const { type, provider, declaration } = member;
   if (!type || provider !== type || declaration?.provides.length !== 0 || !wiring.isLive(member)) return [];
   const { graph } = wiring;
   // What makes sense of the rank may be in a module that is off.
   readAll(graph);
-  const isInjected = injections.some(({ dependencies }) => dependencies.some(({ token }) => token === type));
+  const isInjected = liveInjectionsOf(wiring).some(({ dependencies }) =>
+    dependencies.some(({ token }) => token === type),
+  );
   const isMeant =
     graph.registrations.has(Object.getPrototypeOf(type) as Token) || (declaration.options.primary && !isInjected);
   const hasRivals = registrationsFor(graph, type).some((other) => other.member.type !== type);
@@ -88,42 +90,49 @@ function duplicateQualifiers(wiring: Wiring): Problem[] {
   });
 }
 
-/** Whether a provider is off, or is in a module that some import no longer leads to. */
-export const isTouchedByCondition = ({ member }: Registration, { isOn }: Plan): boolean =>
-  !isOn(member) || !member.module.importers.every(isOn);
+/** The modules that have, or could see, a provider that is off, that an import no longer leads to, or that is a candidate. */
+function modulesTouchedIn(wiring: Wiring): Set<ModuleNode> {
+  const { graph, plan } = wiring;
+  const isTouched = ({ member, token }: Registration): boolean => !plan.isOn(member) || wiring.hasCandidates(token);
+  const touched = new Set<ModuleNode>();
+  const exporters = graph.modules.filter((module) => {
+    if (!plan.isOn(module)) return true;
+    const registrations = module.members.flatMap((member) => member.registrations.filter(isTouched));
+    if (registrations.length > 0) touched.add(module);
+    return registrations.some(({ exported }) => exported) || !module.importers.every(plan.isOn);
+  });
+  return new Set([...touched, ...viewersOf(exporters, graph)]);
+}
 
-function unmetDependencies(wiring: Wiring, injections: readonly Injections[], thorough: boolean): Problem[] {
-  const { graph, plan, overrides } = wiring;
+function unmetDependencies(wiring: Wiring, thorough: boolean): Problem[] {
   const problems: Problem[] = [];
   const starts: Consumer[] = [];
-  const isForNest = (consumer: Consumer, token: Token): boolean => {
-    const [only, another] = graph.registrations.get(token) ?? NONE;
-    const isMethod = consumer.kind !== 'module' && consumer.owner?.kind === 'configuration';
-    if (!only || another || only.explicit || isMethod) return false;
-    return only.member.module === moduleOf(consumer) ? plan.isOn(only.member) : !isTouchedByCondition(only, plan);
-  };
-  for (const { consumer, dependencies } of injections) {
+  const touched = thorough ? undefined : modulesTouchedIn(wiring);
+  const isChecked = (consumer: Consumer): boolean =>
+    !touched || touched.has(moduleOf(consumer)) || mayInjectRequests(consumer, wiring);
+  for (const { consumer, dependencies } of liveInjectionsOf(wiring, isChecked)) {
     for (const { token, optional } of dependencies) {
-      if (token === undefined || (!thorough && isForNest(consumer, token) && !wiring.hasCandidates(token))) continue;
-      if (isCoreToken(token) || token === moduleOf(consumer).type) continue;
+      if (token === undefined || isCoreToken(token) || token === moduleOf(consumer).type) continue;
       if (thorough || wiring.hasCandidates(token)) starts.push(consumer);
-      const resolution = overrides.resolve(moduleOf(consumer), token, consumer);
+      const resolution = wiring.overrides.resolve(moduleOf(consumer), token, consumer);
       if (resolution.kind === 'ambiguous')
         problems.push({ kind: 'ambiguous', consumer, token, contenders: resolution.contenders });
       else if (resolution.kind === 'missing' && !optional) problems.push({ kind: 'missing', consumer, token });
     }
   }
-  return starts.length > 0 ? problems.concat(cyclesFrom(starts, wiring, injections)) : problems;
+  return problems.concat(cyclesFrom(starts, wiring));
 }
 
-function cyclesFrom(starts: readonly Consumer[], { overrides }: Wiring, injections: readonly Injections[]): Problem[] {
-  const injected = new Map(injections.map(({ consumer, dependencies }) => [consumer, dependencies]));
+function cyclesFrom(starts: readonly Consumer[], wiring: Wiring): Problem[] {
   const needsOf = (consumer: Consumer): Member[] => {
-    const dependencies = injected.get(consumer) ?? [];
+    // What an earlier plan has built waits for nothing.
+    const provider = !wiring.plan.previous?.isOn(consumer) && liveProviderOf(consumer, wiring);
+    const dependencies = provider ? dependenciesOf(provider) : [];
     // Nest does not wait for a provider that uses forwardRef, so no cycle passes through one.
     if (dependencies.some(({ deferred }) => deferred)) return [];
     return dependencies.flatMap(({ token }) => {
-      const resolution = token === undefined ? undefined : overrides.resolve(moduleOf(consumer), token, consumer);
+      const resolution =
+        token === undefined ? undefined : wiring.overrides.resolve(moduleOf(consumer), token, consumer);
       return !resolution || resolution.kind === 'ambiguous' ? [] : membersOf(resolution);
     });
   };

@@ -30,13 +30,23 @@ export function injectionsIn(modules: readonly ModuleNode[], providerOf = declar
   return injections;
 }
 
-/** What the live consumers of a wiring's modules inject, once a test's overrides have taken their places. */
-export function liveInjectionsOf(wiring: Wiring): Injections[] {
-  return injectionsIn(wiring.modules, (consumer) => {
-    if (consumer.kind === 'module') return consumer.type;
-    return wiring.isLive(consumer) ? wiring.overrides.providerOf(consumer) : undefined;
-  });
+/** What the live consumers of some modules inject, once a test's overrides have taken their places. */
+export function liveInjectionsOf(wiring: Wiring, isWanted: (consumer: Consumer) => boolean = () => true): Injections[] {
+  return injectionsIn(wiring.modules, (consumer) =>
+    isWanted(consumer) ? liveProviderOf(consumer, wiring) : undefined,
+  );
 }
+
+export function liveProviderOf(consumer: Consumer, wiring: Wiring): Provider | undefined {
+  if (consumer.kind === 'module') return consumer.type;
+  return wiring.isLive(consumer) ? wiring.overrides.providerOf(consumer) : undefined;
+}
+
+/** Whether a consumer may inject what only this library provides, such as a `@Value`. */
+export const mayInjectRequests = (consumer: Consumer, wiring: Wiring): boolean =>
+  consumer.declaration?.injects !== undefined ||
+  (consumer.kind !== 'module' &&
+    (consumer.owner?.kind === 'configuration' || wiring.overrides.of(consumer).length > 0));
 
 /** The consumers that are on and that ask for a token by itself, and so for its winner. */
 export function askersIn(wiring: Wiring): { consumer: Consumer; token: Token }[] {
@@ -59,14 +69,9 @@ export function listedTokensIn(modules: readonly ModuleNode[], test: TestOverrid
   });
 }
 
-/** Each `@Value` among some injections. */
-export function valueRequestsIn(injections: readonly Pick<Injections, 'dependencies'>[]): Set<ValueRequest> {
-  const values = new Set<ValueRequest>();
-  for (const { dependencies } of injections) {
-    for (const { token } of dependencies) {
-      const request = requestOf(token);
-      if (request?.kind === 'value') values.add(request);
-    }
-  }
-  return values;
+/** Each `@Value` that a live consumer has. */
+export function valueRequestsOf(wiring: Wiring): Set<ValueRequest> {
+  const injections = liveInjectionsOf(wiring, (consumer) => mayInjectRequests(consumer, wiring));
+  const requests = injections.flatMap(({ dependencies }) => dependencies.map(({ token }) => requestOf(token)));
+  return new Set(requests.filter((request) => request?.kind === 'value'));
 }

@@ -82,8 +82,14 @@ function propertyRule(
     ) {
       throw new ConfigurationError(`the property "${name}" is not a boolean. Set ${source} to ${BOOLEAN_WORD_LIST}.`);
     }
-    const message = `${describe(property, expected)}${matched && value === undefined ? ', which counts as a match' : ''}`;
-    return value === undefined ? { matched, message, unset: [name] } : { matched, message };
+    return {
+      matched,
+      unset: value === undefined ? [name] : undefined,
+      // Most reports are never read.
+      get message() {
+        return `${describe(property, expected)}${matched && value === undefined ? ', which counts as a match' : ''}`;
+      },
+    };
   };
   const values = expected.map(String);
   return {
@@ -118,6 +124,9 @@ function propertyRule(
  */
 export function onProperty(...[first, second]: PropertyArguments): BuiltInCondition {
   return defineCondition(() => {
+    const known =
+      typeof first === 'string' && second === undefined && rules.get(`onProperty(${JSON.stringify(first)}) false`);
+    if (known) return known;
     const isOptions = typeof first === 'object' && first !== null && !Array.isArray(first);
     const options = (isOptions ? first : { ...second, name: first }) as PropertyOptions & { name: Names };
     checkOptions(isOptions ? first : (second ?? {}), {

@@ -34,13 +34,16 @@ export function when(condition: Condition, entry: unknown): unknown {
   install();
   // If the entry is off, nothing else will ever look at its rejection.
   if (entry instanceof Promise) entry.catch(() => undefined);
-  return at(`when(…, ${nameOfEntry(entry)})`, () => {
-    if (!entry)
-      throw new DeclarationError(
-        `the entry is ${String(entry)}. If a circular import is the cause, use forwardRef(() => TheModule).`,
-      );
-    return createMarker('when', { rule: ruleOf(condition), entry });
-  });
+  return at(
+    () => `when(…, ${nameOfEntry(entry)})`,
+    () => {
+      if (!entry)
+        throw new DeclarationError(
+          `the entry is ${String(entry)}. If a circular import is the cause, use forwardRef(() => TheModule).`,
+        );
+      return createMarker('when', { rule: ruleOf(condition), entry });
+    },
+  );
 }
 
 /**

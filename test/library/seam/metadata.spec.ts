@@ -126,7 +126,7 @@ describe('@nestjs/config', () => {
       }),
     ];
     const service = (await start(moduleNamed('Root', { imports }))).get(ConfigService);
-    expect(config.topLevelKeysOf(service)).toEqual(
+    expect([...config.topLevelKeysOf(service)]).toEqual(
       expect.arrayContaining(['cache', 'HOSTS', ...Object.keys(process.env)]),
     );
     expect(config.topLevelKeysOf(new (class extends ConfigService {})())).toBeUndefined();
