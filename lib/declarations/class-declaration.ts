@@ -55,8 +55,19 @@ const emptyDeclaration = (): Declaration => ({ rules: NONE, provides: NONE, opti
 /** The record that a class's own decorators write to. */
 export function declareClass(type: object): ClassDeclaration {
   let declaration = own(type);
-  if (!declaration) Reflect.defineMetadata(KEY, (declaration = emptyDeclaration()), type);
+  if (!declaration || Object.isFrozen(declaration))
+    Reflect.defineMetadata(KEY, (declaration = { ...(declaration ?? emptyDeclaration()) }), type);
   return declaration;
+}
+
+const onlyRules = new WeakMap<Rule, Declaration>();
+
+/** Thousands of classes may have one and the same condition and nothing else, so they share a declaration. Says whether that applies. */
+export function declareOnlyRule(type: object, rule: Rule): boolean {
+  if (own(type)) return false;
+  if (!onlyRules.has(rule)) onlyRules.set(rule, Object.freeze({ ...emptyDeclaration(), rules: [rule] }));
+  Reflect.defineMetadata(KEY, onlyRules.get(rule), type);
+  return true;
 }
 
 export function declareMethod(prototype: object, key: string | symbol): MethodDeclaration {

@@ -6,7 +6,6 @@ import { DeclarationError } from '../errors.js';
 import { NONE } from '../nest/metadata.js';
 import type { CandidateOptions } from './candidate-options.js';
 import type { Rule } from './rules.js';
-import { classNamed } from './tokens.js';
 
 // What stands in a module's lists in place of an ordinary entry.
 
@@ -42,11 +41,16 @@ export const uniqueId = (): string => Math.random().toString(36).slice(2);
 
 /** A class, so that it fits any list. Wherever Nest gets to build it, the condition was about to be ignored. */
 export function createMarker(call: string, marker: Marker): Type {
-  const type = classNamed(`${call}_${uniqueId()}`, () => {
-    throw misplacedMarker(`${call}(${marker.rule.description})`);
-  });
-  markers.set(type, marker);
-  return type;
+  class When {
+    constructor() {
+      throw misplacedMarker(`${call}(${marker.rule.description})`);
+    }
+  }
+  // Nest 10 hashes a function by this text.
+  const id = uniqueId();
+  When.toString = () => id;
+  markers.set(When, marker);
+  return When;
 }
 
 export function misplacedMarker(site: string): DeclarationError {

@@ -39,18 +39,8 @@ export function nameOf(token: unknown): string {
 }
 
 /** A new class, which Nest's messages and Nest 10's hash of a module tell from others by its name. */
-export function classNamed(name: string, construct?: () => void): Type {
-  return class {
-    constructor() {
-      construct?.();
-    }
-    static get name(): string {
-      return name;
-    }
-    static toString(): string {
-      return `class ${name} {}`;
-    }
-  };
+export function classNamed(name: string): Type {
+  return Object.defineProperties(class {}, { name: { value: name }, toString: { value: () => `class ${name} {}` } });
 }
 
 /** A token that says what it asks for. It is a class because Nest's `get` takes its result type from one. */

@@ -168,8 +168,12 @@ export class GraphReader {
       for (const registration of member.registrations) {
         const known = registrations.get(registration.token);
         const isEarlier = (other: Registration): boolean => this.placeOf(other.member) <= this.placeOf(member);
-        if (known) known.splice(known.findLastIndex(isEarlier) + 1, 0, registration);
-        else registrations.set(registration.token, [registration]);
+        // Most tokens have one provider, whose own list then serves here too.
+        const alone = member.registrations.length === 1 ? member.registrations : [registration];
+        registrations.set(
+          registration.token,
+          known?.toSpliced(known.findLastIndex(isEarlier) + 1, 0, registration) ?? alone,
+        );
       }
     }
   }

@@ -105,7 +105,7 @@ export interface Graph {
   /** In listing order: depth first from the root, then what callbacks and lazy loads have added. */
   readonly modules: ModuleNode[];
   /** Those of the modules that are read, in listing order. */
-  readonly registrations: Map<Token, Registration[]>;
+  readonly registrations: Map<Token, readonly Registration[]>;
   /** Reads the members and exports of a module, unless that is done. */
   readonly read: (module: ModuleNode) => void;
 }

@@ -78,6 +78,7 @@ export class ImportWalk {
 
       const found = this.identify(edge, entry);
       const identity = 'then' in found ? await found : found;
+      this.identities.set(entry, identity);
       edge.aliases.push(classOfDefinition(entry));
       edge.definition = entry as object;
       if (!replacement) return this.attach(edge, identity);

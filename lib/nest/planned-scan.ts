@@ -10,17 +10,20 @@ const isModuleList = (key: unknown): key is ModuleList => MODULE_LISTS.includes(
 
 /** Stands for a module while Nest scans, so that the user's classes and objects are never changed. */
 class StandIn {
-  readonly #imports: () => object[];
+  readonly #token: string;
+  readonly #scan: PlannedScan;
 
   constructor(
     readonly module: Type,
-    imports: () => object[],
+    token: string,
+    scan: PlannedScan,
   ) {
-    this.#imports = imports;
+    this.#token = token;
+    this.#scan = scan;
   }
 
   get imports(): object[] {
-    return this.#imports();
+    return this.#scan.importsToScan(this.#token);
   }
 }
 
@@ -90,7 +93,7 @@ export class PlannedScan {
       return wrappers.reduceRight(
         (inner, wrapper) =>
           standFor(wrapper, isForwardReference(wrapper) ? forwardRef(() => inner) : replay(wrapper, inner)),
-        standFor(definition, new StandIn(identity.type, () => this.importsToScan(identity.token))),
+        standFor(definition, new StandIn(identity.type, identity.token, this)),
       );
     };
     for (const layout of modules) {
@@ -132,7 +135,7 @@ export class PlannedScan {
   }
 
   /** Built modules are left out, since Nest 10 and 11 would fill one again if a lazy module led them to it. */
-  private importsToScan(token: string, onlyDynamic = false): object[] {
+  importsToScan(token: string, onlyDynamic = false): object[] {
     const { layout, entries = [] } = this.pending.get(token) ?? {};
     return entries.filter((_, index) => {
       const { identity, dynamic } = layout?.imports[index] as ImportLayout;

@@ -6,7 +6,8 @@ import { all, askUntilKnown, combine, evaluate, unknownsOf, type Formula, type Q
 export class Evaluation implements Question {
   readonly kind = 'question';
   readonly custom: boolean;
-  readonly observations: Observation[] = [];
+  /** What a condition of the application's own has read. */
+  readonly observations?: Observation[];
   value?: boolean;
   verdict?: Verdict;
   failure?: { readonly error: unknown };
@@ -16,12 +17,13 @@ export class Evaluation implements Question {
     private readonly environment: Environment,
   ) {
     this.custom = rule.custom === true;
+    if (this.custom) this.observations = [];
   }
 
   ask(): void | Promise<void> {
     if (this.value !== undefined) return;
     try {
-      const verdict = this.rule.evaluate(this.environment, this.observations);
+      const verdict = this.rule.evaluate(this.environment, this.observations ?? []);
       if (!('then' in verdict)) return this.accept(verdict);
       return verdict.then(
         (awaited) => this.accept(awaited),

@@ -33,7 +33,7 @@ const propertiesOf = ({ inputs }: EnvironmentRule): string[] =>
 export function watchForLateProperties({ plan, calls }: Decided): (later: Environment) => Promise<void> {
   const evaluated = plan.evaluations?.all().filter(({ verdict }) => verdict) ?? [];
   const custom = new Map(
-    evaluated.filter((each) => each.custom).map(({ rule, observations }) => [rule, changesTo(observations)]),
+    evaluated.filter((each) => each.custom).map(({ rule, observations = [] }) => [rule, changesTo(observations)]),
   );
   const called = calls.map(({ subject, observations }) => ({ subject, changes: changesTo(observations) }));
 
@@ -41,7 +41,7 @@ export function watchForLateProperties({ plan, calls }: Decided): (later: Enviro
     const now = new Environment({ ...later.sources, warn: undefined });
     for (const { rule, value } of evaluated) {
       const changed = custom.get(rule)?.(now);
-      if (changed ? changed.length === 0 : rule.inputs.every(({ kind }) => kind === 'package')) continue;
+      if ((changed ?? propertiesOf(rule)).length === 0) continue;
       const again = new Evaluation(rule, now);
       const pending = again.ask();
       if (pending) await pending;

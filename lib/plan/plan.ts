@@ -59,7 +59,13 @@ export class Plan {
 
   decisionOf(subject: Subject): Decision | undefined {
     const decision = this.own.get(subject) ?? (this.previous && this.kept.get(subject));
-    return decision && (decision.plan === this || decision.plan.depth < this.depth) ? decision : undefined;
+    if (decision) return decision.plan === this || decision.plan.depth < this.depth ? decision : undefined;
+    // Providers that have one condition on the environment need no decision each: its evaluation is theirs.
+    if (subject.rules.length !== 1 || subject.kind !== 'provider' || subject.owner) return undefined;
+    const { on, plan } = this.decisionOf(subject.module) ?? {};
+    const rule = plan?.rulesOf(subject)[0];
+    const value = on && rule?.kind === 'environment' ? plan?.evaluations?.of(rule).value : undefined;
+    return value === undefined ? undefined : plan?.decisions[Number(value)];
   }
 
   readonly isOn = (subject: Subject): boolean =>

@@ -42,8 +42,6 @@ export function closedImportBetween(viewpoint: ModuleNode, module: ModuleNode, p
 function outcomeOf(clause: Clause, subject: Subject, formulas: Formulas): Outcome | undefined {
   const matched = evaluate(clause.formula);
   if (matched === undefined) return undefined;
-  if (clause.kind === 'environment' && clause.evaluation.verdict)
-    return { condition: clause.rule.description, ...clause.evaluation.verdict };
   return { condition: clause.rule.description, matched, ...explain(clause, subject, formulas) };
 }
 
@@ -51,7 +49,10 @@ function explain(clause: Clause, subject: Subject, formulas: Formulas): Explanat
   const { isOn } = formulas.plan;
   switch (clause.kind) {
     case 'environment':
-      return { message: 'it could not be decided' };
+      return {
+        message: clause.evaluation.verdict?.message ?? 'it could not be decided',
+        unset: clause.evaluation.verdict?.unset,
+      };
     case 'composite': {
       const value = evaluate(clause.formula);
       const outcomes = clause.clauses.flatMap((inner) => outcomeOf(inner, subject, formulas) ?? []);

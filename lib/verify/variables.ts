@@ -80,13 +80,14 @@ export class Variables {
   /** Takes in what more rules read. */
   learn(rules: readonly Rule[]): void {
     this.byRule.clear();
+    for (const { inputs } of this.byKey.values()) inputs.clear();
     const listed = Object.keys(this.options.values ?? {}).map((name): Input => ({
       kind: 'property',
       name,
       values: [],
       holdsFor: () => true,
     }));
-    for (const input of [...inputsOf(rules), ...listed]) {
+    for (const input of [...inputsOf([...new Set(rules)]), ...listed]) {
       const { kind, name } = input;
       const variable = this.byKey.get(keyOf(input)) ?? {
         kind,

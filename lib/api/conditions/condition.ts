@@ -1,5 +1,7 @@
+import { declareOnlyRule } from '../../declarations/class-declaration.js';
 import type { Rule } from '../../declarations/rules.js';
 import { DeclarationError } from '../../errors.js';
+import { install } from '../../install.js';
 import { classOrMethodDecorator, type ClassOrMethodDecorator } from '../decorators.js';
 import { customRule, type CustomCondition } from './custom.js';
 
@@ -34,11 +36,17 @@ export function ruleOf(condition: Condition): Rule {
 }
 
 export function conditionDecorator(name: string, ...conditions: Condition[]): ClassOrMethodDecorator {
-  return classOrMethodDecorator(name, (declaration) => {
+  const declare = classOrMethodDecorator(name, (declaration) => {
     if (conditions.length === 0) throw new DeclarationError('give it at least one condition.');
     // Decorators are applied from the bottom up, and the report reads from the top down.
     declaration.rules = conditions.map(ruleOf).concat(declaration.rules);
   });
+  const only = conditions.length === 1 && (conditions[0] as { [RULE]?: Rule | string } | undefined)?.[RULE];
+  return (target: object, key?: string | symbol, detail?: unknown): void => {
+    install();
+    if (typeof only === 'object' && (key ?? detail) === undefined && declareOnlyRule(target, only)) return;
+    declare(target, key as string, detail as PropertyDescriptor);
+  };
 }
 
 /**

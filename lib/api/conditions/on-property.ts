@@ -1,9 +1,11 @@
-import { checkOptions, isAnything, isFlag } from '../../declarations/checks.js';
-import type { EnvironmentRule, Verdict } from '../../declarations/rules.js';
+import { checkOptions, isFlag, type Check } from '../../declarations/checks.js';
+import type { EnvironmentRule, Input, Verdict } from '../../declarations/rules.js';
+import type { Environment } from '../../environment/environment.js';
 import type { Property } from '../../environment/property-lookup.js';
 import { spellingsOf, withPrefix } from '../../environment/property-names.js';
 import { BOOLEAN_WORD_LIST, booleanOf, isSet, textOf, withoutLeftovers } from '../../environment/values.js';
 import { ConfigurationError, DeclarationError } from '../../errors.js';
+import { NONE } from '../../nest/metadata.js';
 import type { ClassOrMethodDecorator } from '../decorators.js';
 import { conditionDecorator, defineCondition, type BuiltInCondition } from './condition.js';
 
@@ -25,11 +27,17 @@ const isExpected = (value: unknown): boolean => ['string', 'number', 'boolean'].
 const isExpectedOrList = (value: unknown): boolean =>
   isExpected(value) || (Array.isArray(value) && value.length > 0 && value.every(isExpected));
 
+const PROPERTY_OPTIONS: Record<string, Check> = {
+  prefix: [(value) => typeof value === 'string', 'text'],
+  havingValue: [isExpectedOrList, 'text, a number, a boolean, or a list of them that is not empty'],
+  matchIfMissing: isFlag,
+};
+
 /** Equal conditions are one rule, so that a switch on a thousand classes is read, and explained, once. */
 const rules = new Map<string, EnvironmentRule>();
 
 function namesOf(names: unknown, prefix?: string): string[] {
-  const list: unknown[] = [names].flat();
+  const list: unknown[] = Array.isArray(names) ? names : [names];
   if (list.length === 0 || list.some((name) => typeof name !== 'string' || name.trim() === '')) {
     throw new DeclarationError('it has no property name. Give a name such as "cache.enabled", or a list of names.');
   }
@@ -59,60 +67,79 @@ function describe({ name, value, source }: Property, expected: readonly Expected
   return `property "${name}"${source === name ? '' : ` (from ${source})`} is ${shown === undefined ? 'set' : `"${shown}"`}${wanted}`;
 }
 
-function propertyRule(
-  description: string,
-  names: string[],
-  expected: readonly Expected[],
-  test: (value: unknown) => boolean,
-): EnvironmentRule {
-  const verdictOn = (property: Property): Verdict => {
+/** The verdict on one property. It is put into words only when somebody reads the report. */
+class PropertyVerdict implements Verdict {
+  constructor(
+    readonly matched: boolean,
+    private readonly property: Property,
+    private readonly expected: readonly Expected[],
+  ) {}
+
+  get message(): string {
+    const isUnset = this.property.value === undefined;
+    return `${describe(this.property, this.expected)}${this.matched && isUnset ? ', which counts as a match' : ''}`;
+  }
+
+  get unset(): string[] {
+    return this.property.value === undefined ? [this.property.name] : [];
+  }
+}
+
+class PropertyRule implements EnvironmentRule {
+  readonly kind = 'environment';
+
+  /** Without `whenSet`, no value that is set will do. */
+  constructor(
+    readonly description: string,
+    private readonly names: readonly string[],
+    private readonly expected: readonly Expected[],
+    private readonly whenUnset: boolean,
+    private readonly whenSet = true,
+  ) {}
+
+  get inputs(): Input[] {
+    return this.names.map((name) => ({
+      kind: 'property',
+      name,
+      values: this.expected.map(String),
+      holdsFor: (value) => this.verdictOn({ name, value, source: name }).matched,
+    }));
+  }
+
+  evaluate(environment: Environment): Verdict {
+    const verdicts = this.names.map((name) => this.verdictOn(environment.property(name)));
+    if (verdicts.length === 1) return verdicts[0] as Verdict;
+    const matched = verdicts.every((verdict) => verdict.matched);
+    const deciding = verdicts.filter((verdict) => verdict.matched === matched);
+    return {
+      matched,
+      message: deciding.map(({ message }) => message).join('; '),
+      unset: deciding.flatMap(({ unset }) => unset),
+    };
+  }
+
+  private holdsFor(value: unknown): boolean {
+    if (value === undefined) return this.whenUnset;
+    return (
+      this.whenSet &&
+      (this.expected.length > 0 ? this.expected.some((item) => equals(value, item)) : booleanOf(value) !== false)
+    );
+  }
+
+  private verdictOn(property: Property): PropertyVerdict {
     const { name, value, source } = property;
-    const matched = test(value);
+    const matched = this.holdsFor(value);
     const cleaned = withoutLeftovers(value);
-    if (cleaned !== undefined && test(isSet(cleaned) ? cleaned : undefined) !== matched) {
+    if (cleaned !== undefined && this.holdsFor(isSet(cleaned) ? cleaned : undefined) !== matched) {
       throw new ConfigurationError(
         `quotes or a comment are part of the value of "${name}", and change its meaning. Remove them from ${source}.`,
       );
     }
-    if (
-      !matched &&
-      value !== undefined &&
-      booleanOf(value) === undefined &&
-      expected.some((item) => typeof item === 'boolean')
-    ) {
+    const wantsBoolean = this.expected.some((item) => typeof item === 'boolean');
+    if (!matched && wantsBoolean && value !== undefined && booleanOf(value) === undefined)
       throw new ConfigurationError(`the property "${name}" is not a boolean. Set ${source} to ${BOOLEAN_WORD_LIST}.`);
-    }
-    return {
-      matched,
-      unset: value === undefined ? [name] : undefined,
-      // Most reports are never read.
-      get message() {
-        return `${describe(property, expected)}${matched && value === undefined ? ', which counts as a match' : ''}`;
-      },
-    };
-  };
-  const values = expected.map(String);
-  return {
-    kind: 'environment',
-    description,
-    inputs: names.map((name) => ({
-      kind: 'property',
-      name,
-      values,
-      holdsFor: (value) => verdictOn({ name, value, source: name }).matched,
-    })),
-    evaluate(environment) {
-      const verdicts = names.map((name) => verdictOn(environment.property(name)));
-      if (verdicts.length === 1) return verdicts[0] as Verdict;
-      const matched = verdicts.every((verdict) => verdict.matched);
-      const deciding = verdicts.filter((verdict) => verdict.matched === matched);
-      return {
-        matched,
-        message: deciding.map(({ message }) => message).join('; '),
-        unset: deciding.flatMap(({ unset = [] }) => unset),
-      };
-    },
-  };
+    return new PropertyVerdict(matched, property, this.expected);
+  }
 }
 
 /**
@@ -124,32 +151,19 @@ function propertyRule(
  */
 export function onProperty(...[first, second]: PropertyArguments): BuiltInCondition {
   return defineCondition(() => {
-    const known =
-      typeof first === 'string' && second === undefined && rules.get(`onProperty(${JSON.stringify(first)}) false`);
+    const isBare = typeof first === 'string' && second === undefined;
+    const known = isBare && rules.get(first);
     if (known) return known;
     const isOptions = typeof first === 'object' && first !== null && !Array.isArray(first);
-    const options = (isOptions ? first : { ...second, name: first }) as PropertyOptions & { name: Names };
-    checkOptions(isOptions ? first : (second ?? {}), {
-      ...(isOptions ? { name: isAnything } : undefined),
-      prefix: [(value) => typeof value === 'string', 'text'],
-      havingValue: [isExpectedOrList, 'text, a number, a boolean, or a list of them that is not empty'],
-      matchIfMissing: isFlag,
-    });
-    const { name, prefix, havingValue = [], matchIfMissing = false } = options;
+    const { name, ...options } = (isOptions ? first : { ...second, name: first }) as PropertyOptions & { name: Names };
+    if (!isBare) checkOptions(isOptions ? options : (second ?? {}), PROPERTY_OPTIONS);
+    const { prefix, havingValue, matchIfMissing = false } = options;
     const names = namesOf(name, prefix);
-    const expected = [havingValue].flat().filter(isSet);
+    const expected = havingValue === undefined ? NONE : [havingValue].flat().filter(isSet);
     const description = `onProperty(${quoted(names, ', ')}${expected.length > 0 ? ` = ${quoted(expected, ' | ')}` : ''})`;
-    const key = `${description} ${matchIfMissing}`;
-    const rule =
-      rules.get(key) ??
-      propertyRule(description, names, expected, (value) => {
-        if (value === undefined) return matchIfMissing;
-        return expected.length > 0
-          ? expected.some((candidate) => equals(value, candidate))
-          : booleanOf(value) !== false;
-      });
-    rules.set(key, rule);
-    return rule;
+    const key = isBare ? first : `${description} ${matchIfMissing}`;
+    if (!rules.has(key)) rules.set(key, new PropertyRule(description, names, expected, matchIfMissing));
+    return rules.get(key) as EnvironmentRule;
   });
 }
 
@@ -158,7 +172,7 @@ export function onMissingProperty(...[names, ...more]: [names: Names]): BuiltInC
   return defineCondition(() => {
     if (more.length > 0) throw new DeclarationError("it takes one argument. Give several names as a list: ['a', 'b'].");
     const list = namesOf(names);
-    return propertyRule(`onMissingProperty(${quoted(list, ', ')})`, list, [], (value) => value === undefined);
+    return new PropertyRule(`onMissingProperty(${quoted(list, ', ')})`, list, [], true, false);
   });
 }
 
