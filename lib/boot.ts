@@ -10,8 +10,8 @@ import { buildModules, contentOf, keep, loadEnvironment, planModules, problemsOf
 
 /** Nest's own two steps. */
 export interface NestSteps {
-  scan(layout: Layout): Promise<void>;
-  build(): Promise<void>;
+  readonly scan: (layout: Layout) => Promise<void>;
+  readonly build: () => Promise<void>;
 }
 
 /** The steps of a boot. A lazy module goes through the same, on top of what is decided already. */

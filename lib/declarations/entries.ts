@@ -46,9 +46,9 @@ export function createMarker(call: string, marker: Marker): Type {
       throw misplacedMarker(`${call}(${marker.rule.description})`);
     }
   }
-  // Nest 10 hashes a function by this text.
-  const id = uniqueId();
-  When.toString = () => id;
+  // Nest 10 hashes a class by its name.
+  const name = `${call}_${uniqueId()}`;
+  Object.defineProperty(When, 'name', { value: name });
   markers.set(When, marker);
   return When;
 }

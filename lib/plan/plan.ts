@@ -80,7 +80,8 @@ export class Plan {
 
   /** The subjects that this plan has decided itself. */
   decided(): Subject[] {
-    return [...this.own.keys()].filter((subject) => this.own.get(subject)?.plan === this);
+    const subjects = new Set([...this.own.keys(), ...this.newModules().flatMap(({ members }) => members)]);
+    return [...subjects].filter((subject) => this.decisionOf(subject)?.plan === this);
   }
 
   /** The modules that this plan has switched on, in listing order. */

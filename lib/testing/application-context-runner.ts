@@ -148,10 +148,8 @@ export class ApplicationContextRunner {
   }
 
   private changing(changes: Partial<Recipe>): ApplicationContextRunner {
-    const runner = Object.setPrototypeOf(
-      { ...this },
-      Object.getPrototypeOf(this) as object,
-    ) as ApplicationContextRunner;
+    const fields = Object.getOwnPropertyDescriptors(this);
+    const runner = Object.create(Object.getPrototypeOf(this) as object, fields) as ApplicationContextRunner;
     runner.recipe = { ...this.recipe, ...changes };
     return runner;
   }

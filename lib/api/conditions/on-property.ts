@@ -1,4 +1,4 @@
-import { checkOptions, isFlag, type Check } from '../../declarations/checks.js';
+import { checkOptions, isAnything, isFlag, type Check } from '../../declarations/checks.js';
 import type { EnvironmentRule, Input, Verdict } from '../../declarations/rules.js';
 import type { Environment } from '../../environment/environment.js';
 import type { Property } from '../../environment/property-lookup.js';
@@ -156,7 +156,8 @@ export function onProperty(...[first, second]: PropertyArguments): BuiltInCondit
     if (known) return known;
     const isOptions = typeof first === 'object' && first !== null && !Array.isArray(first);
     const { name, ...options } = (isOptions ? first : { ...second, name: first }) as PropertyOptions & { name: Names };
-    if (!isBare) checkOptions(isOptions ? options : (second ?? {}), PROPERTY_OPTIONS);
+    if (isOptions) checkOptions(first, { name: isAnything, ...PROPERTY_OPTIONS });
+    else if (!isBare) checkOptions(second ?? {}, PROPERTY_OPTIONS);
     const { prefix, havingValue, matchIfMissing = false } = options;
     const names = namesOf(name, prefix);
     const expected = havingValue === undefined ? NONE : [havingValue].flat().filter(isSet);

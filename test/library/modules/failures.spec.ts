@@ -93,6 +93,16 @@ describe('a failure', () => {
     await expect(boot({ providers: [failing('First'), failing('Second')] })).rejects.toThrow(/First.*Second/s);
   });
 
+  it.each([
+    ['', {}],
+    [', when a factory has made the plan start again', { factories: [() => []] }],
+  ])('of one condition names every provider that has it%s', async (_case, options) => {
+    const providers = ['First', 'Second'].map((name) =>
+      classNamed(name, Conditional(onProperty('cache', { havingValue: true }))),
+    );
+    await expect(boot({ config: { cache: 'maybe' }, options, providers })).rejects.toThrow(/First.*Second/s);
+  });
+
   it('of validation reaches the caller as it is, and not as a missing property', async () => {
     const invalid = new Error('PORT must be a number');
     const validate = () => {

@@ -190,6 +190,14 @@ describe('what is on behaves as the same modules do on Nest alone', () => {
       { seed: 20, numRuns: 40 },
     ));
 
+  it('in that order, when a cycle passes through a promised module', async () => {
+    const graph = [[3], [], [0, 1], [2, 4], []].map((targets, index) => ({
+      kind: index === 3 ? 'dynamic' : 'static',
+      edges: targets.map((to) => ({ to, on: true, direct: false, ofObject: false })),
+    }));
+    expect(await eventsOf(graph, true)).toEqual(await eventsOf(graph, false));
+  });
+
   it('in which of two equal routes answers', async () => {
     const serving = (text) => {
       @Controller()

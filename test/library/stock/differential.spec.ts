@@ -54,22 +54,18 @@ async function observe(description, withLibrary) {
 it.each([
   ['with forRoot() and no condition', false],
   ['with conditions, less what is off,', true],
-])(
-  'an application %s is the same as on Nest alone',
-  async (_kind, withConditions) => {
-    const { count, kinds } = tally();
-    await fc.assert(
-      fc.asyncProperty(applications(withConditions), async (description) => {
-        const stock = await observe(description, false);
-        expect(await observe(description, true)).toEqual(stock);
-        if (stock.answers.some((text) => /^M\d/.test(text))) count('a route');
-        if (stock.config.some((id) => /^M\d/.test(id))) count('a loader');
-        if (stock.events.some((event) => event.startsWith('middleware'))) count('middleware');
-        if (stock.each.some((ids) => Array.isArray(ids) && ids.length > 1)) count('a repeated token');
-      }),
-      seeded(100),
-    );
-    expect(kinds()).toEqual(['a loader', 'a repeated token', 'a route', 'middleware']);
-  },
-  3_600_000,
-);
+])('an application %s is the same as on Nest alone', async (_kind, withConditions) => {
+  const { count, kinds } = tally();
+  await fc.assert(
+    fc.asyncProperty(applications(withConditions), async (description) => {
+      const stock = await observe(description, false);
+      expect(await observe(description, true)).toEqual(stock);
+      if (stock.answers.some((text) => /^M\d/.test(text))) count('a route');
+      if (stock.config.some((id) => /^M\d/.test(id))) count('a loader');
+      if (stock.events.some((event) => event.startsWith('middleware'))) count('middleware');
+      if (stock.each.some((ids) => Array.isArray(ids) && ids.length > 1)) count('a repeated token');
+    }),
+    seeded(100),
+  );
+  expect(kinds()).toEqual(['a loader', 'a repeated token', 'a route', 'middleware']);
+});
