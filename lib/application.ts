@@ -21,14 +21,14 @@ import { classesUnderTest } from './graph/without-root.js';
 import { Addresses } from './layout/addresses.js';
 import { WiredTargets } from './layout/targets.js';
 import { isConfigModule } from './nest/config.js';
-import type { PlannedContainer, TestOverrides } from './nest/planned-container.js';
+import type { ApplicationContainer, TestOverrides } from './nest/application-container.js';
 import { unconditionalPlan } from './plan/plan.js';
 import { REPORT_TOKENS, type ConditionReport } from './report/condition-report.js';
 import { PlanReport, type ReportSource } from './report/plan-report.js';
 
 /** What the library keeps for one application, from its boot to its shutdown. */
 export interface Application {
-  readonly container: PlannedContainer;
+  readonly container: ApplicationContainer;
   readonly reader: GraphReader;
   /** Those of `forRoot`. An application without it may use nothing but `registerWhen`. */
   readonly options?: RootOptions;
@@ -46,7 +46,7 @@ export interface Application {
 
 /** Finds `forRoot` among the modules, and adds what it provides. `given` is for the command line. */
 export async function createApplication(
-  container: PlannedContainer,
+  container: ApplicationContainer,
   reader: GraphReader,
   given?: GivenEnvironment,
 ): Promise<Application> {

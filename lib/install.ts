@@ -3,7 +3,7 @@ import type { GivenEnvironment } from './environment/given-environment.js';
 import { GraphReader } from './graph/graph-reader.js';
 import { refuseUnplanned, usesLibrary } from './graph/without-root.js';
 import { Lifecycle } from './lifecycle.js';
-import { PlannedContainer } from './nest/planned-container.js';
+import { ApplicationContainer } from './nest/application-container.js';
 import { installSeam, type SeamHandlers } from './nest/seam.js';
 
 const handlers: SeamHandlers = {
@@ -22,6 +22,6 @@ export function install(): void {
 
 /** Readies an application's modules for planning, without Nest starting it. `given` is from the command line. */
 export async function inspectApplication(root: unknown, given?: GivenEnvironment): Promise<Application> {
-  const container = await PlannedContainer.detached();
+  const container = await ApplicationContainer.detached();
   return createApplication(container, await GraphReader.of(root, container), given);
 }

@@ -5,7 +5,7 @@ import type { GraphReader } from './graph/graph-reader.js';
 import type { Import } from './graph/graph.js';
 import { enhancerMember } from './graph/members.js';
 import type { ImportLayout, Layout } from './nest/layout.js';
-import type { PlannedContainer } from './nest/planned-container.js';
+import type { ApplicationContainer } from './nest/application-container.js';
 import type { ApplicationSteps } from './nest/seam.js';
 import { Evaluations } from './plan/evaluations.js';
 import type { ReportSource } from './report/plan-report.js';
@@ -25,7 +25,7 @@ export class Lifecycle implements ApplicationSteps {
   private readonly paused = new Map<string, (build: Build) => Promise<void>>();
 
   constructor(
-    private readonly container: PlannedContainer,
+    private readonly container: ApplicationContainer,
     private readonly reader: GraphReader,
   ) {}
 

@@ -10,7 +10,7 @@ import { refuseLateSettings } from './graph/root-options.js';
 import { refuseWithoutRoot } from './graph/without-root.js';
 import { redefineAlikeModules } from './layout/alike-modules.js';
 import type { FactoryWatch } from './layout/factory-watch.js';
-import { decide, type Decided } from './plan/decide.js';
+import { decide, type PlanResult } from './plan/decide.js';
 import type { Evaluations } from './plan/evaluations.js';
 import { effectiveRules } from './plan/exclusions.js';
 import { Plan, unconditionalPlan, type Call } from './plan/plan.js';
@@ -53,10 +53,10 @@ export async function planModules(
   app: Application,
   evaluations: Evaluations,
   also: readonly Member[] = [],
-): Promise<Decided> {
+): Promise<PlanResult> {
   const { reader, container, options } = app;
   const calls: Call[] = [];
-  let decided: Decided;
+  let decided: PlanResult;
   do {
     decided = await decide(reader, () => emptyPlan(app, evaluations), also);
     calls.push(...decided.calls);
@@ -75,7 +75,7 @@ export function wire(app: Application, plan: Plan): Wiring {
 }
 
 /** The wiring is checked only if the plan is sound, since its problems would otherwise follow from the plan's. */
-export const problemsOf = ({ problems }: Decided, wiring: Wiring, thorough: boolean): readonly Problem[] =>
+export const problemsOf = ({ problems }: PlanResult, wiring: Wiring, thorough: boolean): readonly Problem[] =>
   problems.length > 0 ? problems : check(wiring, thorough);
 
 /**

@@ -12,7 +12,7 @@ import { isConfigModule, namespaceOf } from '../nest/config.js';
 import { isUnknownDependency } from '../nest/context.js';
 import { dependenciesOf } from '../nest/injections.js';
 import type { Layout } from '../nest/layout.js';
-import type { PlannedContainer } from '../nest/planned-container.js';
+import type { ApplicationContainer } from '../nest/application-container.js';
 import { classOf, isFactoryProvider, isValueProvider, scopeOf } from '../nest/providers.js';
 import type { Replay } from '../nest/settling-order.js';
 import { isGlobalEnhancerToken } from '../nest/tokens.js';
@@ -34,7 +34,7 @@ export class ConfigBuilder {
   private readonly loaders = new Set<unknown>();
 
   constructor(
-    private readonly container: PlannedContainer,
+    private readonly container: ApplicationContainer,
     private readonly addresses: Addresses,
     private readonly given?: GivenValues,
   ) {}

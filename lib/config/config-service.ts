@@ -15,7 +15,7 @@ import {
 } from '../graph/graph.js';
 import { isConfigModule, isForeignConfigModule } from '../nest/config.js';
 import { dependenciesOf } from '../nest/injections.js';
-import type { TestOverrides } from '../nest/planned-container.js';
+import type { TestOverrides } from '../nest/application-container.js';
 import { classOf } from '../nest/providers.js';
 import { injectionsIn } from '../wiring/injections.js';
 import { membersOf, type Wiring } from '../wiring/wiring.js';

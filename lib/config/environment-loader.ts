@@ -8,7 +8,7 @@ import { ConfigurationError } from '../errors.js';
 import { describe } from '../graph/graph.js';
 import type { Addresses } from '../layout/addresses.js';
 import { hasGet, isStockService, loadedTreeOf } from '../nest/config.js';
-import type { PlannedContainer } from '../nest/planned-container.js';
+import type { ApplicationContainer } from '../nest/application-container.js';
 import { isValueProvider } from '../nest/providers.js';
 import type { Wiring } from '../wiring/wiring.js';
 import { ConfigBuilder } from './config-builder.js';
@@ -33,7 +33,7 @@ export class EnvironmentLoader {
 
   /** `options` are those of `forRoot`. Without that, nothing can read a property. */
   constructor(
-    private readonly container: PlannedContainer,
+    private readonly container: ApplicationContainer,
     private readonly addresses: Addresses,
     private readonly options: RootOptions | undefined,
     private readonly given?: GivenValues,

@@ -3,7 +3,7 @@ import { unwrap } from '../declarations/entries.js';
 import { DeclarationError } from '../errors.js';
 import type { ModuleIdentity } from '../nest/layout.js';
 import { NONE } from '../nest/metadata.js';
-import type { PlannedContainer } from '../nest/planned-container.js';
+import type { ApplicationContainer } from '../nest/application-container.js';
 import { faultOf, listsOfResult, moduleOfResult } from './entry-shapes.js';
 import { describe, type Graph, type Import, type Member, type ModuleNode, type Registration } from './graph.js';
 import { ImportWalk, isAutoConfigurationClass } from './import-walk.js';
@@ -22,7 +22,7 @@ export class GraphReader {
   private readonly lateImports: Import[] = [];
   private readonly tried = new Set<ModuleIdentity>();
 
-  private constructor(container: PlannedContainer) {
+  private constructor(container: ApplicationContainer) {
     const entry = createModuleNode({ token: '', type: NestApplication });
     const read = (module: ModuleNode): void => {
       if (module.isRead) return;
@@ -34,7 +34,7 @@ export class GraphReader {
     this.graph = { entry, root: entry, modules: [], registrations: new Map(), read };
   }
 
-  static async of(root: unknown, container: PlannedContainer): Promise<GraphReader> {
+  static async of(root: unknown, container: ApplicationContainer): Promise<GraphReader> {
     const reader = new GraphReader(container);
     const { graph } = reader;
     graph.root = (await reader.addImport(graph.entry, root)).target ?? graph.entry;

@@ -5,7 +5,7 @@ import { classNamed } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
 import type { ModuleIdentity } from '../nest/layout.js';
 import { isComponent, isForwardReference, isModule, moduleList, NONE } from '../nest/metadata.js';
-import type { PlannedContainer } from '../nest/planned-container.js';
+import type { ApplicationContainer } from '../nest/application-container.js';
 import type { Import, Member, ModuleNode } from './graph.js';
 import { refuseGraphRules } from './misplaced.js';
 import { createModuleNode, dynamicListOf } from './module-node.js';
@@ -30,7 +30,7 @@ export class ImportWalk {
   private readonly nodes = new Map<string, ModuleNode>();
   private readonly pending: Promise<void>[] = [];
 
-  constructor(private readonly container: PlannedContainer) {}
+  constructor(private readonly container: ApplicationContainer) {}
 
   add(module: ModuleNode, entry: unknown, dynamic: boolean, owner?: Member): Import {
     const edge: Import = { kind: 'import', module, owner, aliases: [], dynamic, rules: NONE, wrappers: NONE };

@@ -1,7 +1,7 @@
 import type { GraphReader } from '../graph/graph-reader.js';
 import type { ModuleNode } from '../graph/graph.js';
 import type { ModuleIdentity } from '../nest/layout.js';
-import type { PlannedContainer } from '../nest/planned-container.js';
+import type { ApplicationContainer } from '../nest/application-container.js';
 import type { Plan } from '../plan/plan.js';
 import { Wiring } from '../wiring/wiring.js';
 import { Addresses } from './addresses.js';
@@ -14,7 +14,7 @@ import { layOut, modulesLeadingTo } from './lay-out.js';
 export async function redefineAlikeModules(
   plan: Plan,
   reader: GraphReader,
-  container: PlannedContainer,
+  container: ApplicationContainer,
 ): Promise<boolean> {
   const differs = (module: ModuleNode, other: ModuleIdentity | undefined): boolean =>
     other !== undefined && other.dynamicMetadata !== module.identity.dynamicMetadata;

@@ -11,7 +11,7 @@ import {
 } from './internals.js';
 import type { Address, Layout, ModuleIdentity, Targets } from './layout.js';
 import { Lookups } from './lookups.js';
-import { applyOverrides, PlannedScan } from './planned-scan.js';
+import { applyOverrides, LayoutScan } from './layout-scan.js';
 import type { SettlingOrder } from './settling-order.js';
 
 /** A provider in a module of Nest's. */
@@ -134,9 +134,9 @@ export class EarlyBuild {
     scratch: Container,
     layout: Layout,
     onCompile?: (identity: ModuleIdentity) => void,
-  ): Promise<[Scanner, PlannedScan]> {
+  ): Promise<[Scanner, LayoutScan]> {
     const scanner = new nest.DependenciesScanner(scratch);
-    const scan = new PlannedScan(scanner, this.promises, onCompile);
+    const scan = new LayoutScan(scanner, this.promises, onCompile);
     if (layout.modules.length > 0) await scanner.scanForModules({ moduleDefinition: scan.add(layout) });
     return [scanner, scan];
   }

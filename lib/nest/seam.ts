@@ -2,7 +2,7 @@ import type { Type } from '@nestjs/common';
 import { enhancersOf, middlewareClassOf } from './enhancers.js';
 import { missingMethods, nest, seamMoved, wrap, type Container, type NestModule } from './internals.js';
 import { lookupsOf } from './lookups.js';
-import { PlannedContainer } from './planned-container.js';
+import { ApplicationContainer } from './application-container.js';
 
 // The five methods that are wrapped on Nest's prototypes. An application that declares nothing passes through each.
 
@@ -17,7 +17,7 @@ export interface ApplicationSteps {
 
 export interface SeamHandlers {
   /** Reads an application's modules. Gives nothing if Nest can be left alone with them. */
-  read(root: unknown, container: PlannedContainer): Promise<ApplicationSteps | undefined>;
+  read(root: unknown, container: ApplicationContainer): Promise<ApplicationSteps | undefined>;
   /** Throws if one of these classes, which are about to be built without a plan, declares anything. */
   refuseUnplanned(types: Iterable<unknown>): void;
 }
@@ -27,7 +27,7 @@ const INSTALLED = Symbol.for('nestjs-conditional.seam');
 
 const applications = new WeakMap<
   Container,
-  { steps: ApplicationSteps; container: PlannedContainer; hasBegun: boolean }
+  { steps: ApplicationSteps; container: ApplicationContainer; hasBegun: boolean }
 >();
 
 export function installSeam(handlers: SeamHandlers): void {
@@ -46,7 +46,9 @@ function wrapBoot(handlers: SeamHandlers, moved: (() => Error) | undefined): voi
   // The real scan is put off until the loader is called, because a test's overrides arrive in between.
   wrap(nest.DependenciesScanner.prototype, 'scan', (scan) => {
     return async function (root, options) {
-      const container = new PlannedContainer(this, options?.overrides, (planned) => scan.call(this, planned, options));
+      const container = new ApplicationContainer(this, options?.overrides, (standIn) =>
+        scan.call(this, standIn, options),
+      );
       const steps = await handlers.read(root, container);
       if (!steps) return scan.call(this, root, options);
       if (moved) throw moved();

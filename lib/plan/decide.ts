@@ -10,7 +10,7 @@ import type { Problem } from './problem.js';
 import { solve } from './solver.js';
 
 /** A plan, with why it cannot be built, if so, and with the callbacks that were called for it. */
-export interface Decided {
+export interface PlanResult {
   readonly plan: Plan;
   readonly problems: readonly Problem[];
   readonly calls: readonly Call[];
@@ -20,7 +20,11 @@ export interface Decided {
  * Decides what is on. Each factory and `importWhen` function that is on is called, and the plan is made anew
  * while that adds to the graph. `newPlan` gives an empty one. `also` are members of modules that are on already.
  */
-export async function decide(reader: GraphReader, newPlan: () => Plan, also: readonly Member[] = []): Promise<Decided> {
+export async function decide(
+  reader: GraphReader,
+  newPlan: () => Plan,
+  also: readonly Member[] = [],
+): Promise<PlanResult> {
   const calls = new Map<Subject, Call>();
   const isUncalled = (subject: Import | Member): boolean => !calls.get(subject)?.failure;
   for (;;) {

@@ -4,7 +4,7 @@ import { Environment, type Observation } from '../environment/environment.js';
 import { ACTIVE_PROFILES } from '../environment/profiles.js';
 import { ConfigurationError } from '../errors.js';
 import { describe } from '../graph/graph.js';
-import type { Decided } from './decide.js';
+import type { PlanResult } from './decide.js';
 import { Evaluation } from './evaluations.js';
 
 const snapshot = (value: unknown): string =>
@@ -30,7 +30,7 @@ const propertiesOf = ({ inputs }: EnvironmentRule): string[] =>
  * Notes what the conditions and callbacks of a plan saw. The function that it gives
  * fails if, in a `later` environment, any of them would come to another result.
  */
-export function watchForLateProperties({ plan, calls }: Decided): (later: Environment) => Promise<void> {
+export function watchForLateProperties({ plan, calls }: PlanResult): (later: Environment) => Promise<void> {
   const evaluated = plan.evaluations?.all().filter(({ verdict }) => verdict) ?? [];
   const custom = new Map(
     evaluated.filter((each) => each.custom).map(({ rule, observations = [] }) => [rule, changesTo(observations)]),

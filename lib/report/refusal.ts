@@ -3,7 +3,7 @@ import type { Token } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
 import { pendingCallbacksOf, readAll, registrationsFor } from '../graph/graph.js';
 import { isUnknownDependency } from '../nest/context.js';
-import type { TestOverrides } from '../nest/planned-container.js';
+import type { TestOverrides } from '../nest/application-container.js';
 import { isCoreToken } from '../nest/tokens.js';
 import { unknownExclusions } from '../plan/exclusions.js';
 import type { Problem } from '../plan/problem.js';

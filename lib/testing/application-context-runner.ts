@@ -19,13 +19,13 @@ import {
   StartedContext,
   type ApplicationContext,
   type HttpApplicationContext,
-  type Start,
+  type StartResult,
 } from './application-context.js';
 import { withProcessEnv, type Changes } from './process-env.js';
 
 type Customizer = (builder: TestingModuleBuilder) => TestingModuleBuilder | void;
 
-interface Recipe {
+interface RunnerSettings {
   readonly imports: ModuleEntry[];
   readonly providers: Provider[];
   readonly controllers: Type[];
@@ -40,7 +40,7 @@ interface Recipe {
   readonly createHttpApplication: (module: TestingModule) => INestApplication;
 }
 
-const EMPTY: Recipe = {
+const EMPTY: RunnerSettings = {
   imports: [],
   providers: [],
   controllers: [],
@@ -65,7 +65,7 @@ const EMPTY: Recipe = {
  * });
  */
 export class ApplicationContextRunner {
-  private recipe = EMPTY;
+  private settings = EMPTY;
   private readonly directory = applicationDirectory(ApplicationContextRunner);
 
   withModules(...modules: ModuleEntry[]): ApplicationContextRunner {
@@ -137,30 +137,30 @@ export class ApplicationContextRunner {
 
   /** As {@link run}, with an HTTP application in `context.app`. */
   runHttp<T>(callback: (context: HttpApplicationContext) => T | Promise<T>): Promise<T> {
-    return this.runWith(this.recipe.createHttpApplication, callback);
+    return this.runWith(this.settings.createHttpApplication, callback);
   }
 
-  private adding<K extends Exclude<keyof Recipe, 'profiles' | 'createHttpApplication'>>(
+  private adding<K extends Exclude<keyof RunnerSettings, 'profiles' | 'createHttpApplication'>>(
     key: K,
-    items: Recipe[K],
+    items: RunnerSettings[K],
   ): ApplicationContextRunner {
-    return this.changing({ [key]: [...this.recipe[key], ...items] });
+    return this.changing({ [key]: [...this.settings[key], ...items] });
   }
 
-  private changing(changes: Partial<Recipe>): ApplicationContextRunner {
+  private changing(changes: Partial<RunnerSettings>): ApplicationContextRunner {
     const fields = Object.getOwnPropertyDescriptors(this);
     const runner = Object.create(Object.getPrototypeOf(this) as object, fields) as ApplicationContextRunner;
-    runner.recipe = { ...this.recipe, ...changes };
+    runner.settings = { ...this.settings, ...changes };
     return runner;
   }
 
   private runWith<T>(
-    toApplication: (module: TestingModule) => NonNullable<Start['application']>,
+    toApplication: (module: TestingModule) => NonNullable<StartResult['application']>,
     callback: (context: HttpApplicationContext) => T | Promise<T>,
   ): Promise<T> {
-    const variables = new Map(this.recipe.variables);
+    const variables = new Map(this.settings.variables);
     return withProcessEnv(variables, async () => {
-      const start: Start = {};
+      const start: StartResult = {};
       try {
         start.application = toApplication(await this.builder(variables, start).compile());
         await start.application.init();
@@ -190,10 +190,10 @@ export class ApplicationContextRunner {
     });
   }
 
-  private builder(variables: Changes, start: Start): TestingModuleBuilder {
+  private builder(variables: Changes, start: StartResult): TestingModuleBuilder {
     install();
-    const { imports, providers, controllers, autoConfigurations, exclude, overrides, customizers } = this.recipe;
-    const { properties, profiles, hiddenPackages } = this.recipe;
+    const { imports, providers, controllers, autoConfigurations, exclude, overrides, customizers } = this.settings;
+    const { properties, profiles, hiddenPackages } = this.settings;
     const runner: RunnerOptions = {
       given: { properties: new Overlay(properties), variables, profiles, hiddenPackages },
       requiredOverrides: overrides.map(([token]) => token),

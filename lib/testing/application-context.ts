@@ -24,7 +24,7 @@ export interface HttpApplicationContext extends ApplicationContext {
   readonly app: INestApplication;
 }
 
-export interface Start {
+export interface StartResult {
   application?: INestApplicationContext;
   report?: ConditionReport;
   failure?: { readonly error: Error };
@@ -34,9 +34,9 @@ export class StartedContext implements HttpApplicationContext {
   /** A failure that the callback never asked for is thrown by `run`, so that no test passes by accident. */
   failureWasSeen = false;
   // Private in fact, so that a failed assertion on the context does not print the whole application.
-  readonly #start: Start;
+  readonly #start: StartResult;
 
-  constructor(start: Start) {
+  constructor(start: StartResult) {
     this.#start = start;
   }
 

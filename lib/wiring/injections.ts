@@ -3,7 +3,7 @@ import { isListTokenInUse, requestOf, type Token, type ValueRequest } from '../d
 import type { Consumer, ModuleNode } from '../graph/graph.js';
 import { dependenciesOf, type Dependency } from '../nest/injections.js';
 import { NONE } from '../nest/metadata.js';
-import type { TestOverrides } from '../nest/planned-container.js';
+import type { TestOverrides } from '../nest/application-container.js';
 import type { Wiring } from './wiring.js';
 
 /** A class or a factory, and what it injects. */

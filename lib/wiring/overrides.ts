@@ -4,7 +4,7 @@ import { nameOf, requestOf, type Token } from '../declarations/tokens.js';
 import { moduleOf, registrationsFor, type Consumer, type Member, type ModuleNode } from '../graph/graph.js';
 import type { Override } from '../nest/layout.js';
 import { NONE } from '../nest/metadata.js';
-import type { TestOverrides } from '../nest/planned-container.js';
+import type { TestOverrides } from '../nest/application-container.js';
 import { askersIn } from './injections.js';
 import type { Resolution, Wiring } from './wiring.js';
 

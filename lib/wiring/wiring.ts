@@ -12,7 +12,7 @@ import {
   type Subject,
 } from '../graph/graph.js';
 import { firstSeen, moduleBehind, waysBetween } from '../graph/visibility.js';
-import type { TestOverrides } from '../nest/planned-container.js';
+import type { TestOverrides } from '../nest/application-container.js';
 import { aliasTargetOf, keptProviderOf } from '../nest/providers.js';
 import { isGlobalEnhancerToken } from '../nest/tokens.js';
 import type { Plan } from '../plan/plan.js';

@@ -43,6 +43,15 @@ describe('without @nestjs/testing', () => {
     );
   });
 
+  it.each([
+    ['ESM', `import('nestjs-conditional')`],
+    ['CommonJS', `Promise.resolve(require('${packageIn('production')}'))`],
+  ])('names source files in a stack trace of the %s copy', (_format, load) => {
+    const script = `${load}.then(({ ConditionalModule }) => ConditionalModule.forRoot({ unknown: true }))`;
+    const { output } = attempt(production, ['node', '--enable-source-maps', '--eval', script]);
+    expect(output).toMatch(/at .*forRoot .*lib\/api\/modules\/conditional\.module\.ts:\d+/);
+  });
+
   it('runs the command', () => {
     expect(run(production, ['npx', '--no', '--', 'nestjs-conditional', '--help']).stdout).toContain('Usage:');
   });

@@ -1,6 +1,6 @@
 import { afterEach, describe, expect, it, jest } from '@jest/globals';
 import { ConfigModule, ConfigService, registerAs } from '@nestjs/config';
-import { Conditional, ConditionalError, ConditionalModule, Configuration } from 'nestjs-conditional';
+import { Conditional, ConditionalError, ConditionalModule, ConditionReport, Configuration } from 'nestjs-conditional';
 import { importWhen, not, onProperty, Provides, when } from 'nestjs-conditional';
 import { always, failureOf, never, probe } from '../conditions/holds.js';
 import { boot, classNamed, moduleNamed, start } from '../setup.js';
@@ -128,6 +128,14 @@ describe('a failure', () => {
 });
 
 describe('a boot', () => {
+  it('reads the providers of a module that is off only when the report asks', async () => {
+    const read = jest.fn(() => 'queue');
+    const provider = Object.defineProperty({ useValue: 1 }, 'provide', { get: read, enumerable: true });
+    const app = await boot({ imports: [when(never, moduleNamed('Off', { providers: [provider] }))] });
+    expect(read).not.toHaveBeenCalled();
+    expect(app.get(ConditionReport).explain('queue')).toContain('OFF  queue (provider in Off)');
+  });
+
   it('sets no timer and does not exit, whether it succeeds or fails', async () => {
     const spies = [
       ...(['setTimeout', 'setInterval', 'setImmediate'] as const).map((name) => jest.spyOn(globalThis, name)),

@@ -24,6 +24,26 @@ describe('the seam', () => {
     expectSame(classes, wrapped);
   });
 
+  it("wraps five methods of Nest's classes", async () => {
+    const { classes, library, rootOf, start } = await freshNest();
+    const methods = () =>
+      Object.entries<any>(classes).flatMap(([name, type]) =>
+        Object.entries(Object.getOwnPropertyDescriptors(type?.prototype ?? {})).map(
+          ([key, { value }]) => [`${name}.${key}`, value] as const,
+        ),
+      );
+    const stock = new Map(methods());
+    await (await start(rootOf({ imports: [(await library()).ConditionalModule.forRoot()] }))).close();
+    const wrapped = methods().flatMap(([name, method]) => (stock.get(name) === method ? [] : name));
+    expect(wrapped.sort()).toEqual([
+      'DependenciesScanner.scan',
+      'Injector.loadMiddleware',
+      'Injector.resolveSingleParam',
+      'InstanceLinksHost.get',
+      'InstanceLoader.createInstancesOfDependencies',
+    ]);
+  });
+
   it('leaves an application that declares nothing as Nest alone makes it', async () => {
     const { classes, library, rootOf, start } = await freshNest();
     async function observe() {

@@ -1,14 +1,16 @@
 import { afterEach, describe, expect, it, jest } from '@jest/globals';
-import { Controller, forwardRef, Get, Inject, Injectable, Module, Scope, UseGuards } from '@nestjs/common';
-import { ApplicationConfig, LazyModuleLoader, ModuleRef, NestApplicationContext } from '@nestjs/core';
+import { Controller, forwardRef, Get, Global, Inject, Injectable, Module, Scope, UseGuards } from '@nestjs/common';
+import { ApplicationConfig, LazyModuleLoader, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { NestContainer, NestFactory } from '@nestjs/core';
 import { Injector } from '@nestjs/core/injector/injector.js';
 import { InstanceLinksHost } from '@nestjs/core/injector/instance-links-host.js';
 import { InstanceLoader } from '@nestjs/core/injector/instance-loader.js';
+import { Module as NestModule } from '@nestjs/core/injector/module.js';
 import { DependenciesScanner } from '@nestjs/core/scanner.js';
 import { Test } from '@nestjs/testing';
 import { countOf, isUnknownDependency, isUnknownElement } from '../../../lib/nest/context.js';
 import { middlewareClassOf } from '../../../lib/nest/enhancers.js';
+import { isCoreToken } from '../../../lib/nest/tokens.js';
 import { closing, moduleNamed, start } from '../setup.js';
 
 // Nothing here uses a declaration, so this is Nest alone: what the seam counts on it to do.
@@ -141,6 +143,12 @@ describe('the container', () => {
       new Set([Root, ModuleRef, ApplicationConfig, Service, 'name']),
     );
   });
+
+  it('tells which tokens it provides everywhere, without a boot', async () => {
+    const { exports: core } = ((await start(Root)) as any).container.getInternalCoreModuleRef();
+    expect([...core, ModuleRef, ApplicationConfig].filter((token) => !isCoreToken(token))).toEqual([]);
+    expect([core.has(LazyModuleLoader), isCoreToken(Service)]).toEqual([true, false]);
+  });
 });
 
 describe('a module', () => {
@@ -263,19 +271,98 @@ describe('lookups', () => {
   });
 });
 
-it.each([
-  ['callDestroyHook', 'onModuleDestroy'],
-  ['callBeforeShutdownHook', 'beforeApplicationShutdown'],
-  ['callShutdownHook', 'onApplicationShutdown'],
-])('closing waits for %s, which calls %s', async (step, hook) => {
-  const events = [];
-  const original = NestApplicationContext.prototype[step];
-  spy(NestApplicationContext, step).mockImplementationOnce(async function (signal) {
-    await new Promise((resolve) => setImmediate(resolve));
-    events.push('step');
-    return original.call(this, signal);
+describe('what the configuration is built early with', () => {
+  const Shared = moduleNamed('Shared', { providers: [name], exports: ['name'] }, Global());
+  const Host = moduleNamed('Host', { imports: [Shared, moduleNamed('Routed', { controllers: [Routes] })] });
+
+  it('is called by a scan: registerCoreModule, then scanForModules, then scanModulesForDependencies', async () => {
+    const steps = ['registerCoreModule', 'scanForModules', 'scanModulesForDependencies'].map((method) =>
+      spy(DependenciesScanner, method),
+    );
+    const app: any = await start(Host);
+    expect(steps.map(firstCallOf)).toEqual(steps.map(firstCallOf).sort((a, b) => a - b));
+    expect(app.container.getInternalCoreModuleRef()).toBe([...app.container.getModules().values()][0]);
   });
-  const hooked = { provide: 'hooked', useValue: { [hook]: () => events.push('hook') } };
-  await (await start(moduleNamed('Hooked', { providers: [hooked] }))).close();
-  expect(events).toEqual(['step', 'hook']);
+
+  it('registers enhancers only through reflectDynamicMetadata, and notes them on their controller', async () => {
+    const guardsOf = async () => {
+      const [routed] = [...(await start(Host)).get(ModulesContainer).values()].filter(({ name }) => name === 'Routed');
+      return [routed.injectables.size, routed.controllers.get(Routes).getEnhancersMetadata()?.length ?? 0];
+    };
+    expect(await guardsOf()).toEqual([1, 1]);
+    spy(DependenciesScanner, 'reflectDynamicMetadata').mockImplementation(() => undefined);
+    expect(await guardsOf()).toEqual([0, 0]);
+  });
+
+  it('keeps modules, global modules and the compiler in fields of the container', async () => {
+    const app: any = await start(Host);
+    const { modules, globalModules, moduleCompiler } = app.container;
+    expect([modules === app.container.getModules(), moduleCompiler === app.container.getModuleCompiler()]).toEqual([
+      true,
+      true,
+    ]);
+    expect([Shared, Host].map((type) => globalModules.has(moduleOf(app, type)))).toEqual([true, false]);
+  });
+
+  it('binds global modules to each module through bindGlobalsToImports', async () => {
+    const Outer = moduleNamed('Outer', { imports: [Shared, moduleNamed('Needy', { providers: [Service] })] });
+    await start(Outer);
+    spy(NestContainer, 'bindGlobalsToImports').mockImplementation(() => undefined);
+    expect(isUnknownDependency(await start(Outer).catch((error) => error))).toBe(true);
+  });
+
+  it('gives each class a prototype in createPrototypes, and a time of its own to each provider that it builds', async () => {
+    const [prototypes, load] = [spy(InstanceLoader, 'createPrototypes'), spy(Injector, 'loadProvider')];
+    const { providers } = moduleOf(await start(Root), Root);
+    expect(firstCallOf(prototypes)).toBeLessThan(firstCallOf(load));
+    expect([typeof providers.get(Service).initTime, providers.get('name').initTime]).toEqual(['number', undefined]);
+  });
+
+  it('builds a module in preview mode if it has initOnPreview', async () => {
+    const useFactory = jest.fn();
+    const Previewed = moduleNamed('Previewed', { providers: [{ provide: 'built', useFactory }] });
+    const preview = () => NestFactory.createApplicationContext(Previewed, { preview: true, logger: false });
+    await preview();
+    expect(useFactory).not.toHaveBeenCalled();
+    const { createPrototypes } = InstanceLoader.prototype as any;
+    spy(InstanceLoader, 'createPrototypes').mockImplementation(function (modules) {
+      for (const module of modules.values()) module.initOnPreview = true;
+      createPrototypes.call(this, modules);
+    });
+    await preview();
+    expect(useFactory).toHaveBeenCalledTimes(1);
+  });
+
+  it("keeps a ModuleRef's index of providers in _instanceLinksHost", async () => {
+    const moduleRef = moduleOf(await start(Root), Root).providers.get(ModuleRef).instance;
+    moduleRef.get(Service);
+    expect(moduleRef._instanceLinksHost).toBeInstanceOf(InstanceLinksHost);
+  });
+
+  it('overrides a provider of one module through its replace', async () => {
+    const replace = spy(NestModule, 'replace');
+    await compile(
+      Test.createTestingModule({ imports: [Root] })
+        .overrideProvider('name')
+        .useValue('fake'),
+    );
+    expect(replace).toHaveBeenCalledWith('name', expect.objectContaining({ isProvider: true, useValue: 'fake' }));
+  });
 });
+
+it.each(['onModuleDestroy', 'beforeApplicationShutdown', 'onApplicationShutdown'])(
+  'closing calls %s of the modules at an infinite distance before and after all others, and waits for each',
+  async (hook) => {
+    const events = [];
+    const hooked = (event) => {
+      const useValue = { [hook]: () => new Promise((resolve) => setImmediate(() => resolve(events.push(event)))) };
+      return moduleNamed(event, { providers: [{ provide: 'hooked', useValue }] });
+    };
+    const imports = ['end', 'other', 'end', 'other'].map(hooked);
+    const app = closing(await Test.createTestingModule({ imports }).compile());
+    moduleOf(app, imports[0]).distance = Infinity;
+    moduleOf(app, imports[2]).distance = -Infinity;
+    await app.close();
+    expect(events).toEqual(['end', 'other', 'other', 'end']);
+  },
+);

@@ -15,7 +15,7 @@ import {
 } from './internals.js';
 import type { Address, Layout, ModuleIdentity, Override, Targets } from './layout.js';
 import { Lookups } from './lookups.js';
-import { applyOverrides, PlannedScan } from './planned-scan.js';
+import { applyOverrides, LayoutScan } from './layout-scan.js';
 import { SettlingOrder } from './settling-order.js';
 import { addShutdownModules } from './shutdown.js';
 
@@ -26,7 +26,7 @@ export interface TestOverrides {
 }
 
 /** One application's container, with each thing that the library asks Nest to do in it. */
-export class PlannedContainer {
+export class ApplicationContainer {
   readonly promises = new SettlingOrder();
   early!: EarlyBuild;
   /** Set for a testing module, once it is opened. */
@@ -34,7 +34,7 @@ export class PlannedContainer {
   private readonly container: Container;
   private readonly recorded: Override[] = [];
   private readonly lazyOverrides: Override[] = [];
-  private planned!: PlannedScan;
+  private layoutScan!: LayoutScan;
   private lookups!: Lookups;
 
   /** `stockScan` is the scanner's own `scan`. */
@@ -50,11 +50,11 @@ export class PlannedContainer {
   }
 
   /** A container for reading and planning modules without an application. */
-  static async detached(): Promise<PlannedContainer> {
+  static async detached(): Promise<ApplicationContainer> {
     const container = new nest.NestContainer(new ApplicationConfig());
-    const planned = new PlannedContainer(new nest.DependenciesScanner(container));
-    await planned.open(new nest.InstanceLoader(container, new nest.Injector()));
-    return planned;
+    const detached = new ApplicationContainer(new nest.DependenciesScanner(container));
+    await detached.open(new nest.InstanceLoader(container, new nest.Injector()));
+    return detached;
   }
 
   identify(definition: object): Promise<ModuleIdentity> {
@@ -86,25 +86,25 @@ export class PlannedContainer {
 
   /** Runs Nest's scan over a layout, and points the container's lookups at `targets`. */
   async scan(layout: Layout, targets: Targets): Promise<void> {
-    const planned = (this.planned = new PlannedScan(this.scanner, this.promises));
+    const layoutScan = (this.layoutScan = new LayoutScan(this.scanner, this.promises));
     const modules = this.container.getModules();
-    this.lookups = new Lookups(this.container, targets, (module) => planned.isPending(module));
-    await this.stockScan?.(planned.add(layout));
-    planned.verify(modules, layout);
-    planned.finish(modules.keys());
+    this.lookups = new Lookups(this.container, targets, (module) => layoutScan.isPending(module));
+    await this.stockScan?.(layoutScan.add(layout));
+    layoutScan.verify(modules, layout);
+    layoutScan.finish(modules.keys());
     applyOverrides(layout.overrides, this.container);
   }
 
   /** Has `plan` give the layout of each lazy module before Nest scans it. */
   planLazyModules(plan: (entry: unknown) => Promise<Layout>): void {
-    const { scanner, planned } = this;
+    const { scanner, layoutScan } = this;
     wrap(scanner, 'scanForModules', (scanForModules) => async (request) => {
-      if (planned.isStandIn(request.moduleDefinition)) return scanForModules.call(scanner, request);
+      if (layoutScan.isStandIn(request.moduleDefinition)) return scanForModules.call(scanner, request);
       const layout = await plan(request.moduleDefinition);
       this.lazyOverrides.push(...layout.overrides);
-      if (layout.modules.length > 0 || planned.isPending(layout.root.identity.token))
-        return scanForModules.call(scanner, { ...request, moduleDefinition: planned.add(layout) });
-      planned.answerAs(request.moduleDefinition, layout.root.identity);
+      if (layout.modules.length > 0 || layoutScan.isPending(layout.root.identity.token))
+        return scanForModules.call(scanner, { ...request, moduleDefinition: layoutScan.add(layout) });
+      layoutScan.answerAs(request.moduleDefinition, layout.root.identity);
       return [];
     });
   }
@@ -113,7 +113,7 @@ export class PlannedContainer {
   async build({ injector }: Loader, given: NestModules, createInstances: () => Promise<void>): Promise<void> {
     // At the boot this is the container's own map, which lazy modules may join while it is being built.
     const modules = new Map(given);
-    this.planned.verify(modules);
+    this.layoutScan.verify(modules);
     applyOverrides(
       this.lazyOverrides.filter(({ module }) => modules.has(module as string)),
       this.container,
@@ -122,7 +122,7 @@ export class PlannedContainer {
     await this.lookups.whileBuilding(injector, createInstances);
     // Nest's own core module injects something in every application.
     if (!this.lookups.wasAsked) throw seamMoved('it injects without Injector.resolveSingleParam');
-    this.planned.finish(modules.keys());
+    this.layoutScan.finish(modules.keys());
     for (const address of this.early.addresses) if (modules.has(address.module)) this.early.forget(address);
   }
 

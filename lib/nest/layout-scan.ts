@@ -11,12 +11,12 @@ const isModuleList = (key: unknown): key is ModuleList => MODULE_LISTS.includes(
 /** Stands for a module while Nest scans, so that the user's classes and objects are never changed. */
 class StandIn {
   readonly #token: string;
-  readonly #scan: PlannedScan;
+  readonly #scan: LayoutScan;
 
   constructor(
     readonly module: Type,
     token: string,
-    scan: PlannedScan,
+    scan: LayoutScan,
   ) {
     this.#token = token;
     this.#scan = scan;
@@ -37,7 +37,7 @@ interface Pending {
  * Makes a scanner read the planned lists. Each import keeps the form in which it was written (a promise,
  * a `forwardRef`, one object in several places), so that Nest orders the modules as it would by itself.
  */
-export class PlannedScan {
+export class LayoutScan {
   private readonly pending = new Map<string, Pending>();
   private readonly finished = new Set<string>();
   private readonly identities = new WeakMap<object, ModuleIdentity>();
@@ -136,9 +136,10 @@ export class PlannedScan {
 
   /** Built modules are left out, since Nest 10 and 11 would fill one again if a lazy module led them to it. */
   importsToScan(token: string, onlyDynamic = false): object[] {
-    const { layout, entries = [] } = this.pending.get(token) ?? {};
-    return entries.filter((_, index) => {
-      const { identity, dynamic } = layout?.imports[index] as ImportLayout;
+    const module = this.pending.get(token);
+    if (!module) return [];
+    return module.entries.filter((_, index) => {
+      const { identity, dynamic } = module.layout.imports[index] as ImportLayout;
       return (dynamic || !onlyDynamic) && this.pending.has(identity.token);
     });
   }
