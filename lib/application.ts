@@ -3,7 +3,7 @@ import { EXECUTOR_TOKENS } from './async/async-executor.js';
 import { EXECUTOR } from './async/instance-executor.js';
 import { QueueExecutor } from './async/queue-executor.js';
 import { EnvironmentLoader } from './config/environment-loader.js';
-import type { RootOptions, RunnerOptions } from './declarations/module-call.js';
+import type { ForRootOptions, RunnerOptions } from './declarations/module-call.js';
 import type { Token } from './declarations/tokens.js';
 import { GivenValues, type GivenEnvironment } from './environment/given-environment.js';
 import { discoverAutoConfigurations } from './graph/discovery.js';
@@ -16,11 +16,11 @@ import {
   type ModuleNode,
   type Subject,
 } from './graph/graph.js';
-import { rootOptionsIn } from './graph/root-options.js';
-import { classesUnderTest } from './graph/without-root.js';
+import { forRootOptionsIn } from './graph/for-root-options.js';
+import { classesUnderTest } from './graph/under-test.js';
 import { Addresses } from './layout/addresses.js';
 import { WiredTargets } from './layout/targets.js';
-import { isConfigModule } from './nest/config.js';
+import { isConfigModule, isConfigRoot } from './nest/config.js';
 import type { ApplicationContainer, TestOverrides } from './nest/application-container.js';
 import { unconditionalPlan } from './plan/plan.js';
 import { REPORT_TOKENS, type ConditionReport } from './report/condition-report.js';
@@ -31,7 +31,7 @@ export interface Application {
   readonly container: ApplicationContainer;
   readonly reader: GraphReader;
   /** Those of `forRoot`. An application without it may use nothing but `registerWhen`. */
-  readonly options?: RootOptions;
+  readonly options?: ForRootOptions;
   readonly test?: TestOverrides;
   /** The classes whose conditions do not count, because a unit test lists them itself. */
   readonly underTest: ReadonlySet<Subject>;
@@ -52,29 +52,31 @@ export async function createApplication(
 ): Promise<Application> {
   const { graph } = reader;
   const unconditional = unconditionalPlan(graph, ({ rules }) => rules).newModules();
-  const options = rootOptionsIn(unconditional);
+  const options = forRootOptionsIn(unconditional);
   const { runner, settings } = options ?? {};
   const underTest = container.test && !options ? classesUnderTest(graph) : new Set<Subject>();
   if (container.test) reader.unwrapRoot();
   const test = container.test && withEnhancerOverrides(container.test, runner?.requiredOverrides ?? []);
 
-  const hidesShell = runner !== undefined && !bringsConfigService(graph);
-  const values = (given ?? runner) && new GivenValues(given ?? (runner as RunnerOptions).given, hidesShell);
+  // Under the runner, modules that bring no configuration see only what the test gives, and not `process.env`.
+  const hidesProcessEnv = runner !== undefined && !bringsConfigService(graph);
+  const values = (given ?? runner) && new GivenValues(given ?? (runner as RunnerOptions).given, hidesProcessEnv);
   const addresses = new Addresses();
   const environmentLoader = new EnvironmentLoader(container, addresses, options, values);
   const history: ReportSource[] = [];
   const report = new PlanReport(history);
   const executor = options && new QueueExecutor(settings?.async);
 
-  const host = unconditional.find(({ call }) => call?.root);
-  if (host) {
-    for (const provide of REPORT_TOKENS) reader.addProvider(host, { provide, useValue: report });
-    for (const provide of [...EXECUTOR_TOKENS, EXECUTOR]) reader.addProvider(host, { provide, useValue: executor });
+  const forRootModule = unconditional.find(({ call }) => call?.forRoot);
+  if (forRootModule) {
+    for (const provide of REPORT_TOKENS) reader.addProvider(forRootModule, { provide, useValue: report });
+    for (const provide of [...EXECUTOR_TOKENS, EXECUTOR])
+      reader.addProvider(forRootModule, { provide, useValue: executor });
     const discovered = settings?.discoverAutoConfigurations
       ? await discoverAutoConfigurations(environmentLoader.packages)
       : [];
-    for (const type of discovered) await reader.addImport(host, type);
-    if (values && hidesShell) await addEmptyConfig(reader, host, values);
+    for (const type of discovered) await reader.addImport(forRootModule, type);
+    if (values && hidesProcessEnv) await addEmptyConfig(reader, forRootModule, values);
   }
   const targets = new WiredTargets(addresses);
   return {
@@ -104,17 +106,20 @@ function withEnhancerOverrides(test: TestOverrides, tokens: readonly Token[]): T
 function bringsConfigService(graph: Graph): boolean {
   readAll(graph);
   return registrationsFor(graph, ConfigService).some(
-    ({ member: { module } }) => !isConfigModule(module.type) || 'global' in (module.identity.dynamicMetadata ?? {}),
+    ({ member: { module } }) => !isConfigModule(module.type) || isConfigRoot(module.identity),
   );
 }
 
-/** Only `ConfigModule`'s own service knows the namespaces that modules load, but it costs two more modules. */
-async function addEmptyConfig(reader: GraphReader, host: ModuleNode, values: GivenValues): Promise<void> {
+/**
+ * Gives a runner's application a global `ConfigService`. A bare instance is quicker to boot, and will do unless some
+ * module may load a namespace, which only the service of `ConfigModule` would know.
+ */
+async function addEmptyConfig(reader: GraphReader, forRootModule: ModuleNode, values: GivenValues): Promise<void> {
   const { graph } = reader;
   if (graph.registrations.has(ConfigService) || pendingCallbacksOf(graph).length > 0)
-    await reader.addImport(host, { module: ConfigModule, global: true });
+    await reader.addImport(forRootModule, { module: ConfigModule, global: true });
   else
-    reader.addProvider(host, {
+    reader.addProvider(forRootModule, {
       provide: ConfigService,
       useValue: values.adapt(ConfigService, new ConfigService(), true),
     });

@@ -1,16 +1,30 @@
 import { createApplication, type Application } from './application.js';
 import type { GivenEnvironment } from './environment/given-environment.js';
 import { GraphReader } from './graph/graph-reader.js';
-import { refuseUnplanned, usesLibrary } from './graph/without-root.js';
+import type { Graph, ModuleNode } from './graph/graph.js';
+import { refuseUnplanned, usesLibrary } from './graph/without-for-root.js';
 import { Lifecycle } from './lifecycle.js';
 import { ApplicationContainer } from './nest/application-container.js';
 import { installSeam, type SeamHandlers } from './nest/seam.js';
+import { unknownExports } from './wiring/check.js';
+
+/**
+ * Whether an application that declares nothing must be scanned through a layout all the same. Reading it has awaited
+ * the promises among its imports, so Nest alone would find them all settled, and might order the modules otherwise.
+ * One that Nest is going to refuse is left to Nest, for its own error.
+ */
+function needsReplay({ modules }: Graph, { settlingOrder }: ApplicationContainer): boolean {
+  const isFaulty = (module: ModuleNode): boolean =>
+    [module, ...module.imports].some(({ failure }) => failure) || unknownExports(module).length > 0;
+  return settlingOrder.hasSlow && !modules.some(isFaulty);
+}
 
 const handlers: SeamHandlers = {
   async read(root, container) {
     const reader = await GraphReader.of(root, container);
-    // Reading has awaited the promises among the imports. Only a planned scan can still show Nest which were slow.
-    return usesLibrary(reader.graph) || container.promises.hasSlow ? new Lifecycle(container, reader) : undefined;
+    return usesLibrary(reader.graph) || needsReplay(reader.graph, container)
+      ? new Lifecycle(container, reader)
+      : undefined;
   },
   refuseUnplanned,
 };

@@ -10,7 +10,7 @@ import type { ApplicationSteps } from './nest/seam.js';
 import { Evaluations } from './plan/evaluations.js';
 import type { ReportSource } from './report/plan-report.js';
 import { refuseProblems } from './report/refusal.js';
-import { keep, loadEnvironment, planModules, wire } from './steps.js';
+import { commit, loadEnvironment, planModules, wire } from './steps.js';
 import { offEnhancer } from './wiring/check.js';
 
 type Build = () => Promise<void>;
@@ -61,13 +61,18 @@ export class Lifecycle implements ApplicationSteps {
         const { plan, problems } = await planModules(app, new Evaluations(environment), [member]);
         wiring = wire(app, plan);
         refuseProblems(problems, wiring, environment, app);
-        keep(app, wiring, environment);
+        commit(app, wiring, environment);
       }
-      refuseProblems(offEnhancer(member, wiring), wiring, environment, {});
+      refuseProblems(offEnhancer(member, wiring), wiring, environment);
     });
   }
 
-  /** Nest's lazy loader scans and builds in two calls of its own. So the boot pauses at the scan, and hands out its layout. */
+  /**
+   * Nest's lazy loader scans and builds in two calls of its own, so the steps of the boot are spread over them:
+   * 1. Nest asks to scan. The boot runs up to its scan step and pauses there, and this gives Nest the layout.
+   * 2. Nest scans that, and asks to build. `buildLazyModules` resumes the boot with Nest's build, and awaits its end.
+   * A layout without new modules has nothing to build, so its boot is never resumed.
+   */
   private async planLazyModule(entry: unknown): Promise<Layout> {
     const { reader } = this;
     const known = this.lazyRoots.get(entry);

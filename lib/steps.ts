@@ -1,18 +1,18 @@
 import type { Provider } from '@nestjs/common';
 import type { Application } from './application.js';
 import { giveExecutor, isAsyncInUse } from './async/instance-executor.js';
-import { logger } from './config/environment-loader.js';
+import { logger } from './logger.js';
 import type { Token } from './declarations/tokens.js';
 import type { Environment } from './environment/environment.js';
 import { booleanOf } from './environment/values.js';
 import type { Member } from './graph/graph.js';
-import { refuseLateSettings } from './graph/root-options.js';
-import { refuseWithoutRoot } from './graph/without-root.js';
+import { refuseLateSettings } from './graph/for-root-options.js';
+import { refuseWithoutForRoot } from './graph/without-for-root.js';
 import { redefineAlikeModules } from './layout/alike-modules.js';
-import type { FactoryWatch } from './layout/factory-watch.js';
+import type { UseFactoryWatch } from './layout/use-factory-watch.js';
 import { decide, type PlanResult } from './plan/decide.js';
 import type { Evaluations } from './plan/evaluations.js';
-import { effectiveRules } from './plan/exclusions.js';
+import { effectiveRules } from './plan/effective-rules.js';
 import { Plan, unconditionalPlan, type Call } from './plan/plan.js';
 import type { Problem } from './plan/problem.js';
 import { explainFailedBuild } from './report/refusal.js';
@@ -42,9 +42,9 @@ export async function loadEnvironment(app: Application): Promise<Environment> {
       previous?.plan,
     );
   while (await redefineAlikeModules(plan, reader, container));
-  if (!options) refuseWithoutRoot(reader.graph, underTest);
+  if (!options) refuseWithoutForRoot(reader.graph, underTest);
   const wiring = new Wiring(plan, app.test, previous);
-  wiring.overrides.redirect();
+  wiring.overrides.assignToCandidates();
   return app.environmentLoader.load(wiring);
 }
 
@@ -62,20 +62,20 @@ export async function planModules(
     calls.push(...decided.calls);
   } while (await redefineAlikeModules(decided.plan, reader, container));
   if (options) refuseLateSettings(decided.plan.newModules(), options.settings);
-  else refuseWithoutRoot(reader.graph, app.underTest);
+  else refuseWithoutForRoot(reader.graph, app.underTest);
   return { ...decided, calls };
 }
 
-/** Who gets which provider under a plan, with a test's overrides in their places. */
+/** Who gets which provider under a plan. A test's override that no candidate can take is added to the graph as a provider. */
 export function wire(app: Application, plan: Plan): Wiring {
   const wiring = new Wiring(plan, app.test, latestWiringOf(app));
-  const host = wiring.modules.find(({ call }) => call?.root) ?? wiring.modules[0];
-  if (host) wiring.overrides.redirect((provider) => app.reader.addProvider(host, provider));
+  const forRootModule = wiring.modules.find(({ call }) => call?.forRoot) ?? wiring.modules[0];
+  if (forRootModule) wiring.overrides.assignToCandidates((provider) => app.reader.addProvider(forRootModule, provider));
   return wiring;
 }
 
 /** The wiring is checked only if the plan is sound, since its problems would otherwise follow from the plan's. */
-export const problemsOf = ({ problems }: PlanResult, wiring: Wiring, thorough: boolean): readonly Problem[] =>
+export const problemsOf = ({ problems }: PlanResult, wiring: Wiring, { thorough = false } = {}): readonly Problem[] =>
   problems.length > 0 ? problems : check(wiring, thorough);
 
 /**
@@ -103,8 +103,8 @@ export function startReport(app: Application, wiring: Wiring, environment: Envir
 }
 
 /** Makes a wiring part of the application: no later plan changes it, and Nest's lookups follow it. */
-export function keep(app: Application, wiring: Wiring, environment: Environment): void {
-  wiring.plan.keep();
+export function commit(app: Application, wiring: Wiring, environment: Environment): void {
+  wiring.plan.commit();
   if (wiring.plan.previous) app.history.push({ wiring, environment });
   if (wiring.modules.length > 0) app.targets.add(wiring, environment);
 }
@@ -113,7 +113,7 @@ export function keep(app: Application, wiring: Wiring, environment: Environment)
 export function contentOf(
   member: Member,
   bound: ReadonlyMap<Member, object>,
-  factories: FactoryWatch,
+  factories: UseFactoryWatch,
 ): Provider | undefined {
   return bound.has(member) ? { provide: member.token as Token, useValue: bound.get(member) } : factories.around(member);
 }
@@ -122,7 +122,7 @@ export function contentOf(
 export async function buildModules(
   app: Application,
   wiring: Wiring,
-  factories: FactoryWatch,
+  factories: UseFactoryWatch,
   build: () => Promise<void>,
 ): Promise<void> {
   const { container, executor } = app;

@@ -11,7 +11,7 @@ async function plan(root) {
   const app = await inspectApplication(root);
   const decided = await planModules(app, new Evaluations(await loadEnvironment(app)));
   const wiring = wire(app, decided.plan);
-  return { wiring, problems: problemsOf(decided, wiring, false) };
+  return { wiring, problems: problemsOf(decided, wiring) };
 }
 
 /** Each provider is conditional on the one before, and they are listed backwards. */

@@ -4,7 +4,7 @@ import { Overlay } from '../environment/overlay.js';
 import { messageOf } from '../errors.js';
 import { inspectApplication } from '../install.js';
 import { Evaluations } from '../plan/evaluations.js';
-import { unknownExclusions } from '../plan/exclusions.js';
+import { unknownExclusions } from '../plan/effective-rules.js';
 import { combined, Diagnosis } from '../report/diagnosis.js';
 import { mermaidOf } from '../report/mermaid.js';
 import { PlanReport } from '../report/plan-report.js';
@@ -27,7 +27,7 @@ export async function explain(
   else print(report.toString());
 
   try {
-    const problems = problemsOf(decided, wiring, true);
+    const problems = problemsOf(decided, wiring, { thorough: true });
     const errors =
       problems.length > 0
         ? [new Diagnosis(wiring.plan).errorOfAll(problems)]

@@ -8,7 +8,7 @@ import { describe, type Member } from '../graph/graph.js';
 import { classOf } from '../nest/providers.js';
 import { combined } from '../report/diagnosis.js';
 import { foreignFailure } from '../report/failures.js';
-import { valueRequestsOf } from '../wiring/injections.js';
+import { valueRequestsOf } from '../wiring/consumers.js';
 import type { Wiring } from '../wiring/wiring.js';
 
 /**

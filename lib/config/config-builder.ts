@@ -8,14 +8,14 @@ import { ConditionalError } from '../errors.js';
 import { describe, moduleOf, type Import, type Member } from '../graph/graph.js';
 import type { Addresses } from '../layout/addresses.js';
 import { layOut, modulesLeadingTo, type ContentOf } from '../layout/lay-out.js';
-import { isConfigModule, namespaceOf } from '../nest/config.js';
+import { isConfigModule, isRandomNamespace, namespaceOf } from '../nest/config.js';
 import { isUnknownDependency } from '../nest/context.js';
 import { dependenciesOf } from '../nest/injections.js';
 import type { Layout } from '../nest/layout.js';
 import type { ApplicationContainer } from '../nest/application-container.js';
 import { classOf, isFactoryProvider, isValueProvider, scopeOf } from '../nest/providers.js';
 import type { Replay } from '../nest/settling-order.js';
-import { isGlobalEnhancerToken } from '../nest/tokens.js';
+import { isGlobalEnhancerToken } from '../nest/core-tokens.js';
 import { foreignFailure } from '../report/failures.js';
 import type { Wiring } from '../wiring/wiring.js';
 import { isStockProvider } from './config-service.js';
@@ -46,7 +46,7 @@ export class ConfigBuilder {
     const modules = new Set(wiring.modules.filter(({ type }) => isConfigModule(type)));
     for (const { imports } of modules)
       for (const { target } of imports) if (target && !plan.previous?.isOn(target)) modules.add(target);
-    const imports = modulesLeadingTo(modules, wiring, this.container.promises).flatMap(({ importers }) =>
+    const imports = modulesLeadingTo(modules, wiring, this.container.settlingOrder).flatMap(({ importers }) =>
       importers.filter(plan.isOn),
     );
     const members = imports.every((edge) => this.followed.has(edge))
@@ -62,7 +62,7 @@ export class ConfigBuilder {
     const provider = wiring.overrides.providerOf(member) as Provider;
     if (scopeOf(provider) === Scope.REQUEST) throw earlyRefusal(`${member.name} is request-scoped`);
     if (this.service && !wiring.isLive(this.service.member))
-      this.container.early.forget(this.addresses.of(this.service.member));
+      this.container.early.takeBack(this.addresses.of(this.service.member));
     const value: unknown = isValueProvider(provider) ? provider.useValue : undefined;
     const isReady = value !== undefined && !types.isPromise(value) && this.adapt(member, value, wiring) === value;
     const [built] = await this.buildEarly(wiring, isReady ? others : [member, ...others]);
@@ -98,28 +98,34 @@ export class ConfigBuilder {
         (overrides.of(member).length > 0 || (member.token === ConfigService && !isStockProvider(member, wiring))) &&
         dependenciesOf(overrides.providerOf(member) as Provider).length > 0,
     );
-    const replay = this.container.promises.replay();
+    const replay = this.container.settlingOrder.replay();
     const contentOf: ContentOf = (member) => {
       if (wanted.includes(member)) return this.providerOf(member, wiring, replay);
       const isInjectable = member.kind !== 'controller' && !isGlobalEnhancerToken(member.token);
       return (isWhole && isInjectable) || isConfigModule(member.module.type) ? member.provider : undefined;
     };
-    const modules = isWhole ? wiring.modules : modulesLeadingTo(wanted.map(moduleOf), wiring, this.container.promises);
+    const modules = isWhole
+      ? wiring.modules
+      : modulesLeadingTo(wanted.map(moduleOf), wiring, this.container.settlingOrder);
     return layOut(wiring, this.addresses, contentOf, wanted, modules);
   }
 
   /**
-   * In a second build, what the config modules made the first time is given again, and only what merges it is run anew.
-   * So a loader behind a condition wins or loses a key as it would without one.
+   * What Nest is given for a provider of the configuration.
+   *
+   * Say loader A has no condition and loader B has one. The first build runs A, and merges its values into
+   * ConfigService. The second must run B and not A, and yet leave a key of both with the one that Nest would let win.
+   * So it is given A as a factory of what A gave before, and runs the providers that merge for both again.
    */
   private providerOf(member: Member, wiring: Wiring, replay: Replay): Provider {
     const provider = wiring.overrides.providerOf(member) as Provider;
-    const earlier = this.container.early.forget(this.addresses.of(member));
+    const earlier = this.container.early.takeBack(this.addresses.of(member));
     const merges = isFactoryProvider(provider) && isStockProvider(member, wiring) && provider.inject?.length;
     // On Nest 10, a loader may have given way to another whose module hashes alike.
     const loader = namespaceOf(member.token) && (member.provider as FactoryProvider).useFactory;
-    const isOther = loader && !this.loaders.has(loader) && this.loaders.add(loader);
-    if (earlier && !merges && !isOther) {
+    const isNewLoader = loader && !this.loaders.has(loader);
+    this.loaders.add(loader);
+    if (earlier && !merges && !isNewLoader) {
       const instance = replay(earlier.loading, earlier.instance);
       return { provide: member.token as Token, useFactory: () => instance, inject: dependenciesOf(provider) as [] };
     }
@@ -142,10 +148,10 @@ export class ConfigBuilder {
 function failureOf(member: Member, error: unknown): unknown {
   if (error instanceof ConditionalError || isUnknownDependency(error)) return error;
   const { module, provider, token } = member;
-  // A loader without a namespace has a random one.
+  const namespace = namespaceOf(token);
   const name =
-    (provider as Partial<FactoryProvider>).useFactory?.name || namespaceOf(token)?.replace(/^[\da-f-]{36}$/, '');
-  const site = namespaceOf(token)
+    (provider as Partial<FactoryProvider>).useFactory?.name || (!isRandomNamespace(namespace ?? '') && namespace);
+  const site = namespace
     ? `${name ? `The config loader ${name}` : 'A config loader'} of ConfigModule (imported by ${module.importers[0]?.module.name})`
     : `The configuration's provider ${describe(member)}`;
   return foreignFailure(site, error, (text) => redact(text, []));

@@ -17,7 +17,7 @@ import { isConfigModule, isForeignConfigModule } from '../nest/config.js';
 import { dependenciesOf } from '../nest/injections.js';
 import type { TestOverrides } from '../nest/application-container.js';
 import { classOf } from '../nest/providers.js';
-import { injectionsIn } from '../wiring/injections.js';
+import { injectionsIn } from '../wiring/consumers.js';
 import { membersOf, type Wiring } from '../wiring/wiring.js';
 
 const isFromConfigModule = ({ module }: Member): boolean => isConfigModule(module.type);

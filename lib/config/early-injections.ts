@@ -8,7 +8,7 @@ import { WiredTargets } from '../layout/targets.js';
 import { isConfigModule } from '../nest/config.js';
 import type { Targets } from '../nest/layout.js';
 import { classOf, scopeOf } from '../nest/providers.js';
-import { isRequestToken } from '../nest/tokens.js';
+import { isNestRequest } from '../nest/core-tokens.js';
 import { membersOf, type Wiring } from '../wiring/wiring.js';
 
 /** One thing that was injected into the configuration before any condition was decided. */
@@ -62,7 +62,7 @@ export class EarlyInjections {
 
   private problemWith(wiring: Wiring, module: ModuleNode, consumer: unknown, token: Token): string | undefined {
     const { plan, graph, overrides } = wiring;
-    if (isRequestToken(token)) return `${nameOf(consumer)} is request-scoped`;
+    if (isNestRequest(token)) return `${nameOf(consumer)} is request-scoped`;
     const resolution = wiring.resolve(module, token);
     if (resolution.kind === 'value')
       return `${nameOf(consumer)} needs ${nameOf(token)}, which is itself read from the configuration`;

@@ -1,11 +1,11 @@
-import { Logger } from '@nestjs/common';
 import { ConfigService } from '@nestjs/config';
-import type { RootOptions } from '../declarations/module-call.js';
+import type { ForRootOptions } from '../declarations/module-call.js';
 import { Environment, type EnvironmentSources } from '../environment/environment.js';
 import type { GivenValues } from '../environment/given-environment.js';
 import { Packages } from '../environment/packages.js';
 import { ConfigurationError } from '../errors.js';
 import { describe } from '../graph/graph.js';
+import { logger } from '../logger.js';
 import type { Addresses } from '../layout/addresses.js';
 import { hasGet, isStockService, loadedTreeOf } from '../nest/config.js';
 import type { ApplicationContainer } from '../nest/application-container.js';
@@ -20,8 +20,6 @@ import {
   refuseSecondCopy,
 } from './config-service.js';
 
-export const logger = new Logger('ConditionalModule');
-
 /** Stands in for a `ConfigService` that is not to be asked. */
 const VARIABLES = { get: (key: string): unknown => process.env[key] } as ConfigService;
 
@@ -35,7 +33,7 @@ export class EnvironmentLoader {
   constructor(
     private readonly container: ApplicationContainer,
     private readonly addresses: Addresses,
-    private readonly options: RootOptions | undefined,
+    private readonly options: ForRootOptions | undefined,
     private readonly given?: GivenValues,
   ) {
     this.packages = new Packages(options?.directory ?? process.cwd());
@@ -44,7 +42,7 @@ export class EnvironmentLoader {
 
   /** Runs the config loaders that are on in a wiring and have not run yet, and reads the result afresh. */
   async load(wiring: Wiring): Promise<Environment> {
-    refuseSecondCopy(wiring.modules);
+    if (this.options) refuseSecondCopy(wiring.modules);
     // A service of the application's own is built early only for something that needs it so early.
     const isStock = wiring.live(ConfigService).every(({ member }) => isStockProvider(member, wiring));
     const isNeeded = (): boolean => this.given?.isEmpty === false || readsProperties(wiring.graph, this.container.test);
@@ -56,7 +54,7 @@ export class EnvironmentLoader {
   current(wiring: Wiring): Environment {
     const { config, service } = this.serviceToRead(wiring);
     const { given, packages } = this;
-    const { properties, profiles: exactly, hiddenPackages } = given?.given ?? {};
+    const { properties, profiles: exactly, hiddenPackages } = given?.environment ?? {};
     const profiles = this.options?.settings.profiles ?? {};
     return new Environment({
       config,

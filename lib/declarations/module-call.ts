@@ -31,7 +31,7 @@ export interface RunnerOptions {
 }
 
 /** What a call of `forRoot` has beyond members. */
-export interface RootOptions {
+export interface ForRootOptions {
   readonly settings: Settings;
   /** Where packages are looked for from. */
   readonly directory: string;
@@ -42,7 +42,7 @@ export interface RootOptions {
 export interface ModuleCall {
   readonly name: string;
   readonly members: ConditionalMembers;
-  readonly root?: RootOptions;
+  readonly forRoot?: ForRootOptions;
   /** Works without `forRoot`. */
   readonly standalone?: boolean;
 }
@@ -54,7 +54,7 @@ export function dynamicModuleOf(module: Type, call: ModuleCall): DynamicModule {
   const trip = (): never => {
     throw new SeamError(
       `${call.name} was scanned by Nest without a plan, so conditions would be ignored. The possible causes:\n` +
-        '  - ConditionalModule.forRoot() is missing, or is reached only through a promise or a lazy module: import it in the root module.\n' +
+        '  - ConditionalModule.forRoot() is missing, or was first called after Nest began its scan, as in a file that a promise loads: import it in the root module.\n' +
         '  - There is a second copy of @nestjs/core: "npm ls @nestjs/core" must show one.\n' +
         '  - This version of @nestjs/core boots in a way that nestjs-conditional does not know: upgrade nestjs-conditional.',
     );
@@ -63,7 +63,7 @@ export function dynamicModuleOf(module: Type, call: ModuleCall): DynamicModule {
   const tripwire = Object.defineProperty(forwardRef(trip), 'provide', { get: trip });
   const definition = {
     module,
-    global: call.root !== undefined,
+    global: call.forRoot !== undefined,
     exports: [tripwire],
     id: uniqueId(),
     [CALL]: call,

@@ -23,10 +23,16 @@ export type Input =
 export interface EnvironmentRule {
   readonly kind: 'environment';
   readonly description: string;
-  /** Runs the application's own code, and so is asked only when its answer is needed. */
+  /**
+   * Runs the application's own code, or reads `process.env` as `registerWhen` does. It is asked only when its answer
+   * is needed, and after the build only if a property that it read through its context has changed.
+   */
   readonly custom?: boolean;
   readonly inputs: readonly Input[];
-  /** What it reads beyond `inputs`, which verification cannot vary. */
+  /**
+   * Must be given if it reads anything beyond `inputs`, or verification would claim to have covered it.
+   * It ends the sentence "<description> on <class> …", as in "looks at a file".
+   */
   readonly unvaried?: string;
   evaluate(environment: Environment, observations: Observation[]): Verdict | Promise<Verdict>;
 }

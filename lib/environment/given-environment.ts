@@ -19,35 +19,35 @@ export class GivenValues {
   /** The variables as they were given. A run may write more of them later. */
   private readonly variables: ReadonlyMap<string, string | undefined>;
 
-  /** With `hidesShell`, the variables that were not given count as unset. */
+  /** With `hidesProcessEnv`, the variables that were not given count as unset. */
   constructor(
-    readonly given: GivenEnvironment,
-    private readonly hidesShell: boolean,
+    readonly environment: GivenEnvironment,
+    private readonly hidesProcessEnv: boolean,
   ) {
-    this.variables = new Map(given.variables);
+    this.variables = new Map(environment.variables);
   }
 
   get isEmpty(): boolean {
-    return this.given.properties.isEmpty && this.variables.size === 0;
+    return this.environment.properties.isEmpty && this.variables.size === 0;
   }
 
   variable(name: string): unknown {
-    return this.adjust(name, process.env[name], this.hidesShell && name !== 'NODE_ENV');
+    return this.adjust(name, process.env[name], this.hidesProcessEnv && name !== 'NODE_ENV');
   }
 
   /** What stands for the instance of a token. `isFresh` says that it was built for this application, and may be changed. */
   adapt(token: unknown, instance: unknown, isFresh: boolean): unknown {
     const namespace = namespaceOf(token);
-    if (namespace) return this.given.properties.apply(namespace, instance);
+    if (namespace) return this.environment.properties.apply(namespace, instance);
     const config = instance as ConfigService;
-    const hidesShell = this.hidesShell && isFresh;
-    if (token !== ConfigService || !hasGet(config) || (!hidesShell && this.isEmpty)) return instance;
+    const hidesProcessEnv = this.hidesProcessEnv && isFresh;
+    if (token !== ConfigService || !hasGet(config) || (!hidesProcessEnv && this.isEmpty)) return instance;
     const isStock = isStockService(config);
     const adapted =
       this.adapted.get(config) ??
       adjustConfig(
         config,
-        (key, value) => this.adjust(key, this.withGivenVariable(config, key, value), hidesShell),
+        (key, value) => this.adjust(key, this.withGivenVariable(config, key, value), hidesProcessEnv),
         isFresh,
       );
     this.adapted.set(config, adapted).set(adapted, adapted);
@@ -67,8 +67,9 @@ export class GivenValues {
       : value;
   }
 
-  private adjust(key: string, value: unknown, hidesShell: boolean): unknown {
-    const isShell = hidesShell && value !== undefined && value === process.env[key] && !this.given.variables?.has(key);
-    return this.given.properties.apply(key, isShell ? undefined : value);
+  private adjust(key: string, value: unknown, hidesProcessEnv: boolean): unknown {
+    const isShell =
+      hidesProcessEnv && value !== undefined && value === process.env[key] && !this.environment.variables?.has(key);
+    return this.environment.properties.apply(key, isShell ? undefined : value);
   }
 }

@@ -47,7 +47,7 @@ export class GraphReader {
     const [only, another] = graph.root.imports;
     if (!only?.target || another || only.rules.length > 0 || graph.root.members.length > 0) return;
     graph.root = only.target;
-    if (only.target.call?.root?.runner) this.unwrapRoot();
+    if (only.target.call?.forRoot?.runner) this.unwrapRoot();
   }
 
   async addImport(module: ModuleNode, entry: unknown): Promise<Import> {

@@ -99,7 +99,7 @@ export type Subject = ModuleNode | Import | Member;
 export type Consumer = Member | ModuleNode;
 
 export interface Graph {
-  /** Stands for Nest itself: it is always on, and imports the root and then each lazy module. */
+  /** A made-up module above the root, which stands for Nest itself: it is always on, and imports the root and then each lazy module. */
   readonly entry: ModuleNode;
   root: ModuleNode;
   /** In listing order: depth first from the root, then what callbacks and lazy loads have added. */
@@ -117,7 +117,7 @@ export function readAll(graph: Graph): void {
 export const moduleOf = (subject: Subject): ModuleNode => (subject.kind === 'module' ? subject : subject.module);
 
 /** What must be on for an import or a member to be considered at all. */
-export const hostOf = (subject: Import | Member): ModuleNode | Member => subject.owner ?? subject.module;
+export const parentOf = (subject: Import | Member): ModuleNode | Member => subject.owner ?? subject.module;
 
 export function nameOfSubject(subject: Subject): string {
   if (subject.kind !== 'import') return subject.name;

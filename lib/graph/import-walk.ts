@@ -71,7 +71,7 @@ export class ImportWalk {
           edge.callback = replacement ? () => replacement : marker.callback;
           return;
         }
-        if (isThenable(entry)) this.container.promises.watch(entry);
+        if (isThenable(entry)) this.container.settlingOrder.watch(entry);
         entry = marker ? marker.entry : isThenable(entry) ? await entry : this.dereference(entry);
         replacement ??= this.replacementOf(entry);
       }

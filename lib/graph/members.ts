@@ -9,8 +9,8 @@ import { enhancersOf } from '../nest/enhancers.js';
 import { hasNestDecoratorOnMethodParameter } from '../nest/injections.js';
 import { NONE } from '../nest/metadata.js';
 import { classOf, tokenOf } from '../nest/providers.js';
-import { isGlobalEnhancerToken } from '../nest/tokens.js';
-import { factoryOfMethod } from './factory-method.js';
+import { isGlobalEnhancerToken } from '../nest/core-tokens.js';
+import { factoryOfMethod } from './provides-method.js';
 import type { Member, ModuleNode } from './graph.js';
 import {
   refuseDoubleInjection,
@@ -18,7 +18,7 @@ import {
   refuseMethodDecorators,
   refuseProviderDecorators,
 } from './misplaced.js';
-import { registrationOf, registrationsOf } from './registrations.js';
+import { createRegistration, createRegistrations } from './registrations.js';
 
 /** Where an entry is listed, and under which conditions. */
 export interface Listing {
@@ -44,12 +44,14 @@ export function providerMembers(provider: Provider, listing: Listing): Member[] 
   if (markerOf(type)) throw misplacedMarker(`when() in the useClass of ${nameOf(token)}`);
   const declaration = declarationOf(type);
   if (type && declaration?.injects) refuseDoubleInjection(type, declaration);
-  const given = candidateOptionsOf(provider);
-  const name = type ? nameOf(type) : `${nameOf(token)}${given?.qualifier === undefined ? '' : `@${given.qualifier}`}`;
-  const order = given?.order ?? declaration?.options.order ?? declaration?.provides[0]?.options.order;
+  const options = candidateOptionsOf(provider);
+  const name = type
+    ? nameOf(type)
+    : `${nameOf(token)}${options?.qualifier === undefined ? '' : `@${options.qualifier}`}`;
+  const order = options?.order ?? declaration?.options.order ?? declaration?.provides[0]?.options.order;
   const kind = declaration?.configuration ? 'configuration' : 'provider';
   const member = createMember(kind, name, listing, { declaration, order, provider, token, type });
-  member.registrations = registrationsOf(member, token, given);
+  member.registrations = createRegistrations(member, token, options);
   const enhancers = type && !isGlobalEnhancerToken(token) ? namedEnhancers(member, type) : NONE;
   return [member].concat(declaration?.methods ? methodMembers(member, declaration) : NONE, enhancers);
 }
@@ -85,7 +87,7 @@ function methodMembers(owner: Member, declaration: ClassDeclaration): Member[] {
       token: provides.token,
       order: options.order ?? owner.order,
     });
-    member.registrations = [registrationOf(member, provides.token, options, true)];
+    member.registrations = [createRegistration(member, provides.token, options, true)];
     return member;
   });
 }

@@ -2,7 +2,7 @@ import { groupBy } from '../collections.js';
 import { mergeOptions, NO_OPTIONS, type CandidateOptions } from '../declarations/candidate-options.js';
 import { qualifiedToken, requestOf, type Token } from '../declarations/tokens.js';
 import { NONE } from '../nest/metadata.js';
-import { isGlobalEnhancerToken } from '../nest/tokens.js';
+import { isGlobalEnhancerToken } from '../nest/core-tokens.js';
 import type { Graph, Member, Registration } from './graph.js';
 import { ranksAsCandidate } from './misplaced.js';
 
@@ -14,7 +14,7 @@ export function exportNamesOf({ member, token, options }: Omit<Registration, 'ex
   return names;
 }
 
-export function registrationOf(
+export function createRegistration(
   member: Member,
   token: Token,
   options: CandidateOptions,
@@ -22,21 +22,26 @@ export function registrationOf(
 ): Registration {
   const request = requestOf(token);
   if (request?.kind === 'qualified')
-    return registrationOf(
+    return createRegistration(
       member,
       request.token,
       mergeOptions(member.name, options, { qualifier: request.qualifier }),
       true,
     );
   const { exports } = member.module;
-  const isListed = !exports || exportNamesOf({ member, token, options }).some((name) => exports.has(name));
-  return { member, token, explicit, exported: isListed && !isGlobalEnhancerToken(token), options };
+  const isInExports = !exports || exportNamesOf({ member, token, options }).some((name) => exports.has(name));
+  return { member, token, explicit, exported: isInExports && !isGlobalEnhancerToken(token), options };
 }
 
-/** The registration for a provider's own token, then those for its `@Provides`. `given` is from `candidate()`. */
-export function registrationsOf(member: Member, token: Token, given: CandidateOptions | undefined): Registration[] {
+/** The registration for a provider's own token, then those for its `@Provides`. `listed` is from `candidate()`. */
+export function createRegistrations(
+  member: Member,
+  token: Token,
+  listed: CandidateOptions | undefined,
+): Registration[] {
   const { options: decorated = NO_OPTIONS, provides = NONE } = member.declaration ?? {};
-  if (provides.length === 0 && !given) return [registrationOf(member, token, decorated, ranksAsCandidate(decorated))];
+  if (provides.length === 0 && !listed)
+    return [createRegistration(member, token, decorated, ranksAsCandidate(decorated))];
   const named = provides.find((entry) => entry.token === token);
   const ofClass = named
     ? mergeOptions(member.name, decorated, named.options)
@@ -44,12 +49,12 @@ export function registrationsOf(member: Member, token: Token, given: CandidateOp
       ? NO_OPTIONS
       : decorated;
   // What a listing says of a class is more particular than what the class says of itself.
-  const options = given ? { ...ofClass, ...mergeOptions(member.name, given, NO_OPTIONS) } : ofClass;
+  const options = listed ? { ...ofClass, ...mergeOptions(member.name, listed, NO_OPTIONS) } : ofClass;
   const others = token === member.type ? provides.filter((entry) => entry !== named) : [];
   return [
-    registrationOf(member, token, options, Boolean(given ?? named)),
+    createRegistration(member, token, options, Boolean(listed ?? named)),
     ...others.map((entry) =>
-      registrationOf(member, entry.token, mergeOptions(member.name, decorated, entry.options), true),
+      createRegistration(member, entry.token, mergeOptions(member.name, decorated, entry.options), true),
     ),
   ];
 }

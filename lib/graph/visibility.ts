@@ -8,7 +8,7 @@ export type Step = Import | ModuleNode;
 
 export function isReexported({ module, aliases }: Import): boolean {
   // The runner's module stands around the application, and so does not pass on what the application exports.
-  return module.exports ? aliases.some((alias) => module.exports?.has(alias)) : !module.call?.root?.runner;
+  return module.exports ? aliases.some((alias) => module.exports?.has(alias)) : !module.call?.forRoot?.runner;
 }
 
 /** Walks from a module towards the root by `stepsFrom`. Gives every step on a way that reaches a last one. */

@@ -3,7 +3,7 @@ import type { Token } from '../declarations/tokens.js';
 import { registrationsFor, type Member } from '../graph/graph.js';
 import type { Address } from '../nest/layout.js';
 import { aliasTargetOf } from '../nest/providers.js';
-import { isGlobalEnhancerToken } from '../nest/tokens.js';
+import { isGlobalEnhancerToken } from '../nest/core-tokens.js';
 import { membersOf, type Wiring } from '../wiring/wiring.js';
 
 /** Where each live provider is in Nest's container. */
@@ -29,7 +29,7 @@ export class Addresses {
     return (this.tokenOf(member) === token || member.type === token) && !this.isLeftOut(member);
   }
 
-  /** Gives a provider its address, and returns it under the token that it has there. Nothing if it is left out. */
+  /** Gives a provider its address, and returns it under the token that it has there. An alias that is left out gives `undefined`. */
   place(member: Member, provider: Provider, wiring: Wiring): Provider | undefined {
     const token = member.registrations[0]?.token as Token;
     if (typeof provider === 'function' || isGlobalEnhancerToken(token)) return provider;

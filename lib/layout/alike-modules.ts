@@ -21,10 +21,10 @@ export async function redefineAlikeModules(
   const alike = plan
     .newModules()
     .filter((module) => module.importers.some((edge) => differs(module, edge.identity) && plan.isOn(edge)));
-  if (alike.length === 0 || !plan.isOpen(plan.root)) return false;
+  if (alike.length === 0 || !plan.isOpen(plan.rootImport)) return false;
   const wiring = new Wiring(plan, undefined);
   const order = await container.early.order(
-    layOut(wiring, new Addresses(), () => undefined, [], modulesLeadingTo(alike, wiring, container.promises)),
+    layOut(wiring, new Addresses(), () => undefined, [], modulesLeadingTo(alike, wiring, container.settlingOrder)),
   );
   let changed = false;
   for (const module of alike) {

@@ -6,11 +6,11 @@ import type { ImportLayout, Layout, ModuleLayout, Override } from '../nest/layou
 import { NONE } from '../nest/metadata.js';
 import { tokenOf } from '../nest/providers.js';
 import type { SettlingOrder } from '../nest/settling-order.js';
-import { isCoreToken } from '../nest/tokens.js';
+import { isCoreToken } from '../nest/core-tokens.js';
 import type { Wiring } from '../wiring/wiring.js';
 import type { Addresses } from './addresses.js';
 
-/** What Nest is to be given for a provider or a controller. Nothing leaves it out. */
+/** What Nest is to be given for a provider or a controller. With `undefined`, it is left out. */
 export type ContentOf = (member: Member) => Provider | undefined;
 
 /**
@@ -36,7 +36,7 @@ export function layOut(
     const exports: unknown[] = imports.filter(isReexported).map((edge) => moduleBehind(edge).type);
     for (const name of module.exports ?? NONE) if (name === module.type || isCoreToken(name)) exports.push(name);
     for (const member of module.members) {
-      const content = isListed(member, wiring) ? contentOf(member) : undefined;
+      const content = isShownToNest(member, wiring) ? contentOf(member) : undefined;
       if (content && member.kind === 'controller') controllers.push(content as Type);
       const provider = content && member.kind !== 'controller' && addresses.place(member, content, wiring);
       if (!provider) continue;
@@ -53,14 +53,14 @@ export function layOut(
     };
   });
   return {
-    root: plan.root as ImportLayout,
+    root: plan.rootImport as ImportLayout,
     modules: layouts,
     overrides: overridesIn(modules, wiring, addresses, new Set(overridden)),
   };
 }
 
 /** A provider that another replaces is listed too, since its place in the list, and its enhancers, still count in Nest. */
-function isListed(member: Member, wiring: Wiring): boolean {
+function isShownToNest(member: Member, wiring: Wiring): boolean {
   if (!member.provider || member.kind === 'enhancer' || !wiring.plan.isOn(member)) return false;
   return wiring.isLive(member) || !wiring.hasCandidates(member.registrations[0]?.token as Token);
 }
@@ -93,9 +93,13 @@ function overridesIn(
 }
 
 /** The modules of a wiring that lead to one of `modules`, or that could hold Nest's scan up on its way there. */
-export function modulesLeadingTo(modules: Iterable<ModuleNode>, wiring: Wiring, promises: SettlingOrder): ModuleNode[] {
-  const isSlow = ({ wrappers }: Import): boolean => wrappers.some((wrapper) => promises.isSlow(wrapper));
-  const slow = promises.hasSlow ? wiring.modules.filter(({ importers }) => importers.some(isSlow)) : [];
+export function modulesLeadingTo(
+  modules: Iterable<ModuleNode>,
+  wiring: Wiring,
+  settlingOrder: SettlingOrder,
+): ModuleNode[] {
+  const isSlow = ({ wrappers }: Import): boolean => wrappers.some((wrapper) => settlingOrder.isSlow(wrapper));
+  const slow = settlingOrder.hasSlow ? wiring.modules.filter(({ importers }) => importers.some(isSlow)) : [];
   const leading = new Set([...modules, ...slow]);
   for (const { importers } of leading)
     for (const edge of importers) if (wiring.plan.isOn(edge)) leading.add(edge.module);

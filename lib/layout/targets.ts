@@ -3,7 +3,7 @@ import { baseOf, isToken, requestOf, type Token } from '../declarations/tokens.j
 import type { Environment } from '../environment/environment.js';
 import { WiringError } from '../errors.js';
 import type { ModuleNode, Registration } from '../graph/graph.js';
-import type { Target, Targets } from '../nest/layout.js';
+import type { ModuleKey, Target, Targets } from '../nest/layout.js';
 import { ambiguity } from '../report/diagnosis.js';
 import type { Resolution, Wiring } from '../wiring/wiring.js';
 import type { Addresses } from './addresses.js';
@@ -18,7 +18,7 @@ interface WiredModule {
 
 /** Answers Nest's lookups of the tokens that have candidates, and of `@Value`s. */
 export class WiredTargets implements Targets {
-  private readonly modules = new Map<string, WiredModule>();
+  private readonly modules = new Map<ModuleKey, WiredModule>();
   private readonly wirings: Wiring[] = [];
 
   constructor(private readonly addresses: Addresses) {}
@@ -28,11 +28,11 @@ export class WiredTargets implements Targets {
     this.wirings.push(wiring);
   }
 
-  moduleOf(key: string): ModuleNode | undefined {
+  moduleOf(key: ModuleKey): ModuleNode | undefined {
     return this.modules.get(key)?.module;
   }
 
-  ofInjection(key: string, consumerToken: unknown, token: unknown): Target | undefined {
+  ofInjection(key: ModuleKey, consumerToken: unknown, token: unknown): Target | undefined {
     const wired = this.modules.get(key);
     if (!wired || !isToken(token)) return undefined;
     const { module, wiring, environment } = wired;
@@ -45,7 +45,7 @@ export class WiredTargets implements Targets {
     return { kind: 'value', value: resolution.request.boxed ? { value } : value };
   }
 
-  ofGet(token: unknown, key: string | undefined, each: boolean): Target | undefined {
+  ofGet(token: unknown, key: ModuleKey | undefined, each: boolean): Target | undefined {
     const strict = key === undefined ? undefined : this.modules.get(key);
     const latest = strict?.wiring ?? this.wirings.at(-1);
     if (!latest || !isToken(token) || !(latest.hasCandidates(token) || this.addresses.redirectedTokens.has(token)))

@@ -27,7 +27,7 @@ export interface TestOverrides {
 
 /** One application's container, with each thing that the library asks Nest to do in it. */
 export class ApplicationContainer {
-  readonly promises = new SettlingOrder();
+  readonly settlingOrder = new SettlingOrder();
   early!: EarlyBuild;
   /** Set for a testing module, once it is opened. */
   test?: TestOverrides;
@@ -74,7 +74,7 @@ export class ApplicationContainer {
   async open(loader: Loader): Promise<void> {
     const { container, scanner } = this;
     const { setMocker, mocker } = loader.injector;
-    this.early = new EarlyBuild(loader, this.promises);
+    this.early = new EarlyBuild(loader, this.settlingOrder);
     if (setMocker) this.test = { overrides: this.recorded, hasMocker: mocker !== undefined };
     Reflect.deleteProperty(container, 'replace');
     // A testing module's builder has one container, however often it compiles.
@@ -86,7 +86,7 @@ export class ApplicationContainer {
 
   /** Runs Nest's scan over a layout, and points the container's lookups at `targets`. */
   async scan(layout: Layout, targets: Targets): Promise<void> {
-    const layoutScan = (this.layoutScan = new LayoutScan(this.scanner, this.promises));
+    const layoutScan = (this.layoutScan = new LayoutScan(this.scanner, this.settlingOrder));
     const modules = this.container.getModules();
     this.lookups = new Lookups(this.container, targets, (module) => layoutScan.isPending(module));
     await this.stockScan?.(layoutScan.add(layout));
@@ -123,7 +123,7 @@ export class ApplicationContainer {
     // Nest's own core module injects something in every application.
     if (!this.lookups.wasAsked) throw seamMoved('it injects without Injector.resolveSingleParam');
     this.layoutScan.finish(modules.keys());
-    for (const address of this.early.addresses) if (modules.has(address.module)) this.early.forget(address);
+    for (const address of this.early.addresses) if (modules.has(address.module)) this.early.takeBack(address);
   }
 
   /** The instance of a provider that the application has built, unless it is request-scoped or transient. */

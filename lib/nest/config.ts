@@ -1,11 +1,19 @@
 import type { Type } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
+import type { ModuleIdentity } from './layout.js';
 
 export const isConfigModule = (type: Type): boolean => type === ConfigModule;
 
 /** A `ConfigModule` from a second install has a `ConfigService` that conditions would never find. */
 export const isForeignConfigModule = (type: Type): boolean =>
   type !== ConfigModule && type.name === ConfigModule.name && 'envVariablesLoaded' in type;
+
+/** Whether a module is what `ConfigModule.forRoot()` gave, which alone says if it is global. */
+export const isConfigRoot = ({ type, dynamicMetadata = {} }: ModuleIdentity): boolean =>
+  isConfigModule(type) && 'global' in dynamicMetadata;
+
+/** A loader that has no namespace is given a UUID for one. */
+export const isRandomNamespace = (namespace: string): boolean => /^[\da-f-]{36}$/.test(namespace);
 
 /** The token under which `registerAs` provides a namespace is `CONFIGURATION(name)`. */
 export function namespaceOf(token: unknown): string | undefined {

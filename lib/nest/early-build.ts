@@ -37,7 +37,7 @@ export class EarlyBuild {
 
   constructor(
     private readonly loader: Loader,
-    private readonly promises: SettlingOrder,
+    private readonly settlingOrder: SettlingOrder,
   ) {}
 
   get addresses(): Address[] {
@@ -64,7 +64,7 @@ export class EarlyBuild {
     const load = (placed: Placed): Promise<void> => {
       const loading = this.loader.injector.loadProvider(placed.wrapper, placed.module);
       this.loads.set(placed.wrapper, loading);
-      this.promises.watch(loading);
+      this.settlingOrder.watch(loading);
       loading.catch(() => (index = index < 0 ? indexOf(placed) : index));
       return loading;
     };
@@ -95,7 +95,7 @@ export class EarlyBuild {
   }
 
   /** Drops what was built at an address, so that the next scan builds what it finds there. Gives what it was. */
-  forget({ module, token }: Address): { instance: unknown; loading?: Promise<void> } | undefined {
+  takeBack({ module, token }: Address): { instance: unknown; loading?: Promise<void> } | undefined {
     const isThere = ({ address }: Placed): boolean => address.module === module && address.token === token;
     const { wrapper } = this.built.find(isThere) ?? {};
     this.built = this.built.filter((placed) => !isThere(placed));
@@ -112,7 +112,7 @@ export class EarlyBuild {
       Object.assign(fresh, wrapper, { host, metatype: fresh.metatype, inject: fresh.inject });
       for (const enhancer of enhancers) fresh.addEnhancerMetadata(enhancer);
       if (module === host) continue;
-      // An injected ModuleRef stays bound to the module of the early build, so that becomes a twin of its successor.
+      // A ModuleRef that was injected early looks in the scratch module, so that is given all that the real one has.
       const moduleRef = module.providers.get(ModuleRef) as NestWrapper;
       Reflect.deleteProperty(moduleRef.instance as object, '_instanceLinksHost');
       host.providers.set(ModuleRef, moduleRef);
@@ -136,7 +136,7 @@ export class EarlyBuild {
     onCompile?: (identity: ModuleIdentity) => void,
   ): Promise<[Scanner, LayoutScan]> {
     const scanner = new nest.DependenciesScanner(scratch);
-    const scan = new LayoutScan(scanner, this.promises, onCompile);
+    const scan = new LayoutScan(scanner, this.settlingOrder, onCompile);
     if (layout.modules.length > 0) await scanner.scanForModules({ moduleDefinition: scan.add(layout) });
     return [scanner, scan];
   }

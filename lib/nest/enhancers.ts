@@ -30,8 +30,9 @@ export function enhancersOf(type: Type): unknown[] {
   return found;
 }
 
-/** Middleware with excluded routes reaches the injector as a subclass of the same name. */
+/** The class that the application named. With excluded routes, Nest gives the injector a subclass of it under the same name. */
 export function middlewareClassOf(type: Type): Type {
   const parent = Object.getPrototypeOf(type) as Type;
-  return parent.name === type.name ? parent : type;
+  // A subclass of the application's own may have its parent's name too, and conditions that the parent lacks.
+  return parent.name === type.name && String(type).includes('isMiddlewareRouteExcluded') ? parent : type;
 }

@@ -4,7 +4,7 @@ import type { ImportLayout, Layout, ModuleIdentity, ModuleLayout, Override } fro
 import { isForwardReference, isGlobalModule, MODULE_LISTS, type ModuleList } from './metadata.js';
 import { tokenOf } from './providers.js';
 import type { SettlingOrder } from './settling-order.js';
-import { isCoreToken, isGlobalEnhancerToken } from './tokens.js';
+import { isCoreToken, isGlobalEnhancerToken } from './core-tokens.js';
 
 const isModuleList = (key: unknown): key is ModuleList => MODULE_LISTS.includes(key as ModuleList);
 
@@ -47,13 +47,13 @@ export class LayoutScan {
   /** `onCompile` is told of each module as Nest comes to it, as its importer defined it. */
   constructor(
     scanner: Scanner,
-    private readonly promises: SettlingOrder,
+    private readonly settlingOrder: SettlingOrder,
     onCompile?: (identity: ModuleIdentity) => void,
   ) {
     const { container } = scanner;
     wrap(container.getModuleCompiler(), 'compile', (compile) => {
       const complete = (compiled: ModuleIdentity, identity: ModuleIdentity): void => {
-        if (promises.hasSlow) void promises.prolongTurn();
+        if (settlingOrder.hasSlow) void settlingOrder.prolongTurn();
         onCompile?.(identity);
         Object.assign(compiled, this.compiledFormOf(identity));
       };
@@ -82,7 +82,7 @@ export class LayoutScan {
 
   /** Takes in a layout, and gives the entry that Nest is to scan. */
   add({ root, modules }: Layout): object {
-    const replay = this.promises.replay();
+    const replay = this.settlingOrder.replay();
     const entries = new Map<object, object>();
     const entryOf = ({ identity, definition, wrappers }: ImportLayout): object => {
       const standFor = (original: object, made: object): object => {

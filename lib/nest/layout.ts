@@ -2,9 +2,12 @@ import type { DynamicModule, InjectionToken, Provider, Type } from '@nestjs/comm
 
 // The plain data in which the rest of the library tells Nest what to scan and where to look.
 
+/** The key of a module in Nest's container, which Nest calls its token. It is no injection token, and not the module's id. */
+export type ModuleKey = string;
+
 /** A module as Nest tells it from others. */
 export interface ModuleIdentity {
-  readonly token: string;
+  readonly token: ModuleKey;
   readonly type: Type;
   readonly dynamicMetadata?: Partial<DynamicModule>;
 }
@@ -36,8 +39,8 @@ export interface Override {
   /** False for `overrideGuard` and its like. */
   readonly isProvider: boolean;
   readonly provider: Provider;
-  /** The token of the one module in which it applies. Without this, it applies in all. */
-  readonly module?: string;
+  /** The one module in which it applies. Without this, it applies in all. */
+  readonly module?: ModuleKey;
 }
 
 /** What Nest is to scan. Its imports may also name modules that the container has already. */
@@ -49,7 +52,7 @@ export interface Layout {
 
 /** Where a provider is in the container. */
 export interface Address {
-  readonly module: string;
+  readonly module: ModuleKey;
   readonly token: InjectionToken;
 }
 
@@ -61,7 +64,7 @@ export type Target =
 
 /** The library's answers to Nest's lookups. Where there is none, Nest looks for itself. */
 export interface Targets {
-  ofInjection(module: string, consumer: unknown, token: unknown): Target | undefined;
+  ofInjection(module: ModuleKey, consumer: unknown, token: unknown): Target | undefined;
   /** For `get` and `resolve`: `module` is given when they are strict, `each` when they ask for all. */
-  ofGet(token: unknown, module: string | undefined, each: boolean): Target | undefined;
+  ofGet(token: unknown, module: ModuleKey | undefined, each: boolean): Target | undefined;
 }

@@ -82,7 +82,10 @@ export class Lookups {
     return { token, wrapperRef, collection: new Map(), moduleId: moduleId ?? '' };
   }
 
-  /** Nest only looks up what a request-scoped provider injects, so its lists are built when the rest is. */
+  /**
+   * Runs Nest's build, and then builds the lists that it asked for. Nest only looks up what a request-scoped provider
+   * injects, and would leave such a list unbuilt.
+   */
   async whileBuilding(injector: NestInjector, build: () => Promise<void>): Promise<void> {
     this.builds++;
     try {

@@ -4,7 +4,7 @@ import { missingMethods, nest, seamMoved, wrap, type Container, type NestModule 
 import { lookupsOf } from './lookups.js';
 import { ApplicationContainer } from './application-container.js';
 
-// The five methods that are wrapped on Nest's prototypes. An application that declares nothing passes through each.
+// The five methods that are wrapped on Nest's prototypes. install.ts says which applications pass through them untouched.
 
 /** The library's part in the life of one application. */
 export interface ApplicationSteps {

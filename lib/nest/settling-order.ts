@@ -1,4 +1,7 @@
-/** After this many microtasks, whatever was going on is taken to be finished, or to wait for the event loop. */
+/**
+ * After this many microtasks without news, whatever was going on is taken to be finished, or to wait for the event loop.
+ * It is well above the longest run of Nest's own between two modules, and still takes only microseconds.
+ */
 const MICROTASKS_PER_TURN = 400;
 
 /** Gives a promise of `value` that settles in the place of a watched one. */
@@ -14,7 +17,7 @@ export class SettlingOrder {
   private turn = 0;
   private microtasksLeft = 0;
   private endOfTurn?: Promise<void>;
-  /** The promises that settled in a later turn than they were met in, each with that turn. */
+  /** A promise is slow if it settled in a later turn than it was met in, however soon that was. Each has that turn. */
   private readonly slow = new Map<object, number>();
 
   get hasSlow(): boolean {

@@ -4,7 +4,7 @@ import type { GraphReader } from '../graph/graph-reader.js';
 import { pendingCallbacksOf, subjectsOf, type Import, type Member, type Subject } from '../graph/graph.js';
 import type { Evaluations } from './evaluations.js';
 import { evaluate } from './formula.js';
-import { formulasOf, SubjectAtom, type Formulas } from './formulas.js';
+import { formulasOf, SubjectAtom, type Formulas } from './subject-formulas.js';
 import type { Call, Plan } from './plan.js';
 import type { Problem } from './problem.js';
 import { solve } from './solver.js';
@@ -26,16 +26,17 @@ export async function decide(
   also: readonly Member[] = [],
 ): Promise<PlanResult> {
   const calls = new Map<Subject, Call>();
-  const isUncalled = (subject: Import | Member): boolean => !calls.get(subject)?.failure;
+  // A callback that has given its result is taken off its subject. One that failed stays, and is not called again.
+  const hasNotFailed = (subject: Import | Member): boolean => !calls.get(subject)?.failure;
   for (;;) {
     const plan = newPlan();
     const evaluations = plan.evaluations as Evaluations;
     const { callbacks, isComplete } = await decideByEnvironment(plan, evaluations, also);
     // What a callback gives may change a condition on providers, so those wait until no callback is known to be on.
-    let due = callbacks.filter(isUncalled);
+    let due = callbacks.filter(hasNotFailed);
     const formulas = formulasOf(plan);
     const conflict = due.length > 0 || isComplete ? undefined : await decideByProviders(formulas, evaluations);
-    if (due.length === 0 && !isComplete) due = pendingCallbacksOf(plan.graph).filter(plan.isOn).filter(isUncalled);
+    if (due.length === 0 && !isComplete) due = pendingCallbacksOf(plan.graph).filter(plan.isOn).filter(hasNotFailed);
     if (due.length === 0 && !reader.isBusy) {
       const failedCalls = [...calls.values()].flatMap(({ subject, failure }) =>
         failure && plan.isOn(subject) ? failure : [],
@@ -60,7 +61,7 @@ async function decideByEnvironment(
   const { graph, rulesOf } = plan;
   const callbacks: (Import | Member)[] = [];
   let isComplete = true;
-  const lists: (readonly Subject[])[] = [[plan.root], also];
+  const lists: (readonly Subject[])[] = [[plan.rootImport], also];
   for (const list of lists) {
     for (const subject of list) {
       if (plan.decisionOf(subject) || (subject.kind !== 'module' && subject.owner && !plan.isOn(subject.owner)))
@@ -125,7 +126,7 @@ function failuresOf(plan: Plan, evaluations: Evaluations): Problem[] {
       if (failure) problems.push({ kind: 'failure', subject, condition: rule.description, custom, ...failure });
     }
   }
-  for (const subject of [plan.root, ...plan.newModules().flatMap((module) => [module, ...module.imports])]) {
+  for (const subject of [plan.rootImport, ...plan.newModules().flatMap((module) => [module, ...module.imports])]) {
     if (subject.failure && plan.isOn(subject)) problems.push({ kind: 'failure', subject, ...subject.failure });
   }
   return problems;

@@ -1,6 +1,6 @@
 import type { Rule } from '../declarations/rules.js';
 import type { Observation } from '../environment/environment.js';
-import { hostOf, type Graph, type Import, type Member, type ModuleNode, type Subject } from '../graph/graph.js';
+import { parentOf, type Graph, type Import, type Member, type ModuleNode, type Subject } from '../graph/graph.js';
 import type { Step } from '../graph/visibility.js';
 import type { Evaluations } from './evaluations.js';
 import type { Problem } from './problem.js';
@@ -22,18 +22,19 @@ interface Decision {
 
 /**
  * What is on. The boot has a plan, and each lazy module adds one on top; a plan never sees a later one.
- * Only modules, and conditional subjects whose host is on, have a decision of their own.
+ * Only modules, and conditional subjects whose parent is on, have a decision. The rest follow their parent.
  */
 export class Plan {
   /** The import of the root module, or of the lazy module that this plan is for. */
-  readonly root: Import;
+  readonly rootImport: Import;
   /** How many modules the graph had when this plan was made. */
   readonly size: number;
   private readonly depth: number;
   private readonly own = new Map<Subject, Decision>();
-  /** The decisions of all plans that were kept, in one map, so that a lookup does not grow with their number. */
-  private readonly kept: Map<Subject, Decision>;
-  private readonly decisions = [false, true].map((on): Decision => ({ on, plan: this }));
+  /** The decisions of all committed plans. They share the map of the first, so that a lookup does not grow with their number. */
+  private readonly committed: Map<Subject, Decision>;
+  private readonly on: Decision = { on: true, plan: this };
+  private readonly off: Decision = { on: false, plan: this };
 
   /** A plan that only takes in what has no condition needs no `evaluations`. */
   constructor(
@@ -42,37 +43,42 @@ export class Plan {
     readonly previous?: Plan,
     readonly evaluations?: Evaluations,
   ) {
-    this.root = graph.entry.imports.at(-1) as Import;
+    this.rootImport = graph.entry.imports.at(-1) as Import;
     this.size = graph.modules.length;
     this.depth = previous ? previous.depth + 1 : 0;
-    this.kept = previous?.kept ?? this.own;
+    this.committed = previous?.committed ?? this.own;
   }
 
   record(subject: Subject, on: boolean): void {
-    this.own.set(subject, this.decisions[Number(on)] as Decision);
+    this.own.set(subject, on ? this.on : this.off);
   }
 
   /** Keeps these decisions, so that a lazy module that is loaded later cannot change them. */
-  keep(): void {
-    if (this.own !== this.kept) for (const [subject, decision] of this.own) this.kept.set(subject, decision);
+  commit(): void {
+    if (this.own !== this.committed) for (const [subject, decision] of this.own) this.committed.set(subject, decision);
   }
 
   decisionOf(subject: Subject): Decision | undefined {
-    const decision = this.own.get(subject) ?? (this.previous && this.kept.get(subject));
+    const decision = this.own.get(subject) ?? (this.previous && this.committed.get(subject));
     if (decision) return decision.plan === this || decision.plan.depth < this.depth ? decision : undefined;
-    // Providers that have one condition on the environment need no decision each: its evaluation is theirs.
-    if (subject.rules.length !== 1 || subject.kind !== 'provider' || subject.owner) return undefined;
-    const { on, plan } = this.decisionOf(subject.module) ?? {};
-    const rule = plan?.rulesOf(subject)[0];
+    return subject.kind === 'provider' && subject.rules.length === 1 && !subject.owner
+      ? this.decisionByEvaluation(subject)
+      : undefined;
+  }
+
+  /** Thousands of providers may share one condition on the environment. Its evaluation is their decision, so none is stored. */
+  private decisionByEvaluation(provider: Member): Decision | undefined {
+    const { on, plan } = this.decisionOf(provider.module) ?? {};
+    const rule = plan?.rulesOf(provider)[0];
     const value = on && rule?.kind === 'environment' ? plan?.evaluations?.of(rule).value : undefined;
-    return value === undefined ? undefined : plan?.decisions[Number(value)];
+    return value === undefined ? undefined : value ? plan?.on : plan?.off;
   }
 
   readonly isOn = (subject: Subject): boolean =>
     this.decisionOf(subject)?.on ??
     (subject.kind === 'module'
       ? subject === this.graph.entry
-      : this.rulesOf(subject).length === 0 && this.isOn(hostOf(subject)));
+      : this.rulesOf(subject).length === 0 && this.isOn(parentOf(subject)));
 
   /** Whether exports travel by a step: it is on, and so is its module. */
   readonly isOpen = (step: Step): boolean =>
@@ -86,7 +92,7 @@ export class Plan {
 
   /** The modules that this plan has switched on, in listing order. */
   newModules(): ModuleNode[] {
-    return this.graph.modules.filter((module) => this.own.get(module) === this.decisions[1]);
+    return this.graph.modules.filter((module) => this.own.get(module) === this.on);
   }
 }
 

@@ -2,6 +2,11 @@ import { append } from '../collections.js';
 import { components, cycleThrough } from './components.js';
 import { askUntilKnown, evaluate, holds, questionsIn, unknownsOf, type Atom, type Question } from './formula.js';
 
+// Decides conditions that depend on each other. Take A with onMissingProvider(B), and B with onMissingProvider(A):
+// each is an atom, whose formula is "not the other". An atom that waits for another to be off is a default, which has
+// nothing to do with @Fallback. Defaults in a cycle have several answers, here "A alone" and "B alone", and their rank
+// picks one. An atom is founded if it can be on without counting on itself, as two that require each other cannot.
+
 /** How many dead ends the search among entangled defaults may meet before it gives up. */
 export const MAX_DEAD_ENDS = 4096;
 
@@ -11,7 +16,7 @@ export interface Conflict {
   readonly cycle: readonly Atom[];
 }
 
-const isOpen = (atom: Atom): boolean => atom.value === undefined;
+const isUndecided = (atom: Atom): boolean => atom.value === undefined;
 const waitsFor = (atom: Atom): Atom[] =>
   unknownsOf(atom.formula)
     .map(({ leaf }) => leaf)
@@ -32,7 +37,7 @@ async function ask(atom: Atom, insist: boolean): Promise<void> {
 /** Gives the atom its value, if what is known settles it. */
 function conclude(atom: Atom): boolean {
   atom.value = evaluate(atom.formula);
-  return !isOpen(atom);
+  return !isUndecided(atom);
 }
 
 async function tryToDecide(atom: Atom): Promise<boolean> {
@@ -53,7 +58,7 @@ export async function solve(atoms: Iterable<Atom>): Promise<Conflict[]> {
     const conflict = await new Cycle(group).advance();
     if (conflict) conflicts.push(conflict);
     // What is left may have fallen apart into smaller groups.
-    for (const rest of components(group.filter(isOpen), waitsFor).reverse()) stack.push(rest);
+    for (const rest of components(group.filter(isUndecided), waitsFor).reverse()) stack.push(rest);
   }
   return conflicts;
 }
@@ -73,7 +78,7 @@ class Cycle {
   /** Makes some progress: decides an atom, answers a question, or finds that the cycle is smaller than it looked. */
   async advance(): Promise<Conflict | undefined> {
     const size = (): number =>
-      this.atoms.reduce((sum, atom) => sum + (isOpen(atom) ? 1 + unknownsOf(atom.formula).length : 0), 0);
+      this.atoms.reduce((sum, atom) => sum + (isUndecided(atom) ? 1 + unknownsOf(atom.formula).length : 0), 0);
     const before = size();
     await this.propagate();
     if (size() < before || components(this.atoms, waitsFor).length > 1 || this.switchOffUnfounded()) return undefined;
@@ -85,7 +90,7 @@ class Cycle {
     const queue = new Set(this.atoms);
     for (const atom of queue) {
       queue.delete(atom);
-      if (isOpen(atom) && (await tryToDecide(atom)))
+      if (isUndecided(atom) && (await tryToDecide(atom)))
         for (const dependent of this.dependents.get(atom) ?? []) queue.add(dependent);
     }
   }
@@ -109,7 +114,7 @@ class Cycle {
   }
 
   private switchOffUnfounded(): boolean {
-    const open = this.atoms.filter(isOpen);
+    const open = this.atoms.filter(isUndecided);
     const founded = this.founded(open);
     for (const atom of open) if (!founded.has(atom)) atom.value = false;
     return founded.size < open.length;
@@ -149,9 +154,9 @@ class Cycle {
     const isWorthIt = (): boolean => search.answers.length < 2 && search.deadEnds < MAX_DEAD_ENDS && couldRival(search);
     if (!isWorthIt()) return;
     await this.complete();
-    const atom = search.levels.flat().find(isOpen);
+    const atom = search.levels.flat().find(isUndecided);
     if (!atom) {
-      for (const open of this.atoms.filter(isOpen)) await ask(open, true);
+      for (const open of this.atoms.filter(isUndecided)) await ask(open, true);
       await this.complete();
       if (isWorthIt() && this.isStable()) search.answers.push(new Set(this.atoms.filter(({ value }) => value)));
       else search.deadEnds++;
@@ -163,7 +168,7 @@ class Cycle {
     }
     await ask(atom, true);
     const forced = evaluate(atom.formula);
-    const open = this.atoms.filter(isOpen);
+    const open = this.atoms.filter(isUndecided);
     for (const value of forced === undefined ? [true, false] : [forced]) {
       atom.value = value;
       await this.explore(search);

@@ -1,6 +1,6 @@
 import type { Rule } from '../declarations/rules.js';
 import { nameOf } from '../declarations/tokens.js';
-import { hostOf, nameOfSubject, readAll, type ModuleNode } from '../graph/graph.js';
+import { parentOf, nameOfSubject, readAll, type ModuleNode } from '../graph/graph.js';
 import { isConfigModule } from '../nest/config.js';
 import type { Wiring } from '../wiring/wiring.js';
 import { isWiredByLibrary } from './plan-report.js';
@@ -41,7 +41,7 @@ export function mermaidOf(wiring: Wiring): string {
         isWiredByLibrary(candidate) || candidate.registrations.some(({ token }) => wiring.hasCandidates(token)),
     )) {
       node(member, ['(', ')'], [nameOfSubject(member), ...conditions(member.rules)], isOn(member));
-      link(ids.has(hostOf(member)) ? hostOf(member) : module, isOn(member) ? '---' : '-.-', member);
+      link(ids.has(parentOf(member)) ? parentOf(member) : module, isOn(member) ? '---' : '-.-', member);
     }
   }
 

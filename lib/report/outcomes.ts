@@ -3,7 +3,7 @@ import { nameOf } from '../declarations/tokens.js';
 import { describe, moduleOf, type Import, type ModuleNode, type Subject } from '../graph/graph.js';
 import { waysBetween } from '../graph/visibility.js';
 import { evaluate } from '../plan/formula.js';
-import { formulasOf, type Clause, type Formulas } from '../plan/formulas.js';
+import { formulasOf, type Clause, type Formulas } from '../plan/subject-formulas.js';
 import type { Plan } from '../plan/plan.js';
 
 const MAX_NAMED = 8;

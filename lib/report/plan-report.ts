@@ -14,7 +14,7 @@ import {
   type Subject,
 } from '../graph/graph.js';
 import type { Plan } from '../plan/plan.js';
-import { askersIn } from '../wiring/injections.js';
+import { askersIn } from '../wiring/consumers.js';
 import type { Resolution, Wiring } from '../wiring/wiring.js';
 import {
   ConditionReport,

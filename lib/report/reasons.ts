@@ -1,4 +1,4 @@
-import { hostOf, nameOfSubject, readAll, type Subject } from '../graph/graph.js';
+import { parentOf, nameOfSubject, readAll, type Subject } from '../graph/graph.js';
 import type { Evaluations } from '../plan/evaluations.js';
 import type { Plan } from '../plan/plan.js';
 import { outcomesOf, type Outcome } from './outcomes.js';
@@ -60,13 +60,13 @@ export class Reasons {
       return { text, next: failed.flatMap(({ causes = [] }) => causes)[0] };
     }
     if (subject.kind !== 'module') {
-      const host = hostOf(subject);
+      const host = parentOf(subject);
       return { text: `its ${host.kind} ${host.name} is off`, next: host };
     }
     const refused = subject.importers.filter((edge) => this.plan.decisionOf(edge)).map((edge) => this.step(edge));
     if (refused.length > 0)
       return { text: [...new Set(refused.map(({ text }) => text))].join('; '), next: refused[0]?.next };
-    const [importer] = subject.importers.toSorted((a, b) => a.module.position - b.module.position).map(hostOf);
+    const [importer] = subject.importers.toSorted((a, b) => a.module.position - b.module.position).map(parentOf);
     return importer
       ? { text: `it is imported by ${importer.name}, which is off`, next: importer }
       : { text: 'nothing imports it' };

@@ -1,11 +1,11 @@
-import type { RootOptions } from '../declarations/module-call.js';
+import type { ForRootOptions } from '../declarations/module-call.js';
 import type { Token } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
 import { pendingCallbacksOf, readAll, registrationsFor } from '../graph/graph.js';
 import { isUnknownDependency } from '../nest/context.js';
 import type { TestOverrides } from '../nest/application-container.js';
-import { isCoreToken } from '../nest/tokens.js';
-import { unknownExclusions } from '../plan/exclusions.js';
+import { isCoreToken } from '../nest/core-tokens.js';
+import { unknownExclusions } from '../plan/effective-rules.js';
 import type { Problem } from '../plan/problem.js';
 import { check } from '../wiring/check.js';
 import type { Wiring } from '../wiring/wiring.js';
@@ -39,7 +39,7 @@ export function refuseProblems(
   problems: readonly Problem[],
   wiring: Wiring,
   environment: Environment,
-  { test, options }: { test?: TestOverrides; options?: RootOptions },
+  { test, options }: { test?: TestOverrides; options?: ForRootOptions } = {},
 ): void {
   const requiredOverrides = (!wiring.plan.previous && options?.runner?.requiredOverrides) || [];
   const ours = problems.filter(

@@ -17,7 +17,7 @@ import { dependenciesOf } from '../nest/injections.js';
 import { components } from '../plan/components.js';
 import { Evaluation } from '../plan/evaluations.js';
 import { unknownsOf, type Atom, type Formula, type Question } from '../plan/formula.js';
-import { Formulas } from '../plan/formulas.js';
+import { Formulas } from '../plan/subject-formulas.js';
 import type { Plan } from '../plan/plan.js';
 import { seenFrom } from '../plan/provider-terms.js';
 import type { Variable, Variables } from './variables.js';

@@ -10,7 +10,7 @@ import { inspectApplication } from '../install.js';
 import { Evaluations } from '../plan/evaluations.js';
 import { Diagnosis } from '../report/diagnosis.js';
 import { planModules, problemsOf, wire } from '../steps.js';
-import { valueRequestsOf } from '../wiring/injections.js';
+import { valueRequestsOf } from '../wiring/consumers.js';
 import type { VerifyOptions } from './options.js';
 import { keyOf } from './problem-key.js';
 import { AS_CONFIGURED, type Combination, type Variable, type Variables } from './variables.js';
@@ -85,7 +85,7 @@ export class Trials {
   private async plan(app: Application, combination: Combination, environment: Environment): Promise<Finding[]> {
     const decided = await planModules(app, this.evaluationsOf(combination, environment));
     const wiring = wire(app, decided.plan);
-    const problems = problemsOf(decided, wiring, true);
+    const problems = problemsOf(decided, wiring, { thorough: true });
     for (const { subject, observations, failure } of decided.calls) {
       this.hasCalled = true;
       if (app === this.app && !failure) this.readByCallbacks.push(...observations);

@@ -13,10 +13,10 @@ import {
 import { exportNamesOf, sharedQualifiersOf } from '../graph/registrations.js';
 import { viewersOf } from '../graph/visibility.js';
 import { dependenciesOf } from '../nest/injections.js';
-import { isCoreToken } from '../nest/tokens.js';
+import { isCoreToken } from '../nest/core-tokens.js';
 import { components, cycleThrough } from '../plan/components.js';
 import type { Problem } from '../plan/problem.js';
-import { liveInjectionsOf, liveProviderOf, mayInjectRequests } from './injections.js';
+import { liveInjectionsOf, liveProviderOf, mayInjectLibraryTokens } from './consumers.js';
 import { membersOf, type Wiring } from './wiring.js';
 
 /**
@@ -25,12 +25,12 @@ import { membersOf, type Wiring } from './wiring.js';
  */
 export function check(wiring: Wiring, thorough: boolean): Problem[] {
   const { plan, modules } = wiring;
-  if (!plan.isOpen(plan.root)) return [{ kind: 'off-module', edge: plan.root }];
+  if (!plan.isOpen(plan.rootImport)) return [{ kind: 'off-module', edge: plan.rootImport }];
   const problems: Problem[] = [];
   for (const { members } of modules) {
     for (const member of members) {
       if (member.kind === 'enhancer') problems.push(...offEnhancer(member, wiring));
-      else if (member.registrations[0]?.explicit) problems.push(...idleRanking(member, wiring));
+      else if (member.registrations[0]?.explicit) problems.push(...rankWithoutToken(member, wiring));
     }
   }
   return problems.concat(
@@ -57,8 +57,11 @@ export function offEnhancer(enhancer: Member, wiring: Wiring): Problem[] {
   return off.length > 0 && !listed.some(isOn) ? [{ kind: 'off-enhancer', enhancer, off }] : [];
 }
 
-/** In Spring a class is a candidate for whatever it extends. Here, without `@Provides`, its rank would be ignored. */
-function idleRanking(member: Member, wiring: Wiring): Problem[] {
+/**
+ * Refuses a class that has `@Primary` or its like, and nothing to compete with. In Spring it would be a candidate for
+ * whatever it extends. Here, without `@Provides`, its rank would be ignored.
+ */
+function rankWithoutToken(member: Member, wiring: Wiring): Problem[] {
   const { type, provider, declaration } = member;
   if (!type || provider !== type || declaration?.provides.length !== 0 || !wiring.isLive(member)) return [];
   const { graph } = wiring;
@@ -67,12 +70,13 @@ function idleRanking(member: Member, wiring: Wiring): Problem[] {
   const isInjected = liveInjectionsOf(wiring).some(({ dependencies }) =>
     dependencies.some(({ token }) => token === type),
   );
-  const isMeant =
+  // It extends a token that has providers, or is a primary that nothing injects: `@Provides` was forgotten.
+  const seemsForgotten =
     graph.registrations.has(Object.getPrototypeOf(type) as Token) || (declaration.options.primary && !isInjected);
   const hasRivals = registrationsFor(graph, type).some((other) => other.member.type !== type);
   const ranksElsewhere = (): boolean =>
     graph.modules.some(({ members }) => members.some((other) => other.type === type && other.token !== type));
-  if (!isMeant || hasRivals || ranksElsewhere()) return [];
+  if (!seemsForgotten || hasRivals || ranksElsewhere()) return [];
   const error = new DeclarationError(
     `${describe(member)} has @Primary, @Fallback or @Qualifier, but is a candidate for nothing. Add @Provides(token).`,
   );
@@ -109,7 +113,7 @@ function unmetDependencies(wiring: Wiring, thorough: boolean): Problem[] {
   const starts: Consumer[] = [];
   const touched = thorough ? undefined : modulesTouchedIn(wiring);
   const isChecked = (consumer: Consumer): boolean =>
-    !touched || touched.has(moduleOf(consumer)) || mayInjectRequests(consumer, wiring);
+    !touched || touched.has(moduleOf(consumer)) || mayInjectLibraryTokens(consumer, wiring);
   for (const { consumer, dependencies } of liveInjectionsOf(wiring, isChecked)) {
     for (const { token, optional } of dependencies) {
       if (token === undefined || isCoreToken(token) || token === moduleOf(consumer).type) continue;
@@ -141,7 +145,7 @@ function cyclesFrom(starts: readonly Consumer[], wiring: Wiring): Problem[] {
   );
 }
 
-function unknownExports(module: ModuleNode): Problem[] {
+export function unknownExports(module: ModuleNode): Problem[] {
   const { exports, imports, members } = module;
   // What an importWhen did not load cannot be told from a mistake.
   if (!exports?.size || imports.some(({ target }) => !target)) return [];

@@ -5,7 +5,7 @@ import { moduleOf, registrationsFor, type Consumer, type Member, type ModuleNode
 import type { Override } from '../nest/layout.js';
 import { NONE } from '../nest/metadata.js';
 import type { TestOverrides } from '../nest/application-container.js';
-import { askersIn } from './injections.js';
+import { askersIn } from './consumers.js';
 import type { Resolution, Wiring } from './wiring.js';
 
 /** Sends each of a test's overrides to the provider that owns the name, so that the original is never built. */
@@ -50,11 +50,12 @@ export class Overrides {
   }
 
   /**
+   * Finds the provider that each override replaces. It is called once the wiring is made, since it asks who wins.
    * An override of a qualified token goes to the provider behind it, and one of a bare token to each candidate that
    * wins somewhere. What a candidate itself asks for does not count: the wrapper is replaced, and what it wrapped stays.
    * `addProvider` adds a tie-breaker to the application.
    */
-  redirect(addProvider?: (provider: Provider) => Member): void {
+  assignToCandidates(addProvider?: (provider: Provider) => Member): void {
     const { wiring } = this;
     const breakTie = ({ token, provider }: Override): void => {
       if (addProvider && !this.tieBreakers.has(token))
@@ -64,11 +65,12 @@ export class Overrides {
     for (const override of overrides.filter(({ token }) => requestOf(token))) {
       if (requestOf(override.token)?.kind === 'all') breakTie(override);
       else
-        for (const { member } of wiring.live(override.token)) append(this.redirected, wiring.ownerOf(member), override);
+        for (const { member } of wiring.live(override.token))
+          append(this.redirected, wiring.aliasEndOf(member), override);
     }
     for (const override of overrides.filter(({ token }) => !requestOf(token))) {
       for (const resolution of this.resolutionsOf(override.token)) {
-        const winner = resolution.kind === 'one' ? wiring.ownerOf(resolution.member) : undefined;
+        const winner = resolution.kind === 'one' ? wiring.aliasEndOf(resolution.member) : undefined;
         // A winner that is overridden under its own name keeps that override for those who ask by that name.
         if (winner && this.of(winner).every((other) => other === override)) append(this.redirected, winner, override);
         else if (resolution.kind !== 'missing') breakTie(override);

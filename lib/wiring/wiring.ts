@@ -14,10 +14,10 @@ import {
 import { firstSeen, moduleBehind, waysBetween } from '../graph/visibility.js';
 import type { TestOverrides } from '../nest/application-container.js';
 import { aliasTargetOf, keptProviderOf } from '../nest/providers.js';
-import { isGlobalEnhancerToken } from '../nest/tokens.js';
+import { isGlobalEnhancerToken } from '../nest/core-tokens.js';
 import type { Plan } from '../plan/plan.js';
 import { contendersAmong } from '../plan/winner.js';
-import { listedTokensIn } from './injections.js';
+import { tokensInjectedAsListsIn } from './consumers.js';
 import { Overrides } from './overrides.js';
 
 export type Resolution =
@@ -39,7 +39,7 @@ export class Wiring {
   readonly modules: readonly ModuleNode[];
   readonly overrides: Overrides;
   /** The tokens that something asks for as a list, which makes candidates of their providers. */
-  private readonly listed: Set<Token>;
+  private readonly injectedAsList: Set<Token>;
   /** Providers that are on, but that are listed again or that another of their token replaces, as in Nest. */
   private readonly replaced: Set<Member>;
   private readonly tokensWithCandidates = new Map<Token, boolean>();
@@ -53,24 +53,27 @@ export class Wiring {
   ) {
     this.graph = plan.graph;
     this.modules = plan.newModules();
-    this.listed = new Set([...(previous?.listed ?? []), ...listedTokensIn(this.modules, test)]);
+    this.injectedAsList = new Set([
+      ...(previous?.injectedAsList ?? []),
+      ...tokensInjectedAsListsIn(this.modules, test),
+    ]);
     this.replaced = new Set(previous?.replaced);
     this.overrides = new Overrides(this, test, previous?.overrides);
   }
 
-  /** Whether the library chooses among a token's providers. For any other token Nest does. */
+  /**
+   * Whether the library, and not Nest, answers for a token: it has declared candidates or two conditional providers in
+   * one module, or is one of the library's own tokens for a qualifier, a list or a `@Value`.
+   */
   hasCandidates(token: Token): boolean {
-    if (requestOf(token)) return true;
-    const registrations = this.graph.registrations.get(token);
-    if (!registrations || (registrations.length === 1 && !registrations[0]?.explicit)) return this.listed.has(token);
-    return this.tokensWithCandidates.get(token) ?? this.sortOut(token, registrations);
+    return requestOf(token) !== undefined || this.settleDuplicates(token);
   }
 
   /** On, and not replaced. */
   isLive(member: Member): boolean {
     if (!this.plan.isOn(member) || (member.owner && !this.isLive(member.owner))) return false;
     const own = member.registrations[0];
-    if (own) this.hasCandidates(own.token);
+    if (own) this.settleDuplicates(own.token);
     return !this.replaced.has(member);
   }
 
@@ -130,18 +133,18 @@ export class Wiring {
   }
 
   /** The provider that a `useExisting` leads to in the end, or else the member itself. */
-  readonly ownerOf = (member: Member): Member => {
+  readonly aliasEndOf = (member: Member): Member => {
     const target = aliasTargetOf(member.provider);
     if (target === undefined || this.following.has(member)) return member;
     this.following.add(member);
     const resolution = this.resolve(member.module, target, member);
-    const owner = resolution.kind === 'one' ? this.ownerOf(resolution.member) : member;
+    const owner = resolution.kind === 'one' ? this.aliasEndOf(resolution.member) : member;
     this.following.delete(member);
     return owner;
   };
 
   private choose(candidates: readonly Registration[], viewpoint?: ModuleNode): Resolution {
-    const contenders = contendersAmong(candidates, this.ownerOf, viewpoint);
+    const contenders = contendersAmong(candidates, this.aliasEndOf, viewpoint);
     const [first] = contenders;
     if (!first) return MISSING;
     return contenders.length === 1 ? { kind: 'one', member: first.member } : { kind: 'ambiguous', contenders };
@@ -150,7 +153,7 @@ export class Wiring {
   /** Several names for one instance count once. */
   private listOf(candidates: readonly Registration[]): Resolution {
     const members = candidates.toSorted(byOrder).map(({ member }) => member);
-    return { kind: 'list', members: [...groupBy(members, this.ownerOf).values()].map(([first]) => first as Member) };
+    return { kind: 'list', members: [...groupBy(members, this.aliasEndOf).values()].map(([first]) => first as Member) };
   }
 
   private sees(viewpoint: ModuleNode, { member: { module }, exported }: Registration): boolean {
@@ -161,17 +164,23 @@ export class Wiring {
     return seen.get(module) === true;
   }
 
-  /** Finds out whether a token has candidates, and which of its providers are replaced. */
-  private sortOut(token: Token, all: readonly Registration[]): boolean {
+  /** The first time that it is asked of a token, notes which of its providers are `replaced`. Says whether it has candidates. */
+  private settleDuplicates(token: Token): boolean {
+    const all = this.graph.registrations.get(token);
+    if (!all || (all.length === 1 && !all[0]?.explicit)) return this.injectedAsList.has(token);
+    return this.tokensWithCandidates.get(token) ?? this.markReplaced(token, all);
+  }
+
+  private markReplaced(token: Token, all: readonly Registration[]): boolean {
     const { isOn } = this.plan;
     const registrations = isGlobalEnhancerToken(token) ? [] : all.filter(({ member }) => isOn(member.module));
-    const isListed = ({ owner }: Member): boolean => !owner || owner.token === token || this.isLive(owner);
-    const isDeclared = this.listed.has(token) || registrations.some(({ explicit }) => explicit);
+    const hasLiveOwner = ({ owner }: Member): boolean => !owner || owner.token === token || this.isLive(owner);
+    const isDeclared = this.injectedAsList.has(token) || registrations.some(({ explicit }) => explicit);
     // A configuration class may provide the token of another that provides its own, so the answer is there meanwhile.
     this.tokensWithCandidates.set(token, isDeclared);
     const on = registrations
       .map(({ member }) => member)
-      .filter((member) => isOn(member) && isListed(member) && !this.replaced.has(member));
+      .filter((member) => isOn(member) && hasLiveOwner(member) && !this.replaced.has(member));
     const groups = [...groupBy(on, moduleOf).values()].filter((group) => group.length > 1);
     const firstListings = (group: Member[]): Member[] =>
       [...groupBy(group, ({ provider }) => provider).values()].map(([first]) => first as Member);

@@ -83,5 +83,5 @@ export function rootCallOf(
     profiles: profiles && { ...profiles, active: asList(profiles.active), default: asList(profiles.default) },
   };
   const members = { imports: [...imports, ...autoConfigurations], providers, controllers, factories };
-  return { name, members, root: { settings, directory, runner } };
+  return { name, members, forRoot: { settings, directory, runner } };
 }

@@ -159,6 +159,26 @@ describe('a condition where it has no effect is refused', () => {
   });
 });
 
+it.each([
+  ['applied plainly', (applied) => applied],
+  ['with excluded routes', (applied) => applied.exclude('health')],
+])('middleware that is off is refused though its parent has the same name, %s', async (_how, narrow) => {
+  const vendor = {
+    Auth: class {
+      use() {}
+    },
+  };
+  @Conditional(never)
+  class Auth extends vendor.Auth {}
+  @Module({})
+  class Secured {
+    configure(consumer) {
+      narrow(consumer.apply(Auth)).forRoutes('products');
+    }
+  }
+  await expect(init(appModule({ imports: [Secured] }))).rejects.toThrow(/middleware Auth, but that is off/);
+});
+
 describe('an enhancer that is off', () => {
   const reason = /Routes \(in AppModule\) uses Off, but that is off:\n.*"feature" is not set/;
 

@@ -71,6 +71,20 @@ describe('the seam', () => {
     (await library()).ConditionalModule.forRoot();
     expect(await observe()).toEqual(stock);
   });
+
+  it.each([{ providers: [undefined] }, { imports: [undefined] }, { exports: ['nothing'] }])(
+    "leaves Nest's own error to such an application, with %j behind a slow promise",
+    async (lists) => {
+      const { library, rootOf, start } = await freshNest();
+      const errorOf = () => {
+        const slow = new Promise((resolve) => setImmediate(resolve, { module: rootOf(lists) }));
+        return start(rootOf({ imports: [slow] })).catch(({ name, message }) => `${name}: ${message}`);
+      };
+      const stock = await errorOf();
+      (await library()).ConditionalModule.forRoot();
+      expect([typeof stock, await errorOf()]).toEqual(['string', stock]);
+    },
+  );
 });
 
 describe('a first declaration that loads through a promise, after the scan began', () => {

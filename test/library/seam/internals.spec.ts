@@ -10,7 +10,7 @@ import { DependenciesScanner } from '@nestjs/core/scanner.js';
 import { Test } from '@nestjs/testing';
 import { countOf, isUnknownDependency, isUnknownElement } from '../../../lib/nest/context.js';
 import { middlewareClassOf } from '../../../lib/nest/enhancers.js';
-import { isCoreToken } from '../../../lib/nest/tokens.js';
+import { isCoreToken } from '../../../lib/nest/core-tokens.js';
 import { closing, moduleNamed, start } from '../setup.js';
 
 // Nothing here uses a declaration, so this is Nest alone: what the seam counts on it to do.

@@ -13,7 +13,7 @@ import {
 } from '../../../lib/nest/injections.js';
 import * as metadata from '../../../lib/nest/metadata.js';
 import { scopeOf } from '../../../lib/nest/providers.js';
-import { isCoreToken, isGlobalEnhancerToken } from '../../../lib/nest/tokens.js';
+import { isCoreToken, isGlobalEnhancerToken } from '../../../lib/nest/core-tokens.js';
 import { classNamed, moduleNamed, start } from '../setup.js';
 
 describe("what Nest's decorators write is read back", () => {

@@ -7,7 +7,7 @@ import { autoConfigurationRanks } from '../graph/auto-configuration-order.js';
 import {
   classesOf,
   describe,
-  hostOf,
+  parentOf,
   moduleOf,
   registrationsFor,
   subjectsOf,
@@ -15,7 +15,7 @@ import {
   type Subject,
 } from '../graph/graph.js';
 import { isModule } from '../nest/metadata.js';
-import { isCoreToken } from '../nest/tokens.js';
+import { isCoreToken } from '../nest/core-tokens.js';
 import type { Evaluation, Evaluations } from './evaluations.js';
 import { all, any, combine, not, type Atom, type Formula } from './formula.js';
 import type { Plan } from './plan.js';
@@ -83,7 +83,7 @@ export class Formulas {
     if (decision) return decision.on;
     if (subject.kind === 'module')
       return this.undecided.has(subject) ? this.atomOf(subject, false) : plan.isOn(subject);
-    const host = this.of(hostOf(subject));
+    const host = this.of(parentOf(subject));
     return host === false || plan.rulesOf(subject).length === 0 ? host : this.atomOf(subject, false);
   }
 
@@ -95,7 +95,7 @@ export class Formulas {
   /** What must hold before the subject's own conditions matter. */
   gateOf(subject: Subject, supposed: boolean): Formula {
     if (subject.kind === 'module') return supposed || any(subject.importers.map((edge) => this.of(edge)));
-    return supposed ? !subject.owner || this.conditionsOf(subject.owner) : this.of(hostOf(subject));
+    return supposed ? !subject.owner || this.conditionsOf(subject.owner) : this.of(parentOf(subject));
   }
 
   clausesOf(subject: Subject): Clause[] {

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { RootOptions, Settings } from '../declarations/module-call.js';
+import type { ForRootOptions, Settings } from '../declarations/module-call.js';
 import { DeclarationError } from '../errors.js';
 import type { ModuleNode } from './graph.js';
 
@@ -21,8 +21,8 @@ function merge(path: string, a: unknown, b: unknown): unknown {
 }
 
 /** Adds up the calls of `forRoot` among some modules. Nothing if there is none. */
-export function rootOptionsIn(modules: readonly ModuleNode[]): RootOptions | undefined {
-  const calls = modules.flatMap(({ call }) => call?.root ?? []);
+export function forRootOptionsIn(modules: readonly ModuleNode[]): ForRootOptions | undefined {
+  const calls = modules.flatMap(({ call }) => call?.forRoot ?? []);
   // The application's own call knows better than the runner's where its packages are.
   const [own = calls[0]] = calls.filter(({ runner }) => !runner).sort((a, b) => (a.directory < b.directory ? -1 : 1));
   if (!own) return undefined;
@@ -35,9 +35,12 @@ const withoutRepeats = (settings: Settings): Settings => ({ ...settings, exclude
 /** Settings decide conditions, so they cannot wait behind one. */
 export function refuseLateSettings(modules: readonly ModuleNode[], settings: Settings): void {
   for (const { call, importers } of modules) {
-    if (!call?.root || call.root.settings === settings) continue;
+    if (!call?.forRoot || call.forRoot.settings === settings) continue;
     if (
-      isDeepStrictEqual(withoutRepeats(merge('', settings, call.root.settings) as Settings), withoutRepeats(settings))
+      isDeepStrictEqual(
+        withoutRepeats(merge('', settings, call.forRoot.settings) as Settings),
+        withoutRepeats(settings),
+      )
     )
       continue;
     throw new DeclarationError(

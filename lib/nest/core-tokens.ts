@@ -8,7 +8,7 @@ import { tokenOf } from './providers.js';
 export const isGlobalEnhancerToken = (token: unknown): boolean =>
   token === APP_GUARD || token === APP_INTERCEPTOR || token === APP_PIPE || token === APP_FILTER;
 
-export const isRequestToken = (token: unknown): boolean => token === REQUEST;
+export const isNestRequest = (token: unknown): boolean => token === REQUEST;
 
 let coreTokens: Set<unknown> | undefined;
 

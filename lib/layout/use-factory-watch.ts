@@ -9,8 +9,8 @@ import { isConfigModule } from '../nest/config.js';
 import { isFactoryProvider, scopeOf } from '../nest/providers.js';
 import { foreignFailure } from '../report/failures.js';
 
-/** Sees what factories give, or throw, while Nest builds them. */
-export class FactoryWatch {
+/** Sees what the `useFactory` of a provider gives, or throws, which Nest tells nobody. */
+export class UseFactoryWatch {
   /** Candidates that gave back an instance that they were given, and so are only another name for it. */
   readonly handingOn = new Set<Member>();
   /** After the build, as in a request, an error passes as it is. */

@@ -43,7 +43,7 @@ export function liveProviderOf(consumer: Consumer, wiring: Wiring): Provider | u
 }
 
 /** Whether a consumer may inject what only this library provides, such as a `@Value`. */
-export const mayInjectRequests = (consumer: Consumer, wiring: Wiring): boolean =>
+export const mayInjectLibraryTokens = (consumer: Consumer, wiring: Wiring): boolean =>
   consumer.declaration?.injects !== undefined ||
   (consumer.kind !== 'module' &&
     (consumer.owner?.kind === 'configuration' || wiring.overrides.of(consumer).length > 0));
@@ -60,7 +60,7 @@ export function askersIn(wiring: Wiring): { consumer: Consumer; token: Token }[]
 }
 
 /** The tokens that something in these modules, or one of a test's overrides, asks for as a list. */
-export function listedTokensIn(modules: readonly ModuleNode[], test: TestOverrides | undefined): Token[] {
+export function tokensInjectedAsListsIn(modules: readonly ModuleNode[], test: TestOverrides | undefined): Token[] {
   if (!isListTokenInUse()) return [];
   const ofOverrides = test?.overrides.flatMap(({ provider }) => dependenciesOf(provider)) ?? [];
   return [...injectionsIn(modules).flatMap(({ dependencies }) => dependencies), ...ofOverrides].flatMap(({ token }) => {
@@ -71,7 +71,7 @@ export function listedTokensIn(modules: readonly ModuleNode[], test: TestOverrid
 
 /** Each `@Value` that a live consumer has. */
 export function valueRequestsOf(wiring: Wiring): Set<ValueRequest> {
-  const injections = liveInjectionsOf(wiring, (consumer) => mayInjectRequests(consumer, wiring));
+  const injections = liveInjectionsOf(wiring, (consumer) => mayInjectLibraryTokens(consumer, wiring));
   const requests = injections.flatMap(({ dependencies }) => dependencies.map(({ token }) => requestOf(token)));
   return new Set(requests.filter((request) => request?.kind === 'value'));
 }
