@@ -19,6 +19,7 @@ const relativeImports = { '^(\\.{1,2}/.*)\\.js$': '$1' };
 const librarySource = {
   '^nestjs-conditional$': '<rootDir>/lib/index.ts',
   '^nestjs-conditional/testing$': '<rootDir>/lib/testing/index.ts',
+  '^nestjs-conditional/files$': '<rootDir>/lib/files/index.ts',
 };
 
 const project = (displayName, testMatch, format, moduleNameMapper = {}) => ({

@@ -4,10 +4,12 @@ const LAYERS = [
   'environment',
   'async',
   'declarations',
+  'files',
   'binding',
   'graph',
   'plan',
   'wiring',
+  'warnings',
   'report',
   'layout',
   'config',
@@ -18,7 +20,7 @@ const LAYERS = [
 ];
 
 /** Packages that one folder alone may import. */
-const RESERVED = { nest: ['@nestjs/core/**', '@nestjs/common/**'], testing: ['@nestjs/testing'] };
+const RESERVED = { nest: ['@nestjs/core/**', '@nestjs/common/**'], testing: ['@nestjs/testing'], files: ['yaml'] };
 
 const forbiddenIn = (folder) => [
   ...LAYERS.slice(LAYERS.indexOf(folder) + 1).map((later) => `**/../${later}/**`),

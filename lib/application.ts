@@ -41,6 +41,8 @@ export interface Application {
   readonly executor?: QueueExecutor;
   /** The boot's wiring, then one for each lazy module and each middleware that has conditions. */
   readonly history: ReportSource[];
+  /** The warnings that were logged, by their ids. */
+  readonly warnings: Map<string, string>;
   readonly report: ConditionReport;
 }
 
@@ -64,7 +66,8 @@ export async function createApplication(
   const addresses = new Addresses();
   const environmentLoader = new EnvironmentLoader(container, addresses, options, values);
   const history: ReportSource[] = [];
-  const report = new PlanReport(history);
+  const warnings = new Map<string, string>();
+  const report = new PlanReport(history, warnings);
   const executor = options && new QueueExecutor(settings?.async);
 
   const forRootModule = unconditional.find(({ call }) => call?.forRoot);
@@ -90,6 +93,7 @@ export async function createApplication(
     targets,
     executor,
     history,
+    warnings,
     report,
   };
 }

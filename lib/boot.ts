@@ -1,5 +1,4 @@
 import type { Application } from './application.js';
-import { bindValues } from './config/bound-values.js';
 import { UseFactoryWatch } from './layout/use-factory-watch.js';
 import { layOut } from './layout/lay-out.js';
 import type { Layout } from './nest/layout.js';
@@ -7,6 +6,7 @@ import { Evaluations } from './plan/evaluations.js';
 import { watchForLateProperties } from './plan/late-check.js';
 import { refuseProblems } from './report/refusal.js';
 import {
+  bind,
   buildModules,
   contentOf,
   commit,
@@ -15,6 +15,7 @@ import {
   problemsOf,
   startReport,
   wire,
+  withWarnings,
 } from './steps.js';
 
 /** Nest's own two steps. */
@@ -34,12 +35,12 @@ export async function boot(app: Application, nest: NestSteps): Promise<void> {
   const wiring = wire(app, decided.plan);
   const finishReport = startReport(app, wiring, environment);
 
-  // Check: whatever is wrong is refused before anything else is built.
-  refuseProblems(problemsOf(decided, wiring), wiring, environment, app);
-
-  // Bind: the loaders of conditional modules run, and @Value and @ConfigurationProperties are read.
-  const loaded = await app.environmentLoader.load(wiring);
-  const bound = await bindValues(wiring, loaded);
+  const { loaded, bound } = await withWarnings(app, decided, async (environments) => {
+    // Check: whatever is wrong is refused before anything else is built.
+    refuseProblems(problemsOf(decided, wiring), wiring, environment, app);
+    // Bind: the loaders of conditional modules run, and @Value and @ConfigurationProperties are read.
+    return bind(app, wiring, environments);
+  });
 
   // Scan and build: the plan is final, and Nest is shown the modules less what is off.
   commit(app, wiring, loaded);

@@ -10,7 +10,7 @@ import type { ApplicationSteps } from './nest/seam.js';
 import { Evaluations } from './plan/evaluations.js';
 import type { ReportSource } from './report/plan-report.js';
 import { refuseProblems } from './report/refusal.js';
-import { commit, loadEnvironment, planModules, wire } from './steps.js';
+import { commit, loadEnvironment, planModules, wire, withWarnings } from './steps.js';
 import { offEnhancer } from './wiring/check.js';
 
 type Build = () => Promise<void>;
@@ -58,9 +58,9 @@ export class Lifecycle implements ApplicationSteps {
       if (member.declaration || wiring.plan.rulesOf(member).length > 0) {
         module.members.push(member);
         environment = await loadEnvironment(app);
-        const { plan, problems } = await planModules(app, new Evaluations(environment), [member]);
-        wiring = wire(app, plan);
-        refuseProblems(problems, wiring, environment, app);
+        const decided = await planModules(app, new Evaluations(environment), [member]);
+        wiring = wire(app, decided.plan);
+        await withWarnings(app, decided, async () => refuseProblems(decided.problems, wiring, environment, app));
         commit(app, wiring, environment);
       }
       refuseProblems(offEnhancer(member, wiring), wiring, environment);

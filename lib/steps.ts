@@ -1,6 +1,7 @@
 import type { Provider } from '@nestjs/common';
 import type { Application } from './application.js';
 import { giveExecutor, isAsyncInUse } from './async/instance-executor.js';
+import { bindValues } from './config/bound-values.js';
 import { logger } from './logger.js';
 import type { Token } from './declarations/tokens.js';
 import type { Environment } from './environment/environment.js';
@@ -16,6 +17,8 @@ import { effectiveRules } from './plan/effective-rules.js';
 import { Plan, unconditionalPlan, type Call } from './plan/plan.js';
 import type { Problem } from './plan/problem.js';
 import { explainFailedBuild } from './report/refusal.js';
+import { printable } from './report/text.js';
+import { isStrict, strictRefusal, warningsOf } from './warnings/warnings.js';
 import { check } from './wiring/check.js';
 import { Wiring } from './wiring/wiring.js';
 
@@ -100,6 +103,45 @@ export function startReport(app: Application, wiring: Wiring, environment: Envir
     history[0] = { wiring, environment: built };
     if (!wasLogged) logIfAsked(built);
   };
+}
+
+/**
+ * Runs `read`, which checks a plan and binds its values, and then says what is in doubt about all that was read.
+ * If `read` fails, the warnings are logged all the same, since they may be why.
+ */
+export async function withWarnings<T>(
+  app: Application,
+  decided: PlanResult,
+  read: (environments: Environment[]) => Promise<T>,
+): Promise<T> {
+  const environments = [(decided.plan.evaluations as Evaluations).environment];
+  const warn = (mayRefuse: boolean): void => {
+    const found = app.options ? warningsOf(decided, environments) : [];
+    const isRefused =
+      mayRefuse && found.length > 0 && isStrict(app.options?.settings, environments.at(-1) as Environment);
+    for (const { id, message } of found) {
+      if (!isRefused && !app.warnings.has(id)) logger.warn(printable(message));
+      app.warnings.set(id, message);
+    }
+    if (isRefused) throw strictRefusal(found.map(({ message }) => printable(message)));
+  };
+  const result = await read(environments).catch((error: unknown) => {
+    warn(false);
+    throw error;
+  });
+  warn(true);
+  return result;
+}
+
+/** Runs the loaders of conditional modules, and reads `@Value` and `@ConfigurationProperties`. */
+export async function bind(
+  app: Application,
+  wiring: Wiring,
+  environments: Environment[],
+): Promise<{ loaded: Environment; bound: Map<Member, object> }> {
+  const loaded = await app.environmentLoader.load(wiring);
+  environments.push(loaded);
+  return { loaded, bound: await bindValues(wiring, loaded) };
 }
 
 /** Makes a wiring part of the application: no later plan changes it, and Nest's lookups follow it. */

@@ -8,6 +8,7 @@ const SNAPSHOT = 'test/packaging/public-api.txt';
 const ENTRIES = {
   'nestjs-conditional': 'dist/esm/index.d.ts',
   'nestjs-conditional/testing': 'dist/esm/testing/index.d.ts',
+  'nestjs-conditional/files': 'dist/esm/files/index.d.ts',
 };
 
 const program = ts.createProgram(Object.values(ENTRIES), { module: ts.ModuleKind.NodeNext, types: [] });

@@ -1,6 +1,6 @@
-import { conversionProblem, convert, typeOfValue } from '../environment/conversion.js';
+import { conversionProblem, convert, typeOfValue, type ValueType } from '../environment/conversion.js';
 import { camelCase, canonical } from '../environment/property-names.js';
-import { booleanOf, isRecord } from '../environment/values.js';
+import { booleanOf, isBlank, isRecord, isSet } from '../environment/values.js';
 import { ConfigurationError } from '../errors.js';
 import type { PropertyTree } from './property-tree.js';
 import { unsetProblem } from './value.js';
@@ -54,7 +54,8 @@ export class DefaultsBinder {
       const path = `${prefix}.${key}`;
       const value = this.tree.value(path);
       if (camelCase(key) in target) continue;
-      if (!isAmbiguous(value)) target[camelCase(key)] = value;
+      if (this.tree.typeOf(path)) target[camelCase(key)] = this.bind(path, null);
+      else if (!isAmbiguous(value)) target[camelCase(key)] = value;
       else
         Object.defineProperty(target, camelCase(key), {
           get: () => raise(`"${path}" ${AMBIGUOUS}.`),
@@ -68,7 +69,7 @@ export class DefaultsBinder {
     this.bindFields(target, prefix, Object.keys(target));
     for (const key of this.otherKeys(target, prefix)) {
       const path = `${prefix}.${key}`;
-      target[key] = this.tree.isHeld(path) ? this.tree.value(path) : this.bind(path, null);
+      target[key] = this.tree.isHeld(path) && !this.tree.typeOf(path) ? this.tree.value(path) : this.bind(path, null);
     }
   }
 
@@ -76,13 +77,19 @@ export class DefaultsBinder {
     const known = new Set(Object.keys(target).map(canonical));
     return this.tree
       .children(prefix)
-      .filter((key) => !known.has(canonical(key)) && this.tree.value(`${prefix}.${key}`) !== undefined);
+      .filter((key) => !known.has(canonical(key)))
+      .filter((key) => this.tree.value(`${prefix}.${key}`) !== undefined || this.tree.isSection(`${prefix}.${key}`));
   }
 
   private bind(path: string, initial: unknown): unknown {
-    const value = this.tree.value(path);
-    if (Array.isArray(initial)) return this.bindList(path, value, initial as unknown[]);
-    if (hasFields(initial)) {
+    const found = this.tree.value(path);
+    if (Array.isArray(initial)) return this.bindList(path, found, initial as unknown[]);
+    const declared = this.tree.typeOf(path);
+    if (declared === 'list' && this.tree.length(path) > 0) return this.bindList(path, found, []);
+    const type = declared ?? typeOfValue(initial);
+    // An empty list is a value only where a list may stand.
+    const value = type && type !== 'list' && !isSet(found) ? undefined : found;
+    if (hasFields(initial) && !declared) {
       if (value !== undefined && !hasFields(value)) return this.refuse(path, 'is not an object');
       // A plain object may be a constant that others share, and a copy of an instance would lose its private members.
       const nested: Fields = isRecord(initial) ? { ...initial } : initial;
@@ -90,10 +97,10 @@ export class DefaultsBinder {
       else this.bindInstance(nested, path);
       return nested;
     }
-    const type = typeOfValue(initial);
-    if (value === undefined && !type && this.tree.hasChildren(path))
+    if (value === undefined && !type && this.tree.isSection(path))
       return this.bind(path, this.tree.length(path) > 0 ? [] : {});
     if (value === undefined) {
+      if (declared && isSet(initial)) return this.defaultOf(path, initial, declared);
       return initial !== undefined
         ? initial
         : this.refuse(path, `${unsetProblem(path, this.tree.environment)}, and its field has no default`);
@@ -107,20 +114,22 @@ export class DefaultsBinder {
   private bindList(path: string, value: unknown, initial: unknown[]): unknown {
     const [sample] = initial;
     const length = this.tree.length(path);
-    if (value === undefined && length === 0) return initial;
+    const declared = this.itemTypeOf(path);
+    if (value === undefined && length === 0)
+      return declared ? initial.map((item) => this.defaultOf(path, item, declared)) : initial;
     if (value === undefined || Array.isArray(value)) {
-      return Array.from({ length }, (_, index) =>
-        this.bindItem(`${path}.${index}`, this.tree.value(`${path}.${index}`), sample),
-      );
+      // Blank items are what stray commas leave, where a loader has split text.
+      const indexes = Array.from({ length }, (_, index) => index).filter((index) => !isBlank(value?.[index]));
+      return indexes.map((index) => this.bindItem(`${path}.${index}`, this.tree.value(`${path}.${index}`), sample));
     }
-    const items = convert(value, 'list') as unknown[] | undefined;
+    const items = this.tree.itemsOf(path, value);
     return (
       items?.map((item, index) => this.bindItem(`${path}.${index}`, item, sample)) ?? this.refuse(path, 'is not a list')
     );
   }
 
   private bindItem(path: string, item: unknown, sample: unknown): unknown {
-    const type = typeOfValue(sample);
+    const type = this.itemTypeOf(path) ?? typeOfValue(sample);
     if (item === undefined && !this.tree.hasChildren(path))
       return this.refuse(path, 'is not set, which leaves a gap in its list');
     if (type) return convert(item, type) ?? this.refuse(path, conversionProblem(item, type));
@@ -128,6 +137,16 @@ export class DefaultsBinder {
     if (!hasFields(sample)) return item ?? this.bind(path, {});
     if (!isRecord(sample)) return this.bind(path, Reflect.construct((sample as object).constructor, []));
     return this.configuredPartOf(path, this.bind(path, sample));
+  }
+
+  private itemTypeOf(path: string): ValueType | undefined {
+    const declared = this.tree.typeOf(path);
+    return declared === 'list' ? undefined : declared;
+  }
+
+  /** A default may be written as a property would be, as `'30s'` for a duration. */
+  private defaultOf(path: string, initial: unknown, type: ValueType): unknown {
+    return convert(initial, type) ?? this.refuse(path, `has a default that ${conversionProblem(initial, type)}`);
   }
 
   /** The first item of a default list gives the others their types, and not its values. */
@@ -140,7 +159,8 @@ export class DefaultsBinder {
   }
 
   private refuse(path: string, problem: string): undefined {
-    this.problems.push(`"${path}" ${problem}`);
+    const { origin } = this.tree.environment.property(path);
+    this.problems.push(`"${path}"${origin ? ` (from ${origin})` : ''} ${problem}`);
     return undefined;
   }
 }

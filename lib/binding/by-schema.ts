@@ -1,7 +1,7 @@
-import { convert, typeOfValue, VALUE_TYPES } from '../environment/conversion.js';
+import { conversionProblem, convert, PLAIN_TYPES, typeOfValue, type ValueType } from '../environment/conversion.js';
 import { canonical } from '../environment/property-names.js';
 import { redact } from '../environment/redaction.js';
-import { booleanOf, copyOf, textOf } from '../environment/values.js';
+import { booleanOf, copyOf, isBlank, isSet, textOf } from '../environment/values.js';
 import { hasFields, type Fields } from './by-defaults.js';
 import type { PropertyTree } from './property-tree.js';
 import { unsetProblem } from './value.js';
@@ -55,6 +55,7 @@ function misreading({ raw, tried, givenUp, issues }: Slot, output: unknown): str
 export class SchemaBinder {
   readonly problems: string[] = [];
   private readonly slots = new Map<string, Slot>();
+  private readonly mistyped = new Map<string, string>();
 
   constructor(
     private readonly tree: PropertyTree,
@@ -82,6 +83,7 @@ export class SchemaBinder {
       }
       const issues = result.issues ?? this.misreadings(result.value);
       const rejected = new Map(issues.toReversed().map((issue) => [this.pathOf(issue), issue]));
+      for (const [path, message] of this.mistyped) rejected.set(path, { message });
       // A schema may pass parts of its input through, and those must not stay live.
       if (rejected.size === 0) return copyOf(result.value);
       retried = [...rejected].flatMap(([path, issue]) => this.advance(path, issue) ?? []);
@@ -97,7 +99,7 @@ export class SchemaBinder {
 
   private advance(path: string, issue: Issue): Slot | undefined {
     const slot = this.slots.get(path);
-    if (!slot || slot.givenUp) return undefined;
+    if (!slot || slot.givenUp || this.mistyped.has(path)) return undefined;
     slot.issues.push(issue);
     slot.givenUp = slot.tried === slot.forms.length - 1;
     slot.tried = slot.givenUp ? 0 : slot.tried + 1;
@@ -116,6 +118,7 @@ export class SchemaBinder {
   }
 
   private describe(path: string, last: Issue): string {
+    if (this.mistyped.has(path)) return last.message;
     const slot = this.slots.get(path);
     if (slot && slot.raw === undefined && !this.tree.hasChildren(path) && isTypeMismatch(last)) {
       return `"${path}" ${unsetProblem(path, this.tree.environment)}`;
@@ -137,22 +140,38 @@ export class SchemaBinder {
   private formsOf(path: string, initial: unknown, raw: unknown): (() => unknown)[] {
     const object = (): unknown => this.objectAt(path, hasFields(initial) ? initial : {});
     const listOf = (items: unknown[]) => (): unknown =>
-      items.map((item, index) => this.valueAt(`${path}.${index}`, undefined, item));
+      items.flatMap((item, index) => (isBlank(item) ? [] : [this.valueAt(`${path}.${index}`, undefined, item)]));
     const length = this.tree.length(path);
     const indexed = listOf(
       Array.from({ length }, (_, index): unknown => (Array.isArray(raw) ? raw[index] : undefined)),
     );
     if (Array.isArray(raw)) return [indexed];
     if (hasFields(raw)) return [object];
+    const declared = this.tree.typeOf(path);
+    const isList = length > 0 || Array.isArray(initial) || (declared !== 'string' && /^\[|,/.test(textOf(raw) ?? ''));
+    if (declared && declared !== 'list' && !isList && isSet(raw ?? initial))
+      return [this.formOfType(path, raw ?? initial, declared)];
     if (raw === undefined) {
+      if (declared && length === 0 && Array.isArray(initial)) return [listOf(initial as unknown[])];
       if (length > 0) return [indexed, object];
       return this.tree.hasChildren(path) || hasFields(initial) ? [object, () => initial] : [() => initial, object];
     }
-    const preferred = typeOfValue(initial);
-    const converted = [preferred && convert(raw, preferred), raw, ...VALUE_TYPES.map((type) => convert(raw, type))];
+    const preferred = declared ? 'list' : typeOfValue(initial);
+    const converted = [
+      preferred && convert(raw, preferred),
+      raw,
+      ...PLAIN_TYPES.map((type) => (type === 'list' ? this.tree.itemsOf(path, raw) : convert(raw, type))),
+    ];
     return [...new Set(converted)].flatMap((form) =>
       form === undefined ? [] : Array.isArray(form) ? listOf(form) : () => form,
     );
+  }
+
+  /** A schema may take any text, so a value that is not of the type that its class gives is refused here. */
+  private formOfType(path: string, value: unknown, type: ValueType): () => unknown {
+    const converted = convert(value, type);
+    if (converted === undefined) this.mistyped.set(path, `"${path}" ${conversionProblem(value, type)}`);
+    return () => converted;
   }
 
   private objectAt(path: string, defaults: Fields): Fields {

@@ -1,7 +1,9 @@
 import type { Type } from '@nestjs/common';
+import type { PropertiesDeclaration } from '../declarations/class-declaration.js';
 import { requestOf } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
-import { isRecord } from '../environment/values.js';
+import { canonical, segmentsOf } from '../environment/property-names.js';
+import { isRecord, isSet } from '../environment/values.js';
 import { ConfigurationError, DeclarationError } from '../errors.js';
 import { dependenciesOf } from '../nest/injections.js';
 import { DefaultsBinder, fieldsOf, hasFields, mayHideFields, type Fields } from './by-defaults.js';
@@ -30,10 +32,20 @@ function assignInto(target: Fields, values: Fields): Fields {
   return target;
 }
 
+/** Below a field that is empty, any path may be meant. */
+function hasField(node: unknown, path: readonly string[]): boolean {
+  const [head, ...rest] = path;
+  if (head === undefined || node === null || node === undefined) return true;
+  if (Array.isArray(node)) return node.length === 0 || node.some((item) => hasField(item, path));
+  if (!hasFields(node)) return false;
+  const key = fieldsOf(node).find((field) => canonical(field) === canonical(head));
+  return key === undefined ? isRecord(node) && !isSet(node) : hasField(node[key], rest);
+}
+
 /** An instance of a `@ConfigurationProperties` class, or one error that lists every bad field. */
 export async function bindPropertiesClass(
   type: Type,
-  { prefix, schema }: { prefix: string; schema?: unknown },
+  { prefix, schema, types = {} }: PropertiesDeclaration,
   environment: Environment,
 ): Promise<object> {
   const [injected] = dependenciesOf(type);
@@ -46,7 +58,10 @@ export async function bindPropertiesClass(
       `${type.name} is bound from "${prefix}" alone, so nothing can be injected into it. ${fix}.`,
     );
   }
-  const tree = new PropertyTree(environment, environment.keys());
+  const tree = new PropertyTree(
+    environment,
+    Object.entries(types).map(([path, each]) => [`${prefix}.${path}`, each]),
+  );
   const instance = new type() as Fields;
   if (holdsInstance(instance)) unshare(instance, new type() as Fields);
   const fields = fieldsOf(instance);
@@ -62,7 +77,7 @@ export async function bindPropertiesClass(
   } else {
     byDefaults.bindInstance(instance, prefix);
     if (mayHideFields(type)) {
-      environment.sources.warn?.(
+      environment.warnings.push(
         `${type.name} is compiled so that a field without an initialiser leaves no trace, and such a field stays undefined when its property is not set. ` +
           'Give it a schema, or set "useDefineForClassFields": true in tsconfig.json.',
       );
@@ -74,7 +89,14 @@ export async function bindPropertiesClass(
     }
   }
 
+  const isKnown = (path: string): boolean =>
+    hasField(instance, segmentsOf(path)) || (schema ? bySchema.wasRead(path) : mayHideFields(type));
+  const unknown = Object.keys(types).find((path) => !isKnown(path));
   const problems = [...bySchema.problems, ...byDefaults.problems];
+  if (problems.length === 0 && unknown !== undefined)
+    throw new DeclarationError(
+      `${type.name} gives a type for "${unknown}", which is none of its fields. Correct the name.`,
+    );
   if (problems.length === 0) return instance;
   throw new ConfigurationError(
     `${type.name} cannot be bound from "${prefix}":\n${problems.map((line) => `  ${line}`).join('\n')}`,

@@ -1,27 +1,26 @@
 import type { ValueRequest } from '../declarations/tokens.js';
 import { conversionProblem, convert, typeOfValue } from '../environment/conversion.js';
 import type { Environment } from '../environment/environment.js';
+import { placeOf, type Property } from '../environment/property-lookup.js';
 import { spellingsOf } from '../environment/property-names.js';
 import { ConfigurationError } from '../errors.js';
 
 /** "is not set", with where else it was looked for and what was perhaps meant. */
 export function unsetProblem(name: string, environment: Environment): string {
+  if (Number.isNaN(environment.property(name).empty)) return 'is not a number: its config loader gave NaN';
   const nearMiss = environment.nearMiss(name);
   return `is not set (also looked for ${spellingsOf(name).usualVariable})${nearMiss ? `, but "${nearMiss}" is` : ''}`;
 }
 
-/** A list given as `HOSTS_0`, `HOSTS_1`. */
-function numberedItems(name: string, environment: Environment): unknown[] | undefined {
-  const items: unknown[] = [];
-  const next = (): unknown => environment.property(`${name}.${items.length}`).value;
-  while (next() !== undefined) items.push(next());
-  return items.length > 0 ? items : undefined;
-}
+/** Whether a property is configured as a list that has no items, which replaces a default list. */
+export const isEmptyList = ({ value, empty }: Property): boolean => value === undefined && Array.isArray(empty);
 
 /** What `@Value` injects. */
 export function valueFor({ name, site, type, fallback }: ValueRequest, environment: Environment): unknown {
-  const { value = type === 'list' ? numberedItems(name, environment) : undefined, source = name } =
-    environment.property(name);
+  const property = environment.property(name);
+  if (type === 'list' && isEmptyList(property)) return [];
+  // API_KEY_0 is somebody else's variable to whoever wants one API_KEY.
+  const value = property.isNumbered && type !== 'list' ? undefined : property.value;
   if (value === undefined) {
     if (fallback) return Array.isArray(fallback.value) ? [...(fallback.value as unknown[])] : fallback.value;
     throw new ConfigurationError(
@@ -29,7 +28,9 @@ export function valueFor({ name, site, type, fallback }: ValueRequest, environme
     );
   }
   const refuse = (problem: string): never => {
-    throw new ConfigurationError(`${site} needs the property "${name}", which ${problem}. Correct ${source}.`);
+    throw new ConfigurationError(
+      `${site} needs the property "${name}", which ${problem}. Correct ${placeOf(property)}.`,
+    );
   };
   const converted = convert(value, type) ?? refuse(conversionProblem(value, type));
   const itemType = Array.isArray(fallback?.value) ? typeOfValue(fallback.value[0]) : undefined;

@@ -1,6 +1,7 @@
 import { parseArgs } from 'node:util';
 import { assignmentsOf } from '../environment/assignments.js';
 import { ConditionalError, messageOf } from '../errors.js';
+import { STRICT } from '../warnings/warnings.js';
 
 export const HELP = `Usage: nestjs-conditional <command> <built module file> [options]
 
@@ -16,6 +17,7 @@ Options:
   --profile name     Exactly these profiles are active. May be repeated.
   --export name      The export that is the root module (AppModule unless given)
   --options file     For verify: a JavaScript file whose default export is the options of verifyWiring()
+  --strict           A warning about the configuration is a problem
   --json             For explain and verify: JSON instead of text
   -h, --help         Shows this
 
@@ -49,6 +51,7 @@ function read(args: string[]): Arguments | 'help' {
       export: { type: 'string' },
       options: { type: 'string' },
       json: { type: 'boolean', default: false },
+      strict: { type: 'boolean' },
       help: { type: 'boolean', short: 'h' },
     },
   });
@@ -64,7 +67,7 @@ function read(args: string[]): Arguments | 'help' {
   if (extra !== undefined) throw new Error('Give one file. A property needs --set before it, and a profile --profile.');
   if (values.json && command === 'graph') throw new Error('graph has no JSON form. Use explain --json.');
   if (values.options !== undefined && command !== 'verify') throw new Error('--options is for verify.');
-  const properties = values.set.flatMap(assignmentsOf);
+  const properties = [...values.set, ...(values.strict ? [`${STRICT}=true`] : [])].flatMap(assignmentsOf);
   return {
     command,
     file,

@@ -7,7 +7,7 @@ const COLOURS: [line: RegExp, code: number][] = [
   [/^(ON |No problem)/, 32],
   [/^OFF/, 90],
   [/^(Problem|\d+ problem)/, 31],
-  [/^Not varied/, 33],
+  [/^(Not varied|Warning)/, 33],
 ];
 
 export function print(text: string, stream: NodeJS.WriteStream = process.stdout): void {

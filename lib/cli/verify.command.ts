@@ -1,6 +1,7 @@
 import type { DynamicModule, Type } from '@nestjs/common';
 import { isRecord } from '../environment/values.js';
 import { messageOf } from '../errors.js';
+import { warningLines } from '../report/text.js';
 import { ruledOutBy, type VerifyOptions } from '../verify/options.js';
 import { verifyWiring, type VerifyResult, type WiringProblem } from '../verify/verify-wiring.js';
 import { UsageError, type Arguments } from './arguments.js';
@@ -22,10 +23,11 @@ function circumstancesOf({ properties, profiles, packages = {} }: WiringProblem)
     : 'as configured, with none of the profiles that conditions name';
 }
 
-function textOf({ checked, problems, notVaried }: VerifyResult): string {
+function textOf({ checked, problems, notVaried, warnings }: VerifyResult): string {
   const sections = problems.map(
     (problem, index) => `Problem ${index + 1}, ${circumstancesOf(problem)}:\n${problem.message.replace(/^/gm, '  ')}`,
   );
+  if (warnings) sections.push(warningLines(warnings).join('\n'));
   if (notVaried.length > 0) sections.push(['Not varied:', ...notVaried.map((line) => `  ${line}`)].join('\n'));
   const verdict = problems.length > 0 ? counted(problems.length, 'problem') : 'No problem';
   return [...sections, `${verdict} in ${counted(checked, 'combination')}.`].join('\n\n');

@@ -19,6 +19,7 @@ import { isGlobalEnhancerToken } from '../nest/core-tokens.js';
 import { foreignFailure } from '../report/failures.js';
 import type { Wiring } from '../wiring/wiring.js';
 import { isStockProvider } from './config-service.js';
+import type { FileLoading } from './file-loading.js';
 import { EarlyInjections, earlyRefusal } from './early-injections.js';
 
 /**
@@ -36,6 +37,7 @@ export class ConfigBuilder {
   constructor(
     private readonly container: ApplicationContainer,
     private readonly addresses: Addresses,
+    private readonly files: FileLoading,
     private readonly given?: GivenValues,
   ) {}
 
@@ -132,8 +134,11 @@ export class ConfigBuilder {
     const adapt = (value: unknown): unknown =>
       types.isPromise(value) ? value.then(adapt) : this.adapt(member, value, wiring);
     if (this.given && isValueProvider(provider)) return { ...provider, useValue: adapt(provider.useValue) };
-    if (!this.given || !isFactoryProvider(provider)) return provider;
-    return { ...provider, useFactory: (...args: unknown[]) => adapt(provider.useFactory(...args)) };
+    if (!isFactoryProvider(provider)) return provider;
+    const factory = this.files.around(member, provider);
+    return this.given
+      ? { ...factory, useFactory: (...args: unknown[]) => adapt(factory.useFactory(...args)) }
+      : factory;
   }
 
   /** Makes an instance show what the runner or the command line gives. */

@@ -5,12 +5,12 @@ import type { GivenValues } from '../environment/given-environment.js';
 import { Packages } from '../environment/packages.js';
 import { ConfigurationError } from '../errors.js';
 import { describe } from '../graph/graph.js';
-import { logger } from '../logger.js';
 import type { Addresses } from '../layout/addresses.js';
 import { hasGet, isStockService, loadedTreeOf } from '../nest/config.js';
 import type { ApplicationContainer } from '../nest/application-container.js';
 import { isValueProvider } from '../nest/providers.js';
 import type { Wiring } from '../wiring/wiring.js';
+import { FileLoading, isFileLoader } from './file-loading.js';
 import { ConfigBuilder } from './config-builder.js';
 import {
   configServiceOf,
@@ -27,7 +27,7 @@ const VARIABLES = { get: (key: string): unknown => process.env[key] } as ConfigS
 export class EnvironmentLoader {
   readonly packages: Packages;
   private readonly builder: ConfigBuilder;
-  private readonly warned = new Set<string>();
+  private readonly files: FileLoading;
 
   /** `options` are those of `forRoot`. Without that, nothing can read a property. */
   constructor(
@@ -37,7 +37,11 @@ export class EnvironmentLoader {
     private readonly given?: GivenValues,
   ) {
     this.packages = new Packages(options?.directory ?? process.cwd());
-    this.builder = new ConfigBuilder(container, addresses, given);
+    this.files = new FileLoading((tree) => {
+      const config = new ConfigService(tree);
+      return this.environmentOf((given?.adapt(ConfigService, config, true) ?? config) as ConfigService, 'stock');
+    });
+    this.builder = new ConfigBuilder(container, addresses, this.files, given);
   }
 
   /** Runs the config loaders that are on in a wiring and have not run yet, and reads the result afresh. */
@@ -47,12 +51,21 @@ export class EnvironmentLoader {
     const isStock = wiring.live(ConfigService).every(({ member }) => isStockProvider(member, wiring));
     const isNeeded = (): boolean => this.given?.isEmpty === false || readsProperties(wiring.graph, this.container.test);
     if (this.options && (isStock || isNeeded())) await this.builder.build(wiring, configServiceOf(wiring));
-    return this.current(wiring);
+    else if (this.options && wiring.modules.some(({ members }) => members.some(isFileLoader)))
+      await this.builder.build(wiring, undefined);
+    const environment = this.current(wiring);
+    // A test that replaces the service does not read the files at all.
+    if (isStock || !this.container.test) this.files.confirm(environment);
+    return environment;
   }
 
   /** The environment as it is now, without building anything. */
   current(wiring: Wiring): Environment {
     const { config, service } = this.serviceToRead(wiring);
+    return this.environmentOf(config, service);
+  }
+
+  private environmentOf(config: ConfigService, service: EnvironmentSources['service']): Environment {
     const { given, packages } = this;
     const { properties, profiles: exactly, hiddenPackages } = given?.environment ?? {};
     const profiles = this.options?.settings.profiles ?? {};
@@ -64,10 +77,7 @@ export class EnvironmentLoader {
       findPackage: (name) => packages.find(name),
       assumedPackages: new Map(hiddenPackages?.map((name) => [name, false])),
       variable: given && ((name) => given.variable(name)),
-      warn: (message) => {
-        if (!this.warned.has(message)) logger.warn(message);
-        this.warned.add(message);
-      },
+      files: this.files.loaded,
     });
   }
 

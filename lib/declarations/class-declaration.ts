@@ -1,4 +1,5 @@
 import type { FactoryProvider, Scope, Type } from '@nestjs/common';
+import type { ValueType } from '../environment/conversion.js';
 import { NONE } from '../nest/metadata.js';
 import { NO_OPTIONS, type CandidateOptions } from './candidate-options.js';
 import type { Rule } from './rules.js';
@@ -36,11 +37,18 @@ export type Place = number | string | symbol;
 export const DOUBLE_INJECTION =
   'it has two decorators that inject. Keep one; @Qualifier(name, token) takes the token itself.';
 
+/** What `@ConfigurationProperties` was given. */
+export interface PropertiesDeclaration {
+  readonly prefix: string;
+  readonly schema?: unknown;
+  readonly types?: Readonly<Record<string, ValueType>>;
+}
+
 export interface ClassDeclaration extends Declaration {
   methods?: Map<string | symbol, MethodDeclaration>;
   configuration?: boolean;
   autoConfiguration?: AutoConfigurationOptions;
-  properties?: { prefix: string; schema?: unknown };
+  properties?: PropertiesDeclaration;
   /** What it injects that only this library provides. */
   injects?: Map<Place, Token>;
 }

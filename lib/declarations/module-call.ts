@@ -19,6 +19,7 @@ export interface Settings {
   readonly discoverAutoConfigurations?: boolean;
   readonly async?: AsyncOptions;
   readonly debug?: boolean;
+  readonly strict?: boolean;
 }
 
 /** What the context runner adds to a boot. */

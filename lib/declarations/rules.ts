@@ -14,7 +14,8 @@ export type Input =
       readonly kind: 'property';
       readonly name: string;
       readonly values: readonly string[];
-      holdsFor(value: unknown): boolean;
+      /** Never throws: a value that the rule refuses gives `undefined`. */
+      readonly holdsFor: (value: unknown) => boolean | undefined;
     }
   | { readonly kind: 'profile'; readonly name: string }
   | { readonly kind: 'package'; readonly name: string };

@@ -1,7 +1,8 @@
-import { BOOLEAN_WORD_LIST, booleanOf, textOf, withoutLeftovers } from './values.js';
+import { bytesOf, millisecondsOf } from './units.js';
+import { BOOLEAN_WORD_LIST, booleanOf, isBlank, textOf, withoutLeftovers } from './values.js';
 
-/** What `@Value` can convert a property to. */
-export type ValueType = 'string' | 'number' | 'boolean' | 'list';
+/** What a property can be converted to. A duration is a number of milliseconds, and a size one of bytes. */
+export type ValueType = 'string' | 'number' | 'boolean' | 'list' | 'duration' | 'size';
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const HEXADECIMAL = /^([+-]?)(?:0x|#)([\da-f]+)$/i;
@@ -18,11 +19,23 @@ function numberOf(value: unknown): number | undefined {
   return Number.isFinite(number) && !losesDigits ? number : undefined;
 }
 
+/** An integer that would lose digits is kept as text. */
+export function jsonListOf(text: string): unknown[] | undefined {
+  if (!text.startsWith('[')) return undefined;
+  const keepDigits = (token: string): string =>
+    /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token;
+  try {
+    return JSON.parse(text.replace(/"(?:[^"\\]|\\.)*"|[-+.\de]+/gi, keepDigits)) as unknown[];
+  } catch {
+    return undefined;
+  }
+}
+
+/** Blank items are what stray commas leave. */
 function listOf(value: unknown): unknown[] | undefined {
-  if (Array.isArray(value)) return [...(value as unknown[])];
-  return textOf(value)
-    ?.split(',')
-    .map((item) => item.trim());
+  const text = textOf(value);
+  const items = text === undefined ? value : (jsonListOf(text) ?? text.split(',').map((item) => item.trim()));
+  return Array.isArray(items) ? (items as unknown[]).filter((item) => !isBlank(item)) : undefined;
 }
 
 const CONVERSIONS: Record<ValueType, { convert(value: unknown): unknown; expected: string }> = {
@@ -30,9 +43,20 @@ const CONVERSIONS: Record<ValueType, { convert(value: unknown): unknown; expecte
   number: { convert: numberOf, expected: 'a number' },
   boolean: { convert: booleanOf, expected: `a boolean (${BOOLEAN_WORD_LIST})` },
   list: { convert: listOf, expected: 'a list' },
+  duration: {
+    convert: (value) => numberOf(value) ?? millisecondsOf(textOf(value) ?? ''),
+    expected: 'a duration, such as 500ms, 1m30s or PT2S',
+  },
+  size: {
+    convert: (value) => numberOf(value) ?? bytesOf(textOf(value) ?? ''),
+    expected: 'a size, such as 512KB or 10 MiB',
+  },
 };
 
 export const VALUE_TYPES = Object.keys(CONVERSIONS) as ValueType[];
+
+/** The types that JavaScript has, and that a default or a schema can therefore show. */
+export const PLAIN_TYPES: readonly ValueType[] = ['string', 'number', 'boolean', 'list'];
 
 /** The converted value, or `undefined` where it has no such form. */
 export function convert(value: unknown, type: ValueType): unknown {
@@ -55,5 +79,5 @@ export function typeOfValue(value: unknown): ValueType | undefined {
 /** The type that a compiler emitted as design metadata. Unions and inferred types emit `Object`, which says nothing. */
 export function typeOfEmitted(emitted: unknown): ValueType | undefined {
   const name = typeof emitted === 'function' ? emitted.name.toLowerCase() : undefined;
-  return name === 'array' ? 'list' : VALUE_TYPES.find((type) => type === name && type !== 'list');
+  return name === 'array' ? 'list' : PLAIN_TYPES.find((type) => type === name && type !== 'list');
 }

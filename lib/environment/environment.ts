@@ -1,15 +1,14 @@
 import type { ConfigService } from '@nestjs/config';
-import { groupBy } from '../collections.js';
 import { topLevelKeysOf } from '../nest/config.js';
-import { convert } from './conversion.js';
+import { originOf, type LoadedFiles } from './file-context.js';
 import { nearMissesAmong } from './near-miss.js';
 import type { InstalledPackage } from './packages.js';
 import { parseProfileExpression } from './profile-expression.js';
-import { ACTIVE_PROFILES, resolveProfiles, type ProfileSettings } from './profiles.js';
-import { lookUpProperty, losingVariables, type Property, type PropertySource } from './property-lookup.js';
-import { canonical } from './property-names.js';
+import { ACTIVE_PROFILES, resolveProfiles, type Profiles, type ProfileSettings } from './profiles.js';
+import { lookUpProperty, type Property } from './property-lookup.js';
+import { PropertySource } from './property-source.js';
 import { redact, scalarsOf } from './redaction.js';
-import { booleanOf, isSet, textOf } from './values.js';
+import { isSet } from './values.js';
 import { watchReads, type Get } from './watch-reads.js';
 
 /** What a hand-written condition or a factory can ask. */
@@ -36,7 +35,8 @@ export interface EnvironmentSources {
   readonly assumedPackages?: ReadonlyMap<string, boolean>;
   /** Given where a test or the command line changes what is read from `process.env`. */
   readonly variable?: (name: string) => unknown;
-  readonly warn?: (message: string) => void;
+  /** What the loaders of `configFiles()` have read. */
+  readonly files?: readonly LoadedFiles[];
 }
 
 /** Something that the application's own code read, and a way to read it again. */
@@ -44,39 +44,51 @@ export interface Observation {
   readonly name: string;
   readonly value: unknown;
   readonly read: (environment: Environment) => unknown;
+  /** The profiles that it asked about by name. */
+  readonly profiles?: readonly string[];
 }
 
 const trimmed = (value: unknown): unknown => (typeof value === 'string' ? value.trim() : value);
-const comparable = (value: unknown): unknown =>
-  booleanOf(value) ?? (convert(value, 'list') as unknown[] | undefined)?.map(textOf).join();
 
 /** The properties, profiles and packages of one application at one moment: each property is read once. */
 export class Environment {
-  private readonly properties = new Map<string, Property>();
+  /** The properties that were read, by name. */
+  readonly properties = new Map<string, Property>();
+  /** The names among those that no declaration has, and that binding only guessed from the keys that are set. */
+  readonly guessed = new Set<string>();
+  /** What binding has found doubtful about the classes themselves. */
+  readonly warnings: string[] = [];
+  /** Set once something has asked for the profiles. */
+  resolvedProfiles?: Profiles;
   private readonly observed: unknown[] = [];
-  private readonly source: PropertySource;
-  private activeProfiles?: readonly string[];
-  private rootKeys?: Map<string, string[]>;
-  /** The top-level keys of a stock service, so that it is not asked for each spelling that it lacks. */
-  private index?: { readonly keys: ReadonlySet<string> | undefined };
+  private indexed?: PropertySource;
   private nearMisses?: (name: string) => string[];
 
-  constructor(readonly sources: EnvironmentSources) {
-    this.source = {
-      get: (key): unknown => (this.mayHave(key) ? sources.config.get(key) : undefined),
-      rootKeys: (form) =>
-        (this.rootKeys ??= groupBy(sources.trees().flatMap(Object.keys).sort(), canonical)).get(form) ?? [],
-    };
+  constructor(readonly sources: EnvironmentSources) {}
+
+  get source(): PropertySource {
+    if (!this.indexed) {
+      const { config, trees } = this.sources;
+      const loaded = new Set(trees().flatMap(Object.keys));
+      const complete = topLevelKeysOf(config);
+      const all = complete ?? new Set([...loaded, ...Object.keys(process.env)]);
+      this.indexed = new PropertySource((key): unknown => config.get(key), { loaded, all, isComplete: !!complete });
+    }
+    return this.indexed;
   }
 
   property(name: string): Property {
     let property = this.properties.get(name);
-    if (!property) {
-      property = lookUpProperty(this.source, name);
-      this.properties.set(name, property);
-      this.warnOfLosingVariable(property);
-    }
+    if (!property) this.properties.set(name, (property = this.peek(name)));
     return property;
+  }
+
+  /** A property, without counting it among those that the application reads. */
+  peek(name: string): Property {
+    const property = lookUpProperty(this.source, name);
+    const { files } = this.sources;
+    const origin = files?.length && property.source && originOf(files, property.source, property.value);
+    return origin ? { ...property, origin: origin.place } : property;
   }
 
   /** One of the library's own properties. A service of the application's own may throw on a key that it does not know. */
@@ -94,20 +106,16 @@ export class Environment {
   }
 
   get profiles(): readonly string[] {
-    if (!this.activeProfiles) {
-      // A mock of ConfigService does not know NODE_ENV.
-      const nodeEnv = [this.source.get('NODE_ENV'), this.variable('NODE_ENV')];
-      const read = (name: string): unknown => this.property(name).value;
-      const { active, exact } = this.sources.profiles;
-      const loser = !exact && isSet(active) ? this.property(ACTIVE_PROFILES) : undefined;
-      if (loser?.source && comparable(loser.value) !== comparable(active)) {
-        this.sources.warn?.(
-          `${loser.source} is ignored, because forRoot() is given profiles.active. Use profiles.default if it should win.`,
-        );
-      }
-      this.activeProfiles = Object.freeze(resolveProfiles(this.sources.profiles, read, nodeEnv.find(isSet)));
-    }
-    return this.activeProfiles;
+    return this.resolveProfiles().active;
+  }
+
+  resolveProfiles(): Profiles {
+    // A mock of ConfigService does not know NODE_ENV.
+    return (this.resolvedProfiles ??= resolveProfiles(
+      this.sources.profiles,
+      (name) => this.property(name).value,
+      [this.source.get('NODE_ENV'), this.variable('NODE_ENV')].find(isSet),
+    ));
   }
 
   /** The keys that are set, in the loaded configuration and among the variables. */
@@ -136,22 +144,26 @@ export class Environment {
   /** Runs the application's own code, and notes in `observations` what it reads. */
   async observe<T>(observations: Observation[], run: (context: ConditionContext) => T): Promise<Awaited<T>> {
     const { config } = this.sources;
-    const note = <V>(name: string, read: (environment: Environment) => V): V => {
+    const note = <V>(name: string, read: (environment: Environment) => V, profiles?: string[]): V => {
       // What the lookup itself asks of ConfigService is not the caller's reading.
       const known = observations.length;
       const value = read(this);
-      observations.splice(known, Infinity, { name, value, read });
+      observations.splice(known, Infinity, { name, value, read, profiles });
       return value;
     };
-    const profiles = (): readonly string[] => note(ACTIVE_PROFILES, (environment) => environment.profiles);
+    const profiles = (named?: string[]): readonly string[] =>
+      note(ACTIVE_PROFILES, (environment) => environment.profiles, named);
     const context: ConditionContext = {
       config,
       get profiles() {
         return profiles();
       },
       property: (name) => note(name, (environment) => trimmed(environment.property(name).value)),
-      acceptsProfiles: (...expressions) =>
-        expressions.map(parseProfileExpression).some(({ holds }) => holds(new Set(profiles()))),
+      acceptsProfiles: (...expressions) => {
+        const parsed = expressions.map(parseProfileExpression);
+        const active = new Set(profiles(parsed.flatMap(({ names }) => names)));
+        return parsed.some(({ holds }) => holds(active));
+      },
     };
     const stopWatching = watchReads(config, (name, value, rest) => {
       this.observed.push(value);
@@ -162,26 +174,7 @@ export class Environment {
     } finally {
       stopWatching();
       // The application's code may have set variables, as loading a module with a .env file does.
-      this.index = undefined;
-    }
-  }
-
-  private mayHave(key: string): boolean {
-    const { keys } = (this.index ??= { keys: topLevelKeysOf(this.sources.config) });
-    if (!keys || keys.has(key)) return true;
-    const end = key.search(/[.[\\]/);
-    return end >= 0 && (key[end] !== '.' || keys.has(key.slice(0, end)));
-  }
-
-  private warnOfLosingVariable(property: Property): void {
-    const { value, source } = property;
-    if (!this.sources.warn || this.sources.service === 'mock' || comparable(value) === undefined) return;
-    for (const variable of losingVariables(this.source, property)) {
-      if (comparable(variable.value) === comparable(value)) continue;
-      this.sources.warn(
-        `The variable ${variable.source} is ignored, because "${source}" is set to a different value. ` +
-          'Read the variable in your config loader if it should win.',
-      );
+      this.indexed = undefined;
     }
   }
 }

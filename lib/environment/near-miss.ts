@@ -1,7 +1,7 @@
 import { groupBy } from '../collections.js';
 
-const squeezed = (key: string): string => key.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
-const digitsOf = (key: string): string => key.replace(/\D/g, '');
+export const squeezed = (key: string): string => key.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+export const digitsOf = (key: string): string => key.replace(/\D/g, '');
 
 /** Whether at most `budget` insertions, deletions, substitutions or swaps turn `a` into `b`. */
 function withinEdits(a: string, b: string, budget: number): boolean {

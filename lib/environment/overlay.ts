@@ -1,14 +1,15 @@
 import type { ConfigService } from '@nestjs/config';
 import { convert } from './conversion.js';
-import { canonical, segmentsOf, spellingsOf } from './property-names.js';
+import { canonical, lettersOf, pathOf, segmentsOf } from './property-names.js';
 import { copyOf, isRecord, textOf } from './values.js';
+import { indexInList, isVariableOf, restOfVariable } from './variable-names.js';
 import type { Get } from './watch-reads.js';
 
 interface Given {
   readonly name: string;
   readonly path: readonly string[];
   readonly forms: readonly string[];
-  readonly variables: readonly string[];
+  readonly letters: string;
   readonly value: unknown;
 }
 
@@ -21,7 +22,7 @@ export function flattened(name: string, value: unknown): [name: string, value: u
 /** The value is copied, since an application may change it and the next one must not see that. */
 function givenOf([name, value]: [string, unknown]): Given {
   const path = segmentsOf(name);
-  return { name, path, forms: path.map(canonical), variables: spellingsOf(name).variables, value: copyOf(value) };
+  return { name, path, forms: path.map(canonical), letters: lettersOf(name), value: copyOf(value) };
 }
 
 function keyIn(node: unknown, segment: string): string | undefined {
@@ -54,7 +55,11 @@ function setIn(node: unknown, [segment, ...rest]: readonly string[], value: unkn
   const isList = Array.isArray(node) || (typeof node !== 'object' && /^\d+$/.test(key));
   if (isList && /^\d+$/.test(key))
     return Object.assign(Array.isArray(node) ? [...(node as unknown[])] : [], { [key]: child });
-  return { ...(typeof node === 'object' ? node : undefined), [key]: child };
+  // A key with dots may spell the same path, and would still be found where the value is being unset.
+  const path = [segment, ...rest].map(canonical);
+  const isShadowed = (other: string): boolean => other !== key && path.every((part, at) => part === pathOf(other)[at]);
+  const others = Object.entries(typeof node === 'object' ? (node ?? {}) : {}).filter(([other]) => !isShadowed(other));
+  return { ...Object.fromEntries(others), [key]: child };
 }
 
 /** Properties that win over a configuration in every spelling. One whose value is `undefined` is unset. */
@@ -78,6 +83,7 @@ export class Overlay {
     if (this.isEmpty) return value;
     const path = segmentsOf(key);
     const forms = path.map(canonical);
+    const letters = lettersOf(key);
     return this.given.reduce(
       (current, given) => {
         if (forms.every((form, index) => form === (given.forms[index] ?? form))) {
@@ -86,9 +92,11 @@ export class Overlay {
             ? setIn(current, below, given.value)
             : inPlaceOf(current, getIn(given.value, path.slice(given.path.length)));
         }
-        const isVariable =
-          given.variables.includes(key) || (given.path.length === 1 && spellingsOf(key).variables.includes(given.name));
-        return isVariable ? inPlaceOf(current, given.value) : current;
+        if (!letters.startsWith(given.letters)) return current;
+        if (isVariableOf(key, given.name) || (given.path.length === 1 && isVariableOf(given.name, key)))
+          return inPlaceOf(current, given.value);
+        const replacesList = given.value === undefined || Array.isArray(given.value);
+        return replacesList && indexInList(key, given.name) !== undefined ? undefined : current;
       },
       this.withVariablesBelow(key, value),
     );
@@ -97,8 +105,7 @@ export class Overlay {
   /** `POOL_SIZE` also changes the `size` in the object at `pool`. */
   private withVariablesBelow(key: string, value: unknown): unknown {
     if (!isRecord(value) && !Array.isArray(value)) return value;
-    const { variables } = spellingsOf(key);
-    if (!this.given.some(({ name }) => variables.some((variable) => name.startsWith(`${variable}_`)))) return value;
+    if (!this.given.some(({ name }) => restOfVariable(name, key))) return value;
     const entries = Object.entries(value).map(([child, held]) => [child, this.apply(`${key}.${child}`, held)] as const);
     return Array.isArray(value) ? entries.map(([, held]) => held) : Object.fromEntries(entries);
   }

@@ -1,4 +1,4 @@
-/** The other ways to write a property's name. */
+/** The usual ways to write a property's name. They are tried first, and are all that a mock is asked for. */
 interface Spellings {
   /** `app.my-flag`, `app.myFlag`, `app.my_flag`, `app.myflag`. */
   readonly paths: readonly string[];
@@ -17,12 +17,19 @@ export function canonical(key: string): string {
   return key.replace(/[-_]/g, '').toLowerCase();
 }
 
+export const pathOf = (name: string): string[] => segmentsOf(name).map(canonical);
+
+/** What a property's paths and variables all have in common. */
+export const lettersOf = (name: string): string => name.replace(/[-_.[\]]/g, '').toLowerCase();
+
 const kebabCase = (name: string): string =>
   name
     .replace(/([a-z\d])([A-Z])/g, '$1-$2')
     .replace(/([A-Z])([A-Z][a-z])/g, '$1-$2')
     .replaceAll('_', '-')
     .toLowerCase();
+
+export const wordsOf = (name: string): string[] => kebabCase(name).match(/[\p{L}\p{N}]+/gu) ?? [];
 
 export const camelCase = (name: string): string =>
   kebabCase(name).replace(/-+([^.]?)/g, (_, first: string) => first.toUpperCase());

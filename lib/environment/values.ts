@@ -20,13 +20,17 @@ export function copyOf(value: unknown): unknown {
     : value;
 }
 
-/** `null`, blank text, `[]` and `{}` count as not set. */
-export function isSet(value: unknown): boolean {
-  if (value === undefined || value === null) return false;
+/** `null`, `NaN` and blank text count as not set, and so does a list or a section that has nothing else in it. */
+export const isSet = (value: unknown): boolean => hasContent(value, []);
+
+function hasContent(value: unknown, ancestors: readonly unknown[]): boolean {
   if (typeof value === 'string') return value.trim() !== '';
-  if (Array.isArray(value)) return value.length > 0;
-  return !isRecord(value) || Object.keys(value).length > 0;
+  if (value === undefined || value === null || Number.isNaN(value) || ancestors.includes(value)) return false;
+  if (!Array.isArray(value) && !isRecord(value)) return true;
+  return Object.values(value).some((child) => hasContent(child, [...ancestors, value]));
 }
+
+export const isBlank = (value: unknown): boolean => typeof value === 'string' && value.trim() === '';
 
 /** A scalar as trimmed text; nothing for lists and objects. */
 export function textOf(value: unknown): string | undefined {

@@ -1,6 +1,9 @@
-import type { Type } from '@nestjs/common';
+import type { Provider, Type } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
+import { sharedByCopies } from '../copies.js';
+import { wrap } from './internals.js';
 import type { ModuleIdentity } from './layout.js';
+import { tokenOf } from './providers.js';
 
 export const isConfigModule = (type: Type): boolean => type === ConfigModule;
 
@@ -11,6 +14,37 @@ export const isForeignConfigModule = (type: Type): boolean =>
 /** Whether a module is what `ConfigModule.forRoot()` gave, which alone says if it is global. */
 export const isConfigRoot = ({ type, dynamicMetadata = {} }: ModuleIdentity): boolean =>
   isConfigModule(type) && 'global' in dynamicMetadata;
+
+/** The `.env` files of one call of `ConfigModule.forRoot()`. */
+interface EnvFiles {
+  readonly paths: readonly string[];
+  /** Whether only what a schema or a function lets through reaches `ConfigService`. */
+  readonly isValidated: boolean;
+}
+
+const envFilePaths = sharedByCopies('env-files', () => new WeakMap<object, readonly string[]>());
+
+/** Notes the files that each later call of `ConfigModule.forRoot()` reads, which since version 12 nothing else tells. */
+export function watchEnvFiles(): void {
+  wrap(ConfigModule, 'forRoot', (forRoot) => {
+    return function (options) {
+      const module = forRoot.call(this, options);
+      envFilePaths.set(module, options?.ignoreEnvFile ? [] : [options?.envFilePath || '.env'].flat());
+      return module;
+    };
+  });
+}
+
+/** `forms` are the module as it was imported, and the promises around it. A call that was not seen has the service's paths, or the default. */
+export function envFilesOf({ dynamicMetadata }: ModuleIdentity, forms: readonly object[], config: object): EnvFiles {
+  const ofService = Reflect.get(config, 'envFilePaths') as string[] | undefined;
+  const seen = forms.map((form) => envFilePaths.get(form)).find(Boolean);
+  const isValidation = (provider: Provider): boolean => String(tokenOf(provider)).includes('VALIDATED_ENV_LOADER');
+  return {
+    paths: seen ?? (ofService?.length ? ofService : ['.env']),
+    isValidated: !!dynamicMetadata?.providers?.some(isValidation),
+  };
+}
 
 /** A loader that has no namespace is given a UUID for one. */
 export const isRandomNamespace = (namespace: string): boolean => /^[\da-f-]{36}$/.test(namespace);

@@ -1,4 +1,5 @@
 import type { Type } from '@nestjs/common';
+import { watchEnvFiles } from './config.js';
 import { enhancersOf, middlewareClassOf } from './enhancers.js';
 import { missingMethods, nest, seamMoved, wrap, type Container, type NestModule } from './internals.js';
 import { lookupsOf } from './lookups.js';
@@ -40,6 +41,7 @@ export function installSeam(handlers: SeamHandlers): void {
   Object.defineProperty(scanner, INSTALLED, { value: true });
   wrapBoot(handlers, missing.length > 0 ? moved : undefined);
   wrapLookups();
+  watchEnvFiles();
 }
 
 function wrapBoot(handlers: SeamHandlers, moved: (() => Error) | undefined): void {

@@ -5,6 +5,7 @@ import { convert } from '../environment/conversion.js';
 import type { Environment } from '../environment/environment.js';
 import { ConfigurationError } from '../errors.js';
 import { classesOf, readAll, type Graph, type Subject } from '../graph/graph.js';
+import { logger } from '../logger.js';
 import { NONE } from '../nest/metadata.js';
 import type { RulesOf } from './plan.js';
 
@@ -75,6 +76,6 @@ export function unknownExclusions(graph: Graph, environment: Environment): Confi
       `(it has ${[...known].sort().join(', ') || 'none'}). Correct the name; other classes are excluded by the option "exclude".`
     );
   });
-  if (isMock) for (const message of messages) environment.sources.warn?.(message);
+  if (isMock) for (const message of messages) logger.warn(message);
   return isMock ? [] : messages.map((message) => new ConfigurationError(message));
 }

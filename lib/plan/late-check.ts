@@ -38,7 +38,7 @@ export function watchForLateProperties({ plan, calls }: PlanResult): (later: Env
   const called = calls.map(({ subject, observations }) => ({ subject, changes: changesTo(observations) }));
 
   return async (later) => {
-    const now = new Environment({ ...later.sources, warn: undefined });
+    const now = new Environment(later.sources);
     for (const { rule, value } of evaluated) {
       const changed = custom.get(rule)?.(now);
       if ((changed ?? propertiesOf(rule)).length === 0) continue;

@@ -33,6 +33,8 @@ export interface ReportJson {
   profiles: string[];
   entries: ReportEntry[];
   choices: ReportChoice[];
+  /** What in the configuration may not mean what its author meant. */
+  warnings: string[];
 }
 
 /**

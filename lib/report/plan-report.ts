@@ -42,8 +42,11 @@ export class PlanReport extends ConditionReport {
   /** The boot, then each lazy module. Private in fact, so that logging the report shows no configuration. */
   readonly #history: readonly ReportSource[];
 
-  constructor(history: readonly ReportSource[]) {
+  readonly #warnings: ReadonlyMap<string, string>;
+
+  constructor(history: readonly ReportSource[], warnings: ReadonlyMap<string, string>) {
     super();
+    this.#warnings = warnings;
     this.#history = history;
   }
 
@@ -54,6 +57,7 @@ export class PlanReport extends ConditionReport {
       profiles: [...view.profiles],
       entries: entries.map((subject) => view.entryOf(subject)),
       choices: view.choices(),
+      warnings: [...this.#warnings.values()],
     };
   }
 

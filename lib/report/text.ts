@@ -18,12 +18,16 @@ export function choiceLines({ token, module, consumers, winner, candidates }: Re
   ];
 }
 
-export function reportText({ profiles, entries, choices }: ReportJson): string {
+export const warningLines = (warnings: readonly string[]): string[] =>
+  warnings.map((message) => printable(`Warning: ${message}`));
+
+export function reportText({ profiles, entries, choices, warnings }: ReportJson): string {
   const sections = [
     [printable(`Active profiles: ${profiles.join(', ') || 'none'}`)],
     entries.filter(({ active }) => active).flatMap(entryLines),
     entries.filter(({ active }) => !active).flatMap(entryLines),
     choices.flatMap(choiceLines),
+    warningLines(warnings),
   ];
   return sections
     .filter((lines) => lines.length > 0)

@@ -99,7 +99,7 @@ export function interactingGroups(plan: Plan, variables: Variables): Set<Variabl
     for (const leaf of group) supports.set(leaf, support);
   }
   const callbacks = pendingCallbacksOf(graph).map(
-    (callback) => new Set([...supportOf(leavesIn(formulas.of(callback))), ...variables.listed()]),
+    (callback) => new Set([...supportOf(leavesIn(formulas.of(callback))), ...variables.ofOwnCode()]),
   );
-  return [...new Set(sites.map(supportOf)), ...callbacks];
+  return [...variables.ofFiles().map(({ linked }) => linked), ...new Set(sites.map(supportOf)), ...callbacks];
 }

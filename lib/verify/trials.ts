@@ -10,6 +10,8 @@ import { inspectApplication } from '../install.js';
 import { Evaluations } from '../plan/evaluations.js';
 import { Diagnosis } from '../report/diagnosis.js';
 import { planModules, problemsOf, wire } from '../steps.js';
+import { warningsOf } from '../warnings/warnings.js';
+import type { ProfileFiles } from './profile-files.js';
 import { valueRequestsOf } from '../wiring/consumers.js';
 import type { VerifyOptions } from './options.js';
 import { keyOf } from './problem-key.js';
@@ -36,7 +38,6 @@ export function withProperties(environment: Environment, properties: [string, un
     config,
     variable: (name) => overlay.apply(name, environment.variable(name)),
     trees: () => [...sources.trees(), overlay.tree],
-    warn: undefined,
   });
 }
 
@@ -44,7 +45,10 @@ export function withProperties(environment: Environment, properties: [string, un
 export class Trials {
   /** What failed on a made-up value, or read the configuration, and so is not covered. */
   readonly notVaried = new Set<string>();
-  private readonly baseline: Evaluations;
+  /** The warnings about values that are not made up, by their ids. */
+  readonly warnings = new Map<string, string>();
+  /** For each choice of files, the evaluations with no property or package changed. */
+  private readonly baselines = new Map<Environment, Evaluations>();
   private readonly readByCallbacks: Observation[] = [];
   private hasCalled = false;
 
@@ -54,12 +58,11 @@ export class Trials {
     private readonly environment: Environment,
     private readonly variables: Variables,
     private readonly options: VerifyOptions,
-  ) {
-    this.baseline = new Evaluations(this.environmentOf(new Map()));
-  }
+    private readonly files: ProfileFiles,
+  ) {}
 
   async holds(rule: Rule, combination: Combination): Promise<boolean> {
-    return (await this.evaluationsOf(combination).decide([rule])) === true;
+    return (await (await this.evaluationsOf(combination)).decide([rule])) === true;
   }
 
   profilesOf(combination: Combination): readonly string[] {
@@ -69,21 +72,25 @@ export class Trials {
   }
 
   async findings(combination: Combination): Promise<Finding[]> {
-    const environment = this.environmentOf(combination);
+    const { failure } = await this.files.under(this.environmentOf(combination));
+    if (failure) return [{ key: failure, message: () => failure }];
+    const evaluations = await this.evaluationsOf(combination);
+    const { environment } = evaluations;
     // The graph holds what each function gave when it was first called, which it may not give here.
     const isStale = this.readByCallbacks.some(({ value, read }) => !isDeepStrictEqual(read(environment), value));
     const findings = await this.plan(
       isStale ? await inspectApplication(this.root) : this.app,
       combination,
-      environment,
+      evaluations,
     );
     return findings.length > 0 && this.hasCalled && !isStale
-      ? this.plan(await inspectApplication(this.root), combination, environment)
+      ? this.plan(await inspectApplication(this.root), combination, evaluations)
       : findings;
   }
 
-  private async plan(app: Application, combination: Combination, environment: Environment): Promise<Finding[]> {
-    const decided = await planModules(app, this.evaluationsOf(combination, environment));
+  private async plan(app: Application, combination: Combination, evaluations: Evaluations): Promise<Finding[]> {
+    const { environment } = evaluations;
+    const decided = await planModules(app, evaluations);
     const wiring = wire(app, decided.plan);
     const problems = problemsOf(decided, wiring, { thorough: true });
     for (const { subject, observations, failure } of decided.calls) {
@@ -101,6 +108,9 @@ export class Trials {
     const isMadeUp = [...combination].some(
       ([variable, choice]) => variable.kind !== 'profile' && choice !== AS_CONFIGURED && !listed.includes(variable),
     );
+    if (!isMadeUp && givenOf(combination, 'profile').length < 2)
+      for (const { id, message } of warningsOf(decided, [environment], this.environment))
+        this.warnings.set(id, message);
     const diagnosis = new Diagnosis(decided.plan);
     const inconclusive = isMadeUp ? problems.filter((problem) => problem.kind === 'failure' && problem.custom) : [];
     for (const problem of inconclusive) {
@@ -125,23 +135,28 @@ export class Trials {
   }
 
   /** A rule that reads nothing of what the combination changes keeps its first evaluation. */
-  private evaluationsOf(combination: Combination, environment = this.environmentOf(combination)): Evaluations {
+  private async evaluationsOf(combination: Combination): Promise<Evaluations> {
+    const { environment: configured } = await this.files.under(this.environmentOf(combination));
+    const baseline = this.baselines.get(configured) ?? new Evaluations(this.environmentOf(new Map(), configured));
+    this.baselines.set(configured, baseline);
     const changed = new Set(
       [...combination].flatMap(([variable, choice]) => (choice === AS_CONFIGURED ? [] : [variable])),
     );
     const isUntouched = (rule: Rule): boolean => !this.variables.of([rule]).some((variable) => changed.has(variable));
-    return new Evaluations(environment, (rule) =>
-      (rule.custom ? changed.size === 0 : isUntouched(rule)) ? this.baseline.of(rule) : undefined,
+    return new Evaluations(this.environmentOf(combination, configured), (rule) =>
+      (rule.custom ? changed.size === 0 : isUntouched(rule)) ? baseline.of(rule) : undefined,
     );
   }
 
-  private environmentOf(combination: Combination): Environment {
-    const { sources } = withProperties(this.environment, givenOf(combination, 'property'));
+  /** `configured` is the configuration with the right files for the combination's profiles. */
+  private environmentOf(combination: Combination, configured = this.environment): Environment {
+    const { sources } = withProperties(configured, givenOf(combination, 'property'));
+    const { profiles } = this.environment.sources;
     const active = this.options.profiles ?? givenOf(combination, 'profile').map(([name]) => name);
     const isConfigured = this.variables.profilesAreFixed && !this.options.profiles;
     return new Environment({
       ...sources,
-      profiles: isConfigured ? sources.profiles : { ...sources.profiles, active, exact: true },
+      profiles: isConfigured ? profiles : { ...profiles, active, exact: true },
       assumedPackages: new Map(givenOf(combination, 'package') as [string, boolean][]),
     });
   }

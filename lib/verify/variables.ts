@@ -1,8 +1,9 @@
 import { leavesOf, type Input, type Rule } from '../declarations/rules.js';
 import type { Environment } from '../environment/environment.js';
 import { ACTIVE_PROFILES, groupOf } from '../environment/profiles.js';
-import { canonical, segmentsOf, spellingsOf } from '../environment/property-names.js';
+import { pathOf, segmentsOf, spellingsOf } from '../environment/property-names.js';
 import { BOOLEAN_TEXTS, isSet } from '../environment/values.js';
+import { isVariableOf } from '../environment/variable-names.js';
 import type { VerifyOptions } from './options.js';
 
 /** Leaves a variable as the application is configured. */
@@ -23,15 +24,27 @@ export type Combination = ReadonlyMap<Variable, unknown>;
 
 const inputsOf = (rules: readonly Rule[]): Input[] =>
   leavesOf(rules).flatMap((rule) => (rule.kind === 'environment' ? rule.inputs : []));
-const pathOf = (name: string): string[] => segmentsOf(name).map(canonical);
 const keyOf = ({ kind, name }: Pick<Input, 'kind' | 'name'>): string =>
   `${kind} ${kind === 'property' ? pathOf(name).join('.') : name}`;
 
 /** The entry of an option that sets a property, in whichever spelling. */
 function entryFor<T>(name: string, given: Readonly<Record<string, T>> = {}): [string, T] | undefined {
-  const isName = (key: string): boolean =>
-    pathOf(key).join() === pathOf(name).join() || spellingsOf(name).variables.includes(key);
+  const isName = (key: string): boolean => pathOf(key).join() === pathOf(name).join() || isVariableOf(key, name);
   return Object.entries(given).find(([key]) => isName(key));
+}
+
+export function areProfilesFixed({ sources }: Environment, { profiles, fixed, values }: VerifyOptions): boolean {
+  return (
+    profiles !== undefined ||
+    isSet(sources.profiles.active) ||
+    [fixed, values].some((given) => entryFor(ACTIVE_PROFILES, given))
+  );
+}
+
+/** The profiles that have a file of `configFiles()`, and those among them whose file changes a property. */
+export interface FileProfiles {
+  readonly all: readonly string[];
+  readonly changing: (property: string) => readonly string[];
 }
 
 export class Variables {
@@ -41,22 +54,28 @@ export class Variables {
   constructor(
     private readonly environment: Environment,
     private readonly options: VerifyOptions,
+    private readonly files: FileProfiles,
   ) {}
 
   get profilesAreFixed(): boolean {
-    const { profiles, fixed, values } = this.options;
-    return (
-      profiles !== undefined ||
-      isSet(this.environment.sources.profiles.active) ||
-      [fixed, values].some((given) => entryFor(ACTIVE_PROFILES, given))
-    );
+    return areProfilesFixed(this.environment, this.options);
   }
 
   all(): Variable[] {
     return [...this.byKey.values()];
   }
 
-  /** Those whose values the caller listed. The application's own code may read any of them. */
+  /** The profiles that have a file, and so may change any property. */
+  ofFiles(): Variable[] {
+    return this.files.all.flatMap((name) => this.byKey.get(keyOf({ kind: 'profile', name })) ?? []);
+  }
+
+  /** Those that the application's own code may be reading. */
+  ofOwnCode(): Variable[] {
+    return [...this.listed(), ...this.ofFiles()].flatMap(({ linked }) => [...linked]);
+  }
+
+  /** Those whose values the caller listed. */
   listed(): Variable[] {
     return this.all().filter(({ kind, name }) => kind === 'property' && entryFor(name, this.options.values));
   }
@@ -74,7 +93,7 @@ export class Variables {
       (leaf) => leaf.kind === 'environment' && leaf.custom && leaf.inputs.length === 0,
     );
     const named = inputsOf([rule]).flatMap((input) => [...(this.byKey.get(keyOf(input))?.linked ?? [])]);
-    return isOpaque ? [...named, ...this.listed()] : named;
+    return isOpaque ? [...named, ...this.ofOwnCode()] : named;
   }
 
   /** Takes in what more rules read. */
@@ -87,7 +106,8 @@ export class Variables {
       values: [],
       holdsFor: () => true,
     }));
-    for (const input of [...inputsOf([...new Set(rules)]), ...listed]) {
+    const ofFiles = this.files.all.map((name): Input => ({ kind: 'profile', name }));
+    for (const input of [...ofFiles, ...inputsOf([...new Set(rules)]), ...listed]) {
       const { kind, name } = input;
       const variable = this.byKey.get(keyOf(input)) ?? {
         kind,
@@ -113,6 +133,11 @@ export class Variables {
         if (other) variable.linked.add(other);
       }
     }
+    for (const { kind, name, linked } of this.files.all.length > 0 ? this.byKey.values() : []) {
+      const changing = kind === 'property' ? this.files.changing(name) : [];
+      for (const profile of this.ofFiles())
+        if (changing.includes(profile.name)) for (const other of profile.linked) linked.add(other);
+    }
   }
 
   private namesBoundTo({ kind, name }: Variable): Iterable<string> {
@@ -135,7 +160,7 @@ export class Variables {
     if (listed) return [...listed[1]];
 
     const tests = [...inputs].filter((input) => input.kind === 'property');
-    const signature = (value: unknown): string => tests.map((test) => attempt(() => test.holdsFor(value))).join();
+    const signature = (value: unknown): string => tests.map((test) => test.holdsFor(value) ?? 'error').join();
     const choices = new Map<string, unknown>([[signature(this.environment.property(name).value), AS_CONFIGURED]]);
     const other = signature('other').includes('error') ? [] : ['other'];
     for (const value of [
@@ -148,14 +173,6 @@ export class Variables {
       if (!choices.has(signature(value))) choices.set(signature(value), value);
     }
     return [...choices.values()];
-  }
-}
-
-function attempt(test: () => boolean): boolean | 'error' {
-  try {
-    return test();
-  } catch {
-    return 'error';
   }
 }
 

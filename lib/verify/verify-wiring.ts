@@ -1,7 +1,11 @@
 import type { ModuleEntry } from '../api/modules/when.js';
 import { at } from '../declarations/checks.js';
 import { leavesOf } from '../declarations/rules.js';
-import { flattened } from '../environment/overlay.js';
+import type { Application } from '../application.js';
+import { Environment } from '../environment/environment.js';
+import { isStrict, strictRefusal } from '../warnings/warnings.js';
+import { ProfileFiles } from './profile-files.js';
+import { flattened, Overlay } from '../environment/overlay.js';
 import { isSet } from '../environment/values.js';
 import { describe, readAll, subjectsOf, type Graph, type Subject } from '../graph/graph.js';
 import { inspectApplication } from '../install.js';
@@ -11,7 +15,7 @@ import { interactingGroups } from './groups.js';
 import { ruledOutBy, type VerifyOptions } from './options.js';
 import { MAX_COMBINATIONS, Search, type Found } from './search.js';
 import { givenOf, Trials, withProperties } from './trials.js';
-import { Variables } from './variables.js';
+import { areProfilesFixed, Variables } from './variables.js';
 
 /** A fault, with a smallest change to the present configuration that brings it out. */
 export interface WiringProblem {
@@ -31,6 +35,8 @@ export interface VerifyResult {
   problems: WiringProblem[];
   /** What could not be varied. A fault that depends on one of these may have been missed. */
   notVaried: string[];
+  /** Present only if something in the configuration is in doubt. With `strict`, they are a problem too. */
+  warnings?: string[];
 }
 
 function unvariedIn(graph: Graph): string[] {
@@ -60,11 +66,24 @@ export async function verifyWiring(rootModule: ModuleEntry, given: VerifyOptions
     ...given,
     fixed: Object.fromEntries(Object.entries(given.fixed ?? {}).flatMap(([name, value]) => flattened(name, value))),
   };
-  const app = await inspectApplication(rootModule);
+  const fixed = Object.entries(options.fixed);
+  const inspect = (profiles: readonly string[] | undefined): Promise<Application> =>
+    inspectApplication(rootModule, { properties: new Overlay(fixed), profiles });
+  const load = async (application: Application): Promise<Environment> =>
+    withProperties(await loadEnvironment(application), fixed);
+  const app = await inspect(options.profiles);
   const { graph } = app.reader;
-  const environment = withProperties(await loadEnvironment(app), Object.entries(options.fixed));
-  const variables = new Variables(environment, options);
-  const trials = new Trials(rootModule, app, environment, variables, options);
+  const environment = await load(app);
+  const { sources } = environment;
+  const files = new ProfileFiles(environment, async (profiles) => load(await inspect(profiles)));
+  const areFixed = areProfilesFixed(environment, options);
+  const changing = areFixed
+    ? () => []
+    : await files.changes(
+        (active) => new Environment({ ...sources, profiles: { ...sources.profiles, active, exact: true } }),
+      );
+  const variables = new Variables(environment, options, { all: files.profiles, changing });
+  const trials = new Trials(rootModule, app, environment, variables, options, files);
   const search = new Search(trials, variables, never, options.onProgress);
 
   // A combination may call an importWhen or a factory, which brings conditions of its own.
@@ -98,5 +117,9 @@ export async function verifyWiring(rootModule: ModuleEntry, given: VerifyOptions
     notVaried.add(`${names} interact in more than ${MAX_COMBINATIONS} ways, and only the smallest were tried`);
   if (isFixedInCode && variables.all().some(({ kind }) => kind === 'profile'))
     notVaried.add('The profiles are fixed by profiles.active in forRoot()');
-  return { ok: problems.length === 0, checked: search.checked, problems, notVaried: [...notVaried] };
+  const warnings = [...trials.warnings.values()];
+  if (warnings.length > 0 && isStrict(app.options?.settings, environment))
+    problems.push({ message: strictRefusal(warnings).message, properties: {}, profiles: [] });
+  const result = { ok: problems.length === 0, checked: search.checked, problems, notVaried: [...notVaried] };
+  return warnings.length > 0 ? { ...result, warnings } : result;
 }

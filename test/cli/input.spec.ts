@@ -14,6 +14,7 @@ it('lists its commands and options under --help', () => {
     '--profile',
     '--export',
     '--options',
+    '--strict',
     '--json',
     '--help',
   ]);

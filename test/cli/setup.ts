@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll } from '@jest/globals';
 import ts from 'typescript';
@@ -35,7 +35,10 @@ function compile(name, type, module) {
   }
 }
 
-export const write = (file, text) => writeFileSync(join(folder, file), text);
+export function write(file, text) {
+  mkdirSync(dirname(join(folder, file)), { recursive: true });
+  writeFileSync(join(folder, file), text);
+}
 
 /** Runs the command in that project, with no variables but the given ones. */
 export function cli(line, env = {}) {

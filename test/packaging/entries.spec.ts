@@ -62,6 +62,12 @@ describe('without @nestjs/testing', () => {
     expect(output).toContain(`Cannot find package '@nestjs/testing'`);
   });
 
+  it('does not bring yaml along either, and says that the files entry needs it', () => {
+    const { status, output } = attempt(production, ['node', '--eval', `import('nestjs-conditional/files')`]);
+    expect(status).toBe(1);
+    expect(output).toContain(`Cannot find package 'yaml'`);
+  });
+
   it('has main typings that compile with skipLibCheck off, and name no test framework', () => {
     const folder = project(join(production, 'typings'), {
       'tsconfig.json': tsconfig({ skipLibCheck: false, noEmit: true, types: [] }),

@@ -1,7 +1,8 @@
 import { checkOptions, isAnything, isFlag, type Check } from '../../declarations/checks.js';
 import type { EnvironmentRule, Input, Verdict } from '../../declarations/rules.js';
 import type { Environment } from '../../environment/environment.js';
-import type { Property } from '../../environment/property-lookup.js';
+import { describeProperty, placeOf, type Property } from '../../environment/property-lookup.js';
+import { meansOff, switchWordOf } from '../../environment/switches.js';
 import { spellingsOf, withPrefix } from '../../environment/property-names.js';
 import { BOOLEAN_WORD_LIST, booleanOf, isSet, textOf, withoutLeftovers } from '../../environment/values.js';
 import { ConfigurationError, DeclarationError } from '../../errors.js';
@@ -15,7 +16,7 @@ type Names = string | readonly string[];
 export interface PropertyOptions {
   /** Put before each name, with a dot. */
   prefix?: string;
-  /** The value that it must have, or any of a list. Without this, any value but false, 0, no and off will do. */
+  /** The value that it must have, or any of a list. Without this, any value will do that is not a word for off, such as false or disabled. */
   havingValue?: Expected | readonly Expected[];
   /** Holds when the property is not set. */
   matchIfMissing?: boolean;
@@ -47,24 +48,30 @@ function namesOf(names: unknown, prefix?: string): string[] {
 const quoted = (values: readonly unknown[], separator: string): string =>
   values.map((value) => JSON.stringify(value)).join(separator);
 
-function equals(value: unknown, expected: Expected): boolean {
+/** What is off without `havingValue` is off with it too. Only a boolean word is on. */
+const booleanIn = (name: string, value: unknown): boolean | undefined =>
+  switchWordOf(name, value) === false ? false : booleanOf(value);
+
+function equals({ name, value }: Property, expected: Expected): boolean {
   return typeof expected === 'boolean'
-    ? booleanOf(value) === expected
+    ? booleanIn(name, value) === expected
     : textOf(value)?.toLowerCase() === textOf(expected)?.toLowerCase();
 }
 
 /** A value is shown only if it is a boolean word, or stands in the code. */
-function describe({ name, value, source }: Property, expected: readonly Expected[]): string {
+function describe(property: Property, expected: readonly Expected[]): string {
+  const { name, value } = property;
   const variable = spellingsOf(name).usualVariable;
   if (value === undefined)
     return `property "${name}" is not set${variable === name ? '' : ` (also looked for ${variable})`}`;
-  const match = expected.find((candidate) => equals(value, candidate));
-  const shown = booleanOf(value) === undefined ? match : textOf(value);
+  const match = expected.find((candidate) => equals(property, candidate));
+  const shown = switchWordOf(name, value) === undefined ? match : textOf(value);
   const wanted =
     expected.length > 0 && match === undefined
       ? `${shown === undefined ? ', but not to' : ', not'} ${quoted(expected, ' or ')}`
       : '';
-  return `property "${name}"${source === name ? '' : ` (from ${source})`} is ${shown === undefined ? 'set' : `"${shown}"`}${wanted}`;
+  const state = shown !== undefined ? `"${shown}"` : meansOff(name, value) ? 'set, but to nothing usable' : 'set';
+  return `property ${describeProperty(property)} is ${state}${wanted}`;
 }
 
 /** The verdict on one property. It is put into words only when somebody reads the report. */
@@ -102,7 +109,13 @@ class PropertyRule implements EnvironmentRule {
       kind: 'property',
       name,
       values: this.expected.map(String),
-      holdsFor: (value) => this.verdictOn({ name, value, source: name }).matched,
+      holdsFor: (value) => {
+        try {
+          return this.verdictOn({ name, value, source: name }).matched;
+        } catch {
+          return undefined;
+        }
+      },
     }));
   }
 
@@ -118,26 +131,28 @@ class PropertyRule implements EnvironmentRule {
     };
   }
 
-  private holdsFor(value: unknown): boolean {
+  private holdsFor(name: string, value: unknown): boolean {
     if (value === undefined) return this.whenUnset;
     return (
       this.whenSet &&
-      (this.expected.length > 0 ? this.expected.some((item) => equals(value, item)) : booleanOf(value) !== false)
+      (this.expected.length > 0 ? this.expected.some((item) => equals({ name, value }, item)) : !meansOff(name, value))
     );
   }
 
   private verdictOn(property: Property): PropertyVerdict {
-    const { name, value, source } = property;
-    const matched = this.holdsFor(value);
+    const { name, value } = property;
+    const matched = this.holdsFor(name, value);
     const cleaned = withoutLeftovers(value);
-    if (cleaned !== undefined && this.holdsFor(isSet(cleaned) ? cleaned : undefined) !== matched) {
+    if (cleaned !== undefined && this.holdsFor(name, isSet(cleaned) ? cleaned : undefined) !== matched) {
       throw new ConfigurationError(
-        `quotes or a comment are part of the value of "${name}", and change its meaning. Remove them from ${source}.`,
+        `quotes or a comment are part of the value of "${name}", and change its meaning. Remove them from ${placeOf(property)}.`,
       );
     }
     const wantsBoolean = this.expected.some((item) => typeof item === 'boolean');
-    if (!matched && wantsBoolean && value !== undefined && booleanOf(value) === undefined)
-      throw new ConfigurationError(`the property "${name}" is not a boolean. Set ${source} to ${BOOLEAN_WORD_LIST}.`);
+    if (!matched && wantsBoolean && value !== undefined && booleanIn(name, value) === undefined)
+      throw new ConfigurationError(
+        `the property "${name}" is not a boolean. Set ${placeOf(property)} to ${BOOLEAN_WORD_LIST}.`,
+      );
     return new PropertyVerdict(matched, property, this.expected);
   }
 }

@@ -1,6 +1,8 @@
 import type { StandardSchema } from '../../binding/by-schema.js';
 import { checkOptions } from '../../declarations/checks.js';
 import { declareClass } from '../../declarations/class-declaration.js';
+import { VALUE_TYPES, type ValueType } from '../../environment/conversion.js';
+import { isRecord } from '../../environment/values.js';
 import { DeclarationError } from '../../errors.js';
 import { classDecorator } from '../decorators.js';
 import { makeInjectable } from './configuration.decorator.js';
@@ -8,7 +10,12 @@ import { makeInjectable } from './configuration.decorator.js';
 export interface ConfigurationPropertiesOptions {
   /** Any Standard Schema, such as one of Zod or Valibot. */
   schema?: StandardSchema;
+  /** The types that an initialiser cannot show, by the path of a field: `{ timeout: 'duration', 'body.limit': 'size' }`. */
+  types?: Readonly<Record<string, ValueType>>;
 }
+
+const areTypes = (value: unknown): boolean =>
+  isRecord(value) && Object.values(value).every((type) => VALUE_TYPES.includes(type as ValueType));
 
 const isSchema = (value: unknown): boolean =>
   typeof (value as Partial<StandardSchema> | null)?.['~standard']?.validate === 'function';
@@ -27,12 +34,15 @@ export function ConfigurationProperties(prefix: string, options: ConfigurationPr
   return classDecorator('ConfigurationProperties', (type) => {
     const path = typeof prefix === 'string' ? prefix.trim().replace(/\.$/, '') : '';
     if (path === '') throw new DeclarationError('it needs a prefix, such as "mail".');
-    checkOptions(options, { schema: [isSchema, 'a Standard Schema, such as one of Zod or Valibot'] });
+    checkOptions(options, {
+      schema: [isSchema, 'a Standard Schema, such as one of Zod or Valibot'],
+      types: [areTypes, `an object whose values are each one of ${VALUE_TYPES.join(', ')}`],
+    });
     if (type.length > 0)
       throw new DeclarationError(
         'its constructor may take no arguments, since its fields come from the configuration.',
       );
-    declareClass(type).properties = { prefix: path, schema: options.schema };
+    declareClass(type).properties = { prefix: path, ...options };
     makeInjectable(type);
   });
 }

@@ -22,6 +22,8 @@ export interface ConditionalModuleOptions extends ConditionalMembers {
   async?: AsyncOptions;
   /** Logs the condition report at startup, as the property `conditional.debug` does. */
   debug?: boolean;
+  /** Makes the warnings about the configuration one error that stops the start, as the property `conditional.strict` does. */
+  strict?: boolean;
 }
 
 export const MEMBERS = { imports: isList, providers: isList, controllers: isList, factories: isList };
@@ -42,10 +44,12 @@ export function checkRootOptions(options: ConditionalModuleOptions): void {
     discoverAutoConfigurations: isFlag,
     async: [isRecord, 'an object, such as { concurrency: 4 }'],
     debug: isFlag,
+    strict: isFlag,
   });
   checkOptions(options.profiles ?? {}, {
     active: isNames,
     default: isNames,
+    nodeEnv: isFlag,
     groups: [
       (groups) => isRecord(groups) && Object.values(groups).every(areNames),
       'an object of lists of profile names',

@@ -153,7 +153,7 @@ describe('an unset key', () => {
     ['payments.stripe.key', { payments: { strpie: { key: 'x' } } }, 'payments.strpie.key'],
     ['payments.stripe.key', { payment: { stripe: { key: 'x' } } }, 'payment.stripe.key'],
     ['payments.stripe.key', { PAYMENT_STRIPE_KEY: 'x' }, 'PAYMENT_STRIPE_KEY'],
-    ['payments.stripe.key', { PAYMENTS__STRIPE__KEY: 'x' }, 'PAYMENTS__STRIPE__KEY'],
+    ['payments.stripe.key', { 'PAYMENTS-STRIPE-KEY': 'x' }, 'PAYMENTS-STRIPE-KEY'],
     ['cache.enabled', { cache: { enable: true } }, 'cache.enable'],
     ['payments.stripe', { payments: { strpie: { key: 'x' } } }, 'payments.strpie'],
   ])('%s suggests the near miss in %j', async (name, config, suggestion) => {

@@ -1,0 +1,6 @@
+/** The byte order of text in UTF-16, which PowerShell writes. Without a byte-order mark, ASCII shows it by its zeros. */
+export function utf16Of(bytes: Uint8Array): 'le' | 'be' | undefined {
+  const [first, second] = bytes;
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'le';
+  return (first === 0xfe && second === 0xff) || (first === 0 && second) ? 'be' : undefined;
+}

@@ -1,0 +1,24 @@
+// Variables that whoever configures an application did not set, though their names may look like its properties.
+
+const OF_SHELL = new RegExp(
+  '^(USER(NAME|PROFILE|DOMAIN)?|LOGNAME|HOME(DRIVE|PATH)?|PATH(EXT)?|SHELL|SHLVL|(OLD)?PWD|HOSTNAME|MAIL|LANG(UAGE)?|' +
+    '(COLOR)?TERM|TERM_PROGRAM\\w*|TE?MP|TMPDIR|EDITOR|VISUAL|PAGER|BROWSER|DISPLAY|COLUMNS|LINES|UID|PS[1-4]|OS|COMSPEC|' +
+    'WINDIR|(LOCAL)?APPDATA|PUBLIC|PROMPT|INIT_CWD|COLOR|NODE|(NODE|YARN)_VERSION|SSH_(AUTH_SOCK|CLIENT|CONNECTION|TTY)|' +
+    '(LC|XDG|npm)_\\w+|Path|_)$',
+);
+
+/** Kubernetes gives each pod `REDIS_PORT=tcp://…` and `REDIS_PORT_6379_TCP…` for a service named redis. */
+export function isServiceLink(name: string, value: unknown): boolean {
+  if (!name.includes('_PORT') || typeof value !== 'string') return false;
+  return name.endsWith('_PORT')
+    ? /^(tcp|udp|sctp):\/\/([\d.]+|\[[\da-f:.]+\]):\d+$/.test(value)
+    : /_PORT_\d+_(TCP|UDP|SCTP)(_PROTO|_PORT|_ADDR)?$/.test(name);
+}
+
+/** Whether the shell or Kubernetes set a variable. `get` gives the value of any. */
+export function isForeignVariable(name: string, get: (name: string) => unknown): boolean {
+  if (OF_SHELL.test(name) || isServiceLink(name, get(name))) return true;
+  // People name their own variables like these too, so the link beside them has to show whose they are.
+  const [, service] = /^(.+)_SERVICE_(HOST|PORT(_\w+)?)$/.exec(name) ?? [];
+  return service !== undefined && isServiceLink(`${service}_PORT`, get(`${service}_PORT`));
+}

@@ -1,0 +1,83 @@
+import { ConfigService } from '@nestjs/config';
+import { at, checkOptions, isName, type Check } from '../declarations/checks.js';
+import { Environment } from '../environment/environment.js';
+import { fileLoaders, type FileContext } from '../environment/file-context.js';
+import { Folder } from './folder.js';
+import { emptySection, fileError, find, merge, type Section } from './nodes.js';
+import { Resolver } from './resolver.js';
+
+export interface ConfigFilesOptions {
+  /** The folder, from the working directory. `config` unless given. */
+  dir?: string;
+  /** The name of the base file, without its extension. `application` unless given. */
+  name?: string;
+}
+
+const isFileName: Check = [
+  (value) => typeof value === 'string' && /^[^/\\]+$/.test(value) && !/\.(ya?ml|json)$/i.test(value),
+  'the name of a file, without a folder or an extension',
+];
+
+/** For an application without `ConditionalModule.forRoot()`, whose profiles come from the variables and the base file. */
+const WITHOUT_BOOT: FileContext = {
+  profilesWith(base) {
+    const sources = { service: 'stock', trees: () => [base], profiles: {}, findPackage: () => undefined } as const;
+    return new Environment({ ...sources, config: new ConfigService(base) }).resolveProfiles().inFileOrder;
+  },
+  variable: (name) => process.env[name],
+  onLoaded: () => undefined,
+};
+
+/** The profiles have picked the file by the time that it is read. */
+function refuseProfileSettings(file: Section): void {
+  const setting = ['active', 'default', 'groups'].map((key) => find(file, `profiles.${key}`)).find(Boolean)?.node;
+  if (setting)
+    throw fileError(
+      setting.place,
+      "a profile's file cannot choose the profiles. Use profiles.groups in the base file.",
+    );
+}
+
+function load(dir: string, name: string, context: FileContext): Record<string, unknown> {
+  const variable = (each: string): unknown => context.variable(each);
+  const folder = new Folder(dir);
+  const base = folder.read(name);
+  let merged = base ?? emptySection(name);
+  // The rest of the base file may have placeholders that only a profile's file fills.
+  const settings = find(merged, 'profiles');
+  const ofBase = settings ? { profiles: new Resolver(merged, variable).valueOf(settings.node, settings.path) } : {};
+  const available = folder.profilesOf(name);
+  const profiles = context.profilesWith(ofBase).filter((profile) => available.has(profile));
+  for (const profile of profiles) {
+    const file = folder.read(`${name}-${profile}`) as Section;
+    refuseProfileSettings(file);
+    merged = merge(merged, file);
+  }
+
+  const resolver = new Resolver(merged, variable);
+  const values = resolver.valueOf(merged, '') as Record<string, unknown>;
+  const warning =
+    base || available.size > 0 || folder.isEmpty
+      ? undefined
+      : `No file in ${folder.path} is named ${name}, so configFiles() loads nothing. Rename the base file, or give the option "name".`;
+  context.onLoaded({ available, profiles, origins: resolver.origins, warning });
+  // ConfigModule copies the top-level keys by assignment, which would make a prototype of this one.
+  return Object.hasOwn(values, '__proto__')
+    ? Object.defineProperty(values, '__proto__', { enumerable: false })
+    : values;
+}
+
+/**
+ * A config loader that reads `config/application.yml`, and then `application-<profile>.yml` for each active profile.
+ * Variables override their keys, and fill their placeholders.
+ *
+ * @example
+ * ConfigModule.forRoot({ isGlobal: true, load: [configFiles()] });
+ */
+export function configFiles(options: ConfigFilesOptions = {}): () => Record<string, unknown> {
+  at('configFiles()', () => checkOptions(options, { dir: isName, name: isFileName }));
+  const { dir = 'config', name = 'application' } = options;
+  const loader = (): Record<string, unknown> => load(dir, name, fileLoaders.context ?? WITHOUT_BOOT);
+  (fileLoaders.loaders ??= new WeakSet()).add(loader);
+  return loader;
+}

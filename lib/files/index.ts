@@ -1,0 +1,1 @@
+export { configFiles, type ConfigFilesOptions } from './config-files.js';

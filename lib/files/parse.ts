@@ -1,0 +1,122 @@
+import { isAlias, isMap, isScalar, isSeq, type ParsedNode, type Scalar as YamlScalar, type YAMLMap } from 'yaml';
+import { MAX_DEPTH, MAX_PATH_LENGTH, MAX_VALUES } from './limits.js';
+import { emptySection, fileError, type Node, type Scalar, type Section } from './nodes.js';
+import { parseSyntax, tooDeep, tooMany, type ParsedFile } from './syntax.js';
+
+/** A number stays text where it would lose digits: a long id, or a code with zeros in front. */
+function valueOf({ value, source = '', type }: YamlScalar): Scalar['value'] {
+  if (value === null) return source === '' && type === 'PLAIN' ? undefined : null;
+  if (typeof value === 'bigint')
+    return /^[+-]?0\d/.test(source) || !Number.isSafeInteger(Number(value)) ? source : Number(value);
+  // An id such as 1234e567 is written like a number that is too large.
+  if (typeof value === 'number') return Number.isFinite(value) || /^[+-]?\./.test(source) ? value : source;
+  return typeof value === 'string' || typeof value === 'boolean' ? value : source;
+}
+
+/** `a.b[0]` is the path a, b, 0. As in Spring, `[example.com]` is one key with its dot. */
+function stepsOf(key: string): (string | number)[] {
+  if (!/^(?:[^.[\]]+|\[[^[\]]+\])(?:\.[^.[\]]+|\.?\[[^[\]]+\])*$/.test(key)) return [key];
+  return (key.match(/[^.[\]]+|\[[^[\]]+\]/g) ?? []).map((step, index) =>
+    index > 0 && /^\[\d+\]$/.test(step) ? Number(step.slice(1, -1)) : step.replace(/^\[|\]$/g, ''),
+  );
+}
+
+/** Puts a node at a path. Two sections at one path join, as `db.url` and `db:` do. */
+function insert(parent: Node, [step, ...rest]: readonly (string | number)[], node: Node, key: string): void {
+  const isIndex = typeof step === 'number';
+  const clash = (): Error =>
+    fileError(node.place, `the key "${key}" is given twice, or both as a value and as a section. Keep one.`);
+  if (parent.kind !== (isIndex ? 'list' : 'section')) throw clash();
+  if (parent.kind === 'list' && (step as number) > parent.items.length)
+    throw fileError(node.place, `the key "${key}" leaves a gap in its list. Number the items from 0, in order.`);
+  const old = parent.kind === 'list' ? parent.items[step as number] : (parent as Section).entries.get(step as string);
+  const { place } = node;
+  const child =
+    rest.length === 0
+      ? node
+      : (old ?? (typeof rest[0] === 'number' ? { kind: 'list' as const, place, items: [] } : emptySection(place)));
+  if (old && rest.length === 0) {
+    if (old.kind !== 'section' || node.kind !== 'section') throw clash();
+    for (const [name, entry] of node.entries) insert(old, [name], entry, `${key}.${name}`);
+    return;
+  }
+  if (parent.kind === 'list') parent.items[step as number] = child;
+  else (parent as Section).entries.set(step as string, child);
+  if (rest.length > 0) insert(child, rest, node, key);
+}
+
+/** Turns what the parser gave into nodes. Each alias is copied, and counts against the limits. */
+class NodeReader {
+  private count = 0;
+  private pathLength = 0;
+  private readonly anchors = new Map<string, ParsedNode>();
+  private readonly targets = new Map<ParsedNode, ParsedNode>();
+
+  constructor(private readonly placeAt: ParsedFile['placeAt']) {}
+
+  /** `place` is that of its key, where it has one. */
+  read(parsed: ParsedNode | null, place: string, depth: number, isCopy = false): Node {
+    if (depth > MAX_DEPTH) throw tooDeep(place);
+    this.count += 1 + (isScalar(parsed) ? Math.floor(parsed.source.length / 100) : 0);
+    if (this.count > MAX_VALUES) throw tooMany(place);
+    if (isAlias(parsed)) return this.read(this.targetOf(parsed, parsed.source, place), place, depth, true);
+    if (parsed?.anchor && !isCopy) this.anchors.set(parsed.anchor, parsed);
+    if (isMap(parsed)) return this.section(parsed, place, depth, isCopy);
+    if (isSeq(parsed)) {
+      const items = parsed.items.map((item) =>
+        this.read(item, item.range ? this.placeAt(item.range[0]) : place, depth + 1, isCopy),
+      );
+      return { kind: 'list', place, items };
+    }
+    return {
+      kind: 'scalar',
+      place,
+      value: parsed ? valueOf(parsed) : undefined,
+      isQuoted: !!parsed && parsed.type !== 'PLAIN',
+    };
+  }
+
+  /** An anchor may be given again later, so an alias keeps what it first stood for. */
+  private targetOf(alias: ParsedNode, anchor: string, place: string): ParsedNode {
+    const target = this.targets.get(alias) ?? this.anchors.get(anchor);
+    if (!target)
+      throw fileError(place, 'a value begins with "*", but no anchor has that name. Put the value in quotes.');
+    this.targets.set(alias, target);
+    return target;
+  }
+
+  private section(map: YAMLMap.Parsed, place: string, depth: number, isCopy: boolean): Section {
+    const section = emptySection(place);
+    const merged: Node[] = [];
+    for (const { key, value } of map.items) {
+      const at = key.range ? this.placeAt(key.range[0]) : place;
+      if (!isScalar(key)) throw fileError(at, 'a key is not text. Put a value that begins with "{" in quotes.');
+      const steps = stepsOf(key.source);
+      this.pathLength += key.source.length;
+      if (this.pathLength > MAX_PATH_LENGTH)
+        throw fileError(
+          at,
+          `a key, with those around it, is longer than the limit of ${MAX_PATH_LENGTH.toLocaleString('en')} characters.`,
+        );
+      const node = this.read(value, at, depth + steps.length, isCopy);
+      this.pathLength -= key.source.length;
+      if (key.source === '<<' && key.type === 'PLAIN') merged.push(...(node.kind === 'list' ? node.items : [node]));
+      else insert(section, steps, node, key.source);
+    }
+    for (const node of merged) {
+      if (node.kind !== 'section') throw fileError(node.place, '"<<" takes a section, or a list of them.');
+      for (const [key, entry] of node.entries) if (!section.entries.has(key)) section.entries.set(key, entry);
+    }
+    return section;
+  }
+}
+
+/** The sections of a YAML or JSON file. */
+export function parse(text: string, file: string): Section {
+  const { document, placeAt } = parseSyntax(text, file);
+  const contents = document?.contents;
+  if (!contents) return emptySection(placeAt(0));
+  const root = new NodeReader(placeAt).read(contents, placeAt(contents.range[0]), 0);
+  if (root.kind === 'section') return root;
+  throw fileError(root.place, 'the file must consist of keys with values, as in "port: 3000".');
+}

@@ -1,0 +1,200 @@
+import { conversionProblem, convert, typeOfValue } from '../environment/conversion.js';
+import { originKeyOf, type Origin } from '../environment/file-context.js';
+import { isForeignVariable } from '../environment/foreign-variables.js';
+import { lookUpProperty, type Property } from '../environment/property-lookup.js';
+import { PropertySource } from '../environment/property-source.js';
+import { switchWordOf } from '../environment/switches.js';
+import { copyOf, isRecord, isSet, textOf } from '../environment/values.js';
+import { ConfigurationError } from '../errors.js';
+import { MAX_DEPTH, MAX_FILLED_CHARACTERS } from './limits.js';
+import { fileError, find, type List, type Node, type Scalar, type Section } from './nodes.js';
+import { parseTemplate, type Placeholder, type Template } from './placeholders.js';
+
+/** A scalar that is being filled, and the variables that have gone into it. */
+interface Filling {
+  readonly node: Scalar;
+  readonly variables: Set<string>;
+}
+
+/** Text that is exactly how a boolean or a number is written, as that. */
+function typed(text: string): unknown {
+  if (text === 'true' || text === 'false') return text === 'true';
+  return textOf(convert(text, 'number')) === text ? Number(text) : text;
+}
+
+/** Gives the values of merged files: a variable where one overrides a key, and otherwise the text with its placeholders filled. */
+export class Resolver {
+  readonly origins = new Map<string, Origin>();
+  private readonly variables: PropertySource;
+  private readonly values = new Map<Node, unknown>();
+  /** The nodes whose placeholders have led to the one that is being filled, with their paths. */
+  private readonly pending = new Map<Node, string>();
+  private filled = 0;
+
+  constructor(
+    private readonly root: Section,
+    private readonly variable: (name: string) => unknown,
+  ) {
+    const all = new Set(
+      Object.keys(process.env).filter((name) => !isForeignVariable(name, (each) => process.env[each])),
+    );
+    this.variables = new PropertySource((name) => (all.has(name) ? process.env[name] : undefined), {
+      all,
+      loaded: new Set(),
+      isComplete: true,
+    });
+  }
+
+  valueOf(node: Node, path: string): unknown {
+    if (!this.values.has(node)) {
+      const origin = this.resolve(node, path);
+      this.values.set(node, origin.value);
+      this.origins.set(originKeyOf(path), origin);
+    }
+    return this.values.get(node);
+  }
+
+  private resolve(node: Node, path: string): Origin {
+    const { place } = node;
+    if (node.kind === 'section') {
+      const entries = [...node.entries].map(([key, child]) => [
+        key,
+        this.valueOf(child, path ? `${path}.${key}` : key),
+      ]);
+      return { place, value: Object.fromEntries(entries) };
+    }
+    const override = lookUpProperty(this.variables, path);
+    // Numbered variables replace a list of scalars. In a list of sections, each replaces its own key.
+    const fits = override.isNumbered
+      ? node.kind === 'list' && node.items.every(({ kind }) => kind === 'scalar')
+      : typeof override.value === 'string';
+    if (fits) return { place: override.source as string, value: this.overridden(node, path, override) };
+    if (node.kind === 'scalar') return this.fill(node, path);
+    const isEscaped = node.items.some((item) => item.kind === 'scalar' && /[\\$]\$\{/.test(String(item.value)));
+    return { place, isEscaped, value: node.items.map((item, index) => this.valueOf(item, `${path}.${index}`)) };
+  }
+
+  /** A variable's value, in the type of the one that it replaces. */
+  private overridden(node: Scalar | List, path: string, { value, source }: Property): unknown {
+    const refuse = (problem: string): never => {
+      throw fileError(node.place, `the variable ${source} overrides "${path}", but ${problem}. Correct the variable.`);
+    };
+    const like = (sample: Node | undefined, given: unknown): unknown => {
+      if (sample?.kind === 'section') return isRecord(given) ? given : refuse('is not a JSON list of objects');
+      const type = sample?.kind === 'list' ? 'list' : sample && typeOfValue(this.sampleOf(sample, path));
+      if (!type) return given;
+      // A bare number may stand for a duration or a size, which whoever reads it converts.
+      const isQuantity = type === 'number' && (convert(given, 'duration') ?? convert(given, 'size')) !== undefined;
+      const converted = type === 'boolean' ? switchWordOf(path, given) : convert(given, type);
+      return (
+        converted ??
+        (isQuantity || (type === 'number' && /^\d+$/.test(String(given)))
+          ? given
+          : refuse(conversionProblem(given, type)))
+      );
+    };
+    return node.kind === 'list'
+      ? (convert(value, 'list') as unknown[]).map((item) => like(node.items[0], item))
+      : like(node, value);
+  }
+
+  /** What a scalar would be without its variable. A placeholder that cannot be filled is no fault then, and shows no type. */
+  private sampleOf(node: Scalar, path: string): unknown {
+    try {
+      const { value } = this.fill(node, path);
+      // A default such as ${PASSWORD:1234} does not make every password a number.
+      return typeof node.value === 'string' && typeof value === 'number' ? undefined : value;
+    } catch (error) {
+      if (error instanceof ConfigurationError) return undefined;
+      throw error;
+    }
+  }
+
+  private fill(node: Scalar, path: string): Origin {
+    const { place, value = null } = node;
+    if (typeof value !== 'string' || !value.includes('${')) return { place, value };
+    if (this.pending.has(node)) {
+      const paths = [...this.pending.values()].slice([...this.pending.keys()].indexOf(node));
+      throw fileError(place, `placeholders form a cycle: ${[...paths, path].join(' -> ')}. Give one of these a value.`);
+    }
+    if (this.pending.size >= MAX_DEPTH)
+      throw fileError(place, `placeholders lead through more than the limit of ${MAX_DEPTH} keys.`);
+    this.pending.set(node, path);
+    try {
+      const filling = { node, variables: new Set<string>() };
+      const filled = this.valueOfTemplate(parseTemplate(value, place), filling);
+      const through = filling.variables.size > 0 ? `${[...filling.variables].join(', ')} in ${place}` : place;
+      return { place: through, value: filled, isEscaped: /[\\$]\$\{/.test(value) };
+    } finally {
+      this.pending.delete(node);
+    }
+  }
+
+  /** A placeholder that stands alone keeps the type of what it names. */
+  private valueOfTemplate(template: Template, filling: Filling): unknown {
+    const [only] = template;
+    return template.length === 1 && typeof only === 'object'
+      ? this.valueOfPlaceholder(only, filling, !filling.node.isQuoted)
+      : this.textOfTemplate(template, filling);
+  }
+
+  private textOfTemplate(template: Template, filling: Filling): string {
+    const texts = template.map((part) => {
+      const value = typeof part === 'string' ? part : this.valueOfPlaceholder(part, filling, false);
+      if (typeof value === 'object')
+        throw fileError(
+          filling.node.place,
+          'a placeholder within text names a section or a list. Name one of its keys.',
+        );
+      return typeof value === 'string' ? value : textOf(value);
+    });
+    return texts.join('');
+  }
+
+  /** With `takesType`, a default that is a boolean or a number gives its type, as it would if it stood there alone. */
+  private valueOfPlaceholder({ name: written, fallback }: Placeholder, filling: Filling, takesType: boolean): unknown {
+    const name = this.textOfTemplate(written, filling).trim();
+    const found = this.lookUp(name, filling);
+    const value = isSet(found) || !fallback ? found : this.valueOfTemplate(fallback, filling);
+    if (value === undefined || value === null) {
+      // What stands between the braces may be part of a password, or have come from a variable.
+      const shown =
+        written.length === 1 &&
+        written[0] === name &&
+        /^([A-Z][A-Z\d_]*|[\w-]+(\.[\w-]+|\[\d+\])+|[a-z_-]+)$/.test(name)
+          ? `\${${name}}`
+          : 'a placeholder';
+      throw fileError(
+        filling.node.place,
+        `nothing fills ${shown} in "${this.pending.get(filling.node)}". Set it, give it a default after a colon, or write \\\${ for a literal \${.`,
+      );
+    }
+    this.filled += typeof value === 'string' ? value.length + 1 : JSON.stringify(value).length;
+    if (this.filled > MAX_FILLED_CHARACTERS)
+      throw fileError(
+        filling.node.place,
+        `placeholders expand to more than the limit of ${MAX_FILLED_CHARACTERS / 2 ** 20} Mi characters.`,
+      );
+    const sample =
+      takesType && fallback?.every((part) => typeof part === 'string') ? typed(fallback.join('')) : undefined;
+    if (typeof sample === 'boolean') return switchWordOf(name, value) ?? value;
+    return typeof sample === 'number' && typeof value === 'string' && typeof typed(value) === 'number'
+      ? Number(value)
+      : copyOf(value);
+  }
+
+  /** A name in capitals is a variable's. Any other is first a key of the files, in any word style. */
+  private lookUp(name: string, { node: own, variables }: Filling): unknown {
+    const isVariableName = !/[a-z]/.test(name);
+    const variable = isVariableName ? this.variable(name) : undefined;
+    const key = isVariableName && !this.root.entries.has(name) ? undefined : find(this.root, name);
+    const { value, source } = isVariableName ? { value: variable, source: name } : lookUpProperty(this.variables, name);
+    // `PORT: ${PORT:3000}` names the variable, and not itself.
+    if (variable === undefined && key && !(key.node === own && (isVariableName || value !== undefined)))
+      return this.valueOf(key.node, key.path);
+    const found = value ?? this.variable(name);
+    if (typeof found === 'function') return undefined;
+    if (isSet(found)) variables.add(source ?? name);
+    return found;
+  }
+}

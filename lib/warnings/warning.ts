@@ -1,0 +1,13 @@
+/** Something in the configuration that may not mean what its author meant. */
+export interface Warning {
+  /** What it is about. Of several warnings with one id, only the first is given. */
+  readonly id: string;
+  /** The key, the doubt, what was decided and the fix. Never a value. */
+  readonly message: string;
+}
+
+/** A key that somebody typed, with spaces and invisible characters made visible. */
+export const visible = (key: string): string =>
+  key.replace(/[\p{C}\p{Z}]/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
+export const quoted = (key: string): string => `"${visible(key)}"`;
