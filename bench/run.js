@@ -70,13 +70,10 @@ const [bare, runner] = compare('runner', ['bare', 'runner']);
 ratio('One runner context, against a bare testing module', runner.time, bare.time, ms, 1.5);
 ratio('Heap after 1,000 more runner contexts, against before', runner.after, runner.before, mb, 1.05);
 
-const [verify] = compare('verify', ['']);
-row(
-  'Verifying 200 independent flags',
-  `${ms(verify.time)} for ${verify.checked} combinations`,
-  '2,000 ms',
-  verify.time < 2000,
-);
+for (const kind of ['flags', 'factories']) {
+  const [{ time, checked }] = compare('verify', [kind]);
+  row(`Verifying 200 independent ${kind}`, `${ms(time)} for ${checked} combinations`, '2,000 ms', time < 2000);
+}
 
 const [loaded, skipped] = compare('cold-start', ['registerWhen', 'importWhen']);
 ratio('Cold start with TypeORM off, against `registerWhen`', skipped.time, loaded.time, ms, 1);

@@ -58,7 +58,7 @@ export class Lifecycle implements ApplicationSteps {
       if (member.declaration || wiring.plan.rulesOf(member).length > 0) {
         module.members.push(member);
         environment = await loadEnvironment(app);
-        const decided = await planModules(app, new Evaluations(environment), [member]);
+        const decided = await planModules(app, new Evaluations(environment), { also: [member] });
         wiring = wire(app, decided.plan);
         await withWarnings(app, decided, async () => refuseProblems(decided.problems, wiring, environment, app));
         commit(app, wiring, environment);

@@ -51,17 +51,24 @@ export async function loadEnvironment(app: Application): Promise<Environment> {
   return app.environmentLoader.load(wiring);
 }
 
-/** Decides what is on. `also` are members that were added to modules which are on already. */
+/**
+ * Decides what is on. `also` are members that were added to modules which are on already.
+ * `beforePlan` is called whenever the graph may have grown.
+ */
 export async function planModules(
   app: Application,
   evaluations: Evaluations,
-  also: readonly Member[] = [],
+  { also = [], beforePlan }: { also?: readonly Member[]; beforePlan?: () => void } = {},
 ): Promise<PlanResult> {
   const { reader, container, options } = app;
   const calls: Call[] = [];
+  const newPlan = (): Plan => {
+    beforePlan?.();
+    return emptyPlan(app, evaluations);
+  };
   let decided: PlanResult;
   do {
-    decided = await decide(reader, () => emptyPlan(app, evaluations), also);
+    decided = await decide(reader, newPlan, also);
     calls.push(...decided.calls);
   } while (await redefineAlikeModules(decided.plan, reader, container));
   if (options) refuseLateSettings(decided.plan.newModules(), options.settings);

@@ -82,7 +82,7 @@ export class DefaultsBinder {
   }
 
   private bind(path: string, initial: unknown): unknown {
-    const found = this.tree.value(path);
+    const found = this.tree.value(path, initial);
     if (Array.isArray(initial)) return this.bindList(path, found, initial as unknown[]);
     const declared = this.tree.typeOf(path);
     if (declared === 'list' && this.tree.length(path) > 0) return this.bindList(path, found, []);

@@ -131,7 +131,7 @@ export class SchemaBinder {
     return `"${path}": ${redact(issue.message, [...values, Reflect.get(issue, 'input')])}`;
   }
 
-  private valueAt(path: string, initial: unknown, raw = this.tree.value(path)): unknown {
+  private valueAt(path: string, initial: unknown, raw = this.tree.value(path, initial)): unknown {
     const slot = this.slots.get(path) ?? { raw, forms: this.formsOf(path, initial, raw), tried: 0, issues: [] };
     this.slots.set(path, slot);
     return slot.forms[slot.tried]?.();

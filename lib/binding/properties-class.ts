@@ -8,7 +8,21 @@ import { ConfigurationError, DeclarationError } from '../errors.js';
 import { dependenciesOf } from '../nest/injections.js';
 import { DefaultsBinder, fieldsOf, hasFields, mayHideFields, type Fields } from './by-defaults.js';
 import { SchemaBinder, type StandardSchema } from './by-schema.js';
-import { PropertyTree } from './property-tree.js';
+import { PropertyTree, type OnRead } from './property-tree.js';
+
+/** `keys` are the properties that are missing or cannot be used. */
+export class BindingError extends ConfigurationError {
+  readonly #keys: readonly string[];
+
+  constructor(keys: readonly string[], message: string) {
+    super(message);
+    this.#keys = keys;
+  }
+
+  get keys(): readonly string[] {
+    return this.#keys;
+  }
+}
 
 const holdsInstance = (fields: Fields): boolean =>
   Object.values(fields).some((value) => hasFields(value) && (!isRecord(value) || holdsInstance(value)));
@@ -47,6 +61,7 @@ export async function bindPropertiesClass(
   type: Type,
   { prefix, schema, types = {} }: PropertiesDeclaration,
   environment: Environment,
+  onRead?: OnRead,
 ): Promise<object> {
   const [injected] = dependenciesOf(type);
   if (injected) {
@@ -61,6 +76,7 @@ export async function bindPropertiesClass(
   const tree = new PropertyTree(
     environment,
     Object.entries(types).map(([path, each]) => [`${prefix}.${path}`, each]),
+    onRead,
   );
   const instance = new type() as Fields;
   if (holdsInstance(instance)) unshare(instance, new type() as Fields);
@@ -98,7 +114,8 @@ export async function bindPropertiesClass(
       `${type.name} gives a type for "${unknown}", which is none of its fields. Correct the name.`,
     );
   if (problems.length === 0) return instance;
-  throw new ConfigurationError(
+  throw new BindingError(
+    problems.flatMap((line) => /^"(.+?)"/.exec(line)?.[1] ?? []),
     `${type.name} cannot be bound from "${prefix}":\n${problems.map((line) => `  ${line}`).join('\n')}`,
   );
 }

@@ -1,13 +1,17 @@
 import { append } from '../collections.js';
-import { convert, type ValueType } from '../environment/conversion.js';
+import { convert, typeOfValue, type ValueType } from '../environment/conversion.js';
 import type { Environment } from '../environment/environment.js';
 import { isForeignVariable } from '../environment/foreign-variables.js';
+import type { Property } from '../environment/property-lookup.js';
 import { camelCase, canonical, lettersOf, pathOf, segmentsOf } from '../environment/property-names.js';
 import { isRecord, isSet } from '../environment/values.js';
 import { restOfVariable } from '../environment/variable-names.js';
 
 /** A list this long is a stray number in a variable's name. */
 const MAX_INDEX = 10_000;
+
+/** Told of each property that is read, with the type of its field where that is known. */
+export type OnRead = (property: Property, type: ValueType | undefined) => void;
 
 /** A key that is set below a path, and what follows the path in it. */
 interface KeyBelow {
@@ -40,7 +44,8 @@ export class PropertyTree {
   /** `types` are those that the class gives, by the whole path of a field. */
   constructor(
     readonly environment: Environment,
-    types: readonly (readonly [path: string, type: ValueType])[] = [],
+    types: readonly (readonly [path: string, type: ValueType])[],
+    private readonly onRead?: OnRead,
   ) {
     const { source } = environment;
     const isOwn = (key: string): boolean =>
@@ -50,8 +55,10 @@ export class PropertyTree {
   }
 
   /** A list of numbered variables is no value here: its items are bound one by one, up to its `length`. */
-  value(path: string): unknown {
-    const { isNumbered, empty, ...property } = this.environment.property(path);
+  value(path: string, initial?: unknown): unknown {
+    const property = this.environment.property(path);
+    this.onRead?.(property, Array.isArray(initial) ? 'list' : (this.typeOf(path) ?? typeOfValue(initial)));
+    const { isNumbered, empty } = property;
     const { value: found, source } = isNumbered ? { value: undefined, source: undefined } : property;
     const value = found ?? (Array.isArray(empty) ? [] : hasList(empty) ? empty : this.held.get(canonical(path)));
     if (!this.claims.get(source)?.includes(path)) append(this.claims, source, path);

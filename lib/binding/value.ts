@@ -1,9 +1,52 @@
+import { checkOptions, isAnything } from '../declarations/checks.js';
 import type { ValueRequest } from '../declarations/tokens.js';
-import { conversionProblem, convert, typeOfValue } from '../environment/conversion.js';
+import { conversionProblem, convert, typeOfValue, VALUE_TYPES, type ValueType } from '../environment/conversion.js';
 import type { Environment } from '../environment/environment.js';
 import { placeOf, type Property } from '../environment/property-lookup.js';
 import { spellingsOf } from '../environment/property-names.js';
-import { ConfigurationError } from '../errors.js';
+import { isSet } from '../environment/values.js';
+import { ConfigurationError, DeclarationError } from '../errors.js';
+
+export interface ValueOptions {
+  /** Used when the property is not set. It may be `undefined` or `null`. */
+  default?: unknown;
+  /** Unless given, the declared type, or else that of the default. */
+  type?: ValueType;
+}
+
+/** A default of "false" for a boolean must not arrive as truthy text either. */
+function defaultOf(value: unknown, type: ValueType): unknown {
+  const converted = isSet(value) ? convert(value, type) : value;
+  if (converted === undefined && value !== undefined) throw new DeclarationError(`its default is not of type ${type}.`);
+  return converted;
+}
+
+/** Checks the arguments of `@Value` or `value()`. Its type is the given one, else the `declared`, else its default's, else `otherwise`. */
+export function valueRequestOf(
+  name: string,
+  options: ValueOptions,
+  { site, declared, otherwise }: { site: string; declared?: ValueType; otherwise?: ValueType },
+): ValueRequest {
+  if (typeof name !== 'string' || name.trim() === '')
+    throw new DeclarationError('it has no property name. Give one such as "mail.port".');
+  if (/^[$#]\{/.test(name))
+    throw new DeclarationError(
+      "it takes no ${…} placeholder. Give the bare name, as in @Value('mail.port', { default: 25 }).",
+    );
+  checkOptions(options, {
+    default: isAnything,
+    type: [(type) => VALUE_TYPES.includes(type as ValueType), `one of ${VALUE_TYPES.join(', ')}`],
+  });
+  const type = options.type ?? declared ?? typeOfValue(options.default) ?? otherwise;
+  if (!type) {
+    throw new DeclarationError(
+      `the type of "${name}" is not known at run time, as with a union, an alias or an inferred type. ` +
+        `Give it: @Value('${name}', { type: 'string' }), or 'number', 'boolean' or 'list'.`,
+    );
+  }
+  const fallback = 'default' in options ? { value: defaultOf(options.default, type) } : undefined;
+  return { kind: 'value', name, site, type, fallback, boxed: false };
+}
 
 /** "is not set", with where else it was looked for and what was perhaps meant. */
 export function unsetProblem(name: string, environment: Environment): string {
@@ -24,7 +67,7 @@ export function valueFor({ name, site, type, fallback }: ValueRequest, environme
   if (value === undefined) {
     if (fallback) return Array.isArray(fallback.value) ? [...(fallback.value as unknown[])] : fallback.value;
     throw new ConfigurationError(
-      `${site} needs the property "${name}", which ${unsetProblem(name, environment)}. Set it, or give @Value a default.`,
+      `${site} needs the property "${name}", which ${unsetProblem(name, environment)}. Set it, or give ${site.startsWith('value(') ? 'that' : '@Value'} a default.`,
     );
   }
   const refuse = (problem: string): never => {

@@ -1,7 +1,7 @@
 import type { DynamicModule, ModuleMetadata, Provider, Type } from '@nestjs/common';
 import type { ConfigService } from '@nestjs/config';
 import { sharedByCopies } from '../copies.js';
-import type { ConditionContext } from '../environment/environment.js';
+import type { ConditionContext } from './context.js';
 import { DeclarationError } from '../errors.js';
 import { NONE } from '../nest/metadata.js';
 import type { CandidateOptions } from './candidate-options.js';

@@ -1,4 +1,5 @@
-import type { Environment, Observation } from '../environment/environment.js';
+import type { Environment } from '../environment/environment.js';
+import type { Observation } from '../environment/observations.js';
 import type { Token } from './tokens.js';
 
 export interface Verdict {
@@ -14,6 +15,11 @@ export type Input =
       readonly kind: 'property';
       readonly name: string;
       readonly values: readonly string[];
+      /** The items that it looks for in a list, or the pattern that it matches. */
+      readonly items?: readonly string[];
+      readonly pattern?: RegExp;
+      /** Values that verification has to try, since `holdsFor` cannot tell them apart. */
+      readonly tried?: readonly unknown[];
       /** Never throws: a value that the rule refuses gives `undefined`. */
       readonly holdsFor: (value: unknown) => boolean | undefined;
     }
@@ -29,6 +35,8 @@ export interface EnvironmentRule {
    * is needed, and after the build only if a property that it read through its context has changed.
    */
   readonly custom?: boolean;
+  /** It notes what it reads in the `observations` that it is given. */
+  readonly isObserved?: boolean;
   readonly inputs: readonly Input[];
   /**
    * Must be given if it reads anything beyond `inputs`, or verification would claim to have covered it.

@@ -3,25 +3,11 @@ import { topLevelKeysOf } from '../nest/config.js';
 import { originOf, type LoadedFiles } from './file-context.js';
 import { nearMissesAmong } from './near-miss.js';
 import type { InstalledPackage } from './packages.js';
-import { parseProfileExpression } from './profile-expression.js';
-import { ACTIVE_PROFILES, resolveProfiles, type Profiles, type ProfileSettings } from './profiles.js';
+import { resolveProfiles, type Profiles, type ProfileSettings } from './profiles.js';
 import { lookUpProperty, type Property } from './property-lookup.js';
 import { PropertySource } from './property-source.js';
 import { redact, scalarsOf } from './redaction.js';
 import { isSet } from './values.js';
-import { watchReads, type Get } from './watch-reads.js';
-
-/** What a hand-written condition or a factory can ask. */
-export interface ConditionContext {
-  /** The application's own `ConfigService`. */
-  readonly config: ConfigService;
-  /** The active profiles. */
-  readonly profiles: readonly string[];
-  /** A property in any spelling, trimmed, or `undefined` when it is not set. */
-  readonly property: (name: string) => unknown;
-  /** Whether any of the profile expressions holds. */
-  readonly acceptsProfiles: (...expressions: string[]) => boolean;
-}
 
 export interface EnvironmentSources {
   readonly config: ConfigService;
@@ -39,17 +25,6 @@ export interface EnvironmentSources {
   readonly files?: readonly LoadedFiles[];
 }
 
-/** Something that the application's own code read, and a way to read it again. */
-export interface Observation {
-  readonly name: string;
-  readonly value: unknown;
-  readonly read: (environment: Environment) => unknown;
-  /** The profiles that it asked about by name. */
-  readonly profiles?: readonly string[];
-}
-
-const trimmed = (value: unknown): unknown => (typeof value === 'string' ? value.trim() : value);
-
 /** The properties, profiles and packages of one application at one moment: each property is read once. */
 export class Environment {
   /** The properties that were read, by name. */
@@ -60,7 +35,10 @@ export class Environment {
   readonly warnings: string[] = [];
   /** Set once something has asked for the profiles. */
   resolvedProfiles?: Profiles;
-  private readonly observed: unknown[] = [];
+  /** The values that the application's own code got from `ConfigService`, which no message may show. */
+  readonly secrets: unknown[] = [];
+  /** True while the library itself is asking `ConfigService`. */
+  isLookingUp = false;
   private indexed?: PropertySource;
   private nearMisses?: (name: string) => string[];
 
@@ -72,7 +50,7 @@ export class Environment {
       const loaded = new Set(trees().flatMap(Object.keys));
       const complete = topLevelKeysOf(config);
       const all = complete ?? new Set([...loaded, ...Object.keys(process.env)]);
-      this.indexed = new PropertySource((key): unknown => config.get(key), { loaded, all, isComplete: !!complete });
+      this.indexed = new PropertySource((key) => this.ask(key), { loaded, all, isComplete: !!complete });
     }
     return this.indexed;
   }
@@ -138,43 +116,20 @@ export class Environment {
 
   redact(text: string): string {
     const read = [...this.properties.values()].filter(({ name }) => !name.startsWith('profiles.'));
-    return redact(text, [...read.map(({ value }) => value), ...this.observed]);
+    return redact(text, [...read.map(({ value }) => value), ...this.secrets]);
   }
 
-  /** Runs the application's own code, and notes in `observations` what it reads. */
-  async observe<T>(observations: Observation[], run: (context: ConditionContext) => T): Promise<Awaited<T>> {
-    const { config } = this.sources;
-    const note = <V>(name: string, read: (environment: Environment) => V, profiles?: string[]): V => {
-      // What the lookup itself asks of ConfigService is not the caller's reading.
-      const known = observations.length;
-      const value = read(this);
-      observations.splice(known, Infinity, { name, value, read, profiles });
-      return value;
-    };
-    const profiles = (named?: string[]): readonly string[] =>
-      note(ACTIVE_PROFILES, (environment) => environment.profiles, named);
-    const context: ConditionContext = {
-      config,
-      get profiles() {
-        return profiles();
-      },
-      property: (name) => note(name, (environment) => trimmed(environment.property(name).value)),
-      acceptsProfiles: (...expressions) => {
-        const parsed = expressions.map(parseProfileExpression);
-        const active = new Set(profiles(parsed.flatMap(({ names }) => names)));
-        return parsed.some(({ holds }) => holds(active));
-      },
-    };
-    const stopWatching = watchReads(config, (name, value, rest) => {
-      this.observed.push(value);
-      observations.push({ name, value, read: ({ sources }) => (sources.config.get as Get)(name, ...rest) });
-    });
+  /** Has the keys indexed anew, after variables may have been set. */
+  forgetKeys(): void {
+    this.indexed = undefined;
+  }
+
+  private ask(key: string): unknown {
+    this.isLookingUp = true;
     try {
-      return await run(context);
+      return this.sources.config.get(key);
     } finally {
-      stopWatching();
-      // The application's code may have set variables, as loading a module with a .env file does.
-      this.indexed = undefined;
+      this.isLookingUp = false;
     }
   }
 }

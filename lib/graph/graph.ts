@@ -3,6 +3,7 @@ import type { CandidateOptions } from '../declarations/candidate-options.js';
 import type { AutoConfigurationOptions, ClassDeclaration } from '../declarations/class-declaration.js';
 import type { Callback } from '../declarations/entries.js';
 import type { ModuleCall } from '../declarations/module-call.js';
+import type { KeyRead } from '../environment/observations.js';
 import type { Rule } from '../declarations/rules.js';
 import { baseOf, requestOf, type Token } from '../declarations/tokens.js';
 import type { ModuleIdentity } from '../nest/layout.js';
@@ -53,6 +54,8 @@ export interface Import {
   wrappers: readonly object[];
   /** The function of an `importWhen`, until it has given its module. */
   callback?: Callback;
+  /** What that function has read. */
+  reads?: readonly KeyRead[];
   definition?: object;
   /** The identity of `definition`. Nest 10 takes all definitions that hash alike for one module. */
   identity?: ModuleIdentity;
@@ -80,6 +83,8 @@ export interface Member {
   registrations: readonly Registration[];
   /** The function of a factory, until it has given its members. */
   callback?: Callback;
+  /** What that function has read. */
+  reads?: readonly KeyRead[];
 }
 
 /** A provider under one of the tokens that it answers to. */
@@ -155,6 +160,13 @@ export function pendingCallbacksOf(graph: Graph): (Import | Member)[] {
   return subjectsOf(graph).filter(
     (subject): subject is Import | Member => subject.kind !== 'module' && !!subject.callback,
   );
+}
+
+/** The names of what a factory or an `importWhen` function has given. */
+export function namesGivenBy(subject: Import | Member): string[] {
+  if (subject.kind === 'import') return subject.target ? [subject.target.name] : [];
+  const { imports, members } = subject.module;
+  return [...imports, ...members].filter(({ owner }) => owner === subject).map(nameOfSubject);
 }
 
 /** The classes by which `exclude` and `onConfiguration` may name a subject. */

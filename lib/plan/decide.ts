@@ -1,5 +1,7 @@
+import { observe } from '../binding/context.js';
 import { isEnvironmentRule, leavesOf } from '../declarations/rules.js';
-import type { Environment, Observation } from '../environment/environment.js';
+import type { Environment } from '../environment/environment.js';
+import { keyReadsOf, missedSpellings, type Observation } from '../environment/observations.js';
 import type { GraphReader } from '../graph/graph-reader.js';
 import { pendingCallbacksOf, subjectsOf, type Import, type Member, type Subject } from '../graph/graph.js';
 import type { Evaluations } from './evaluations.js';
@@ -137,19 +139,13 @@ async function call(subject: Import | Member, reader: GraphReader, environment: 
   const { callback } = subject;
   const observations: Observation[] = [];
   try {
-    await reader.addResult(
-      subject,
-      await environment.observe(observations, (context) => callback?.(context.config, context)),
-    );
+    const result = await observe(environment, observations, (context) => callback?.(context.config, context));
+    await reader.addResult(subject, result);
     return { subject, observations };
   } catch (error) {
-    // ConfigService knows one spelling, where the condition beside the callback knew them all.
-    const missed = observations
-      .flatMap(({ name, value }) => (value === undefined ? environment.property(name) : []))
-      .find(({ source }) => source);
-    const hint =
-      missed &&
-      `"${missed.name}" is set as ${missed.source}, which config.get() does not try: read it with context.property('${missed.name}').`;
+    const hint = missedSpellings(observations, environment)[0];
     return { subject, observations, failure: { kind: 'failure', subject, error, custom: true, hint } };
+  } finally {
+    subject.reads = keyReadsOf(observations);
   }
 }

@@ -1,5 +1,6 @@
 import { leavesOf, type EnvironmentRule, type Rule, type Verdict } from '../declarations/rules.js';
-import type { Environment, Observation } from '../environment/environment.js';
+import type { Environment } from '../environment/environment.js';
+import type { Observation } from '../environment/observations.js';
 import { all, askUntilKnown, combine, evaluate, unknownsOf, type Formula, type Question } from './formula.js';
 
 /** A rule on the environment, evaluated at most once. One that fails counts as false, and keeps its error. */

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { leavesOf, type EnvironmentRule } from '../declarations/rules.js';
-import { Environment, type Observation } from '../environment/environment.js';
+import { Environment } from '../environment/environment.js';
+import type { Observation } from '../environment/observations.js';
 import { ACTIVE_PROFILES } from '../environment/profiles.js';
 import { ConfigurationError } from '../errors.js';
 import { describe } from '../graph/graph.js';

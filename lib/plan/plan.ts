@@ -1,5 +1,5 @@
 import type { Rule } from '../declarations/rules.js';
-import type { Observation } from '../environment/environment.js';
+import type { Observation } from '../environment/observations.js';
 import { parentOf, type Graph, type Import, type Member, type ModuleNode, type Subject } from '../graph/graph.js';
 import type { Step } from '../graph/visibility.js';
 import type { Evaluations } from './evaluations.js';

@@ -1,5 +1,6 @@
 import { copiesOf } from '../copies.js';
 import type { Token } from '../declarations/tokens.js';
+import type { KeyRead } from '../environment/observations.js';
 
 /** How one condition came out. */
 export interface ConditionOutcome {
@@ -16,6 +17,10 @@ export interface ReportEntry {
   module: string;
   active: boolean;
   outcomes: ConditionOutcome[];
+  /** The keys that its factory, its `importWhen` function or its conditions of your own have read. */
+  reads?: KeyRead[];
+  /** For a factory that was called: the names of the providers, controllers and modules that it gave. */
+  gave?: string[];
 }
 
 /** Which candidate is injected for a token in one place. */

@@ -4,19 +4,18 @@ import {
   classesOf,
   describe,
   moduleOf,
-  pendingCallbacksOf,
   registrationsFor,
   subjectsOf,
   type Consumer,
   type Member,
   type Registration,
-  type Subject,
 } from '../graph/graph.js';
 import type { Plan } from '../plan/plan.js';
 import type { Problem } from '../plan/problem.js';
 import { MAX_DEAD_ENDS } from '../plan/solver.js';
 import { foreignFailure } from './failures.js';
 import { closedImportBetween, listOf, outcomesOf } from './outcomes.js';
+import { callbacksThatMightGive, describeCall } from './own-code.js';
 import { Reasons } from './reasons.js';
 import { printable } from './text.js';
 
@@ -130,9 +129,15 @@ export class Diagnosis {
       : '';
   }
 
-  /** What was not loaded, and so may hold any token. */
-  private unloaded(): Subject[] {
-    return pendingCallbacksOf(this.plan.graph);
+  /** The factories and `importWhen` functions that may be why a consumer lacks something. */
+  private callbacksNear(consumer: Consumer): string[] {
+    const callbacks = callbacksThatMightGive(consumer, this.plan);
+    const off = capped(this.reasons.table(callbacks.filter(({ callback }) => callback)));
+    const called = capped(callbacks.filter(({ callback }) => !callback).map(describeCall));
+    return [
+      ...(off.length > 0 ? ['It may be in one of these, which are off and so were not loaded:', ...off] : []),
+      ...(called.length > 0 ? ['It may be meant to come from one of these:', ...called] : []),
+    ];
   }
 
   private linesOf(problem: Exclude<Problem, { kind: 'failure' }>): string[] {
@@ -215,15 +220,20 @@ export class Diagnosis {
         `${head} no provider of it is visible there:`,
         ...capped(on.flatMap((registration) => this.hidden(registration, consumer))),
         ...off,
+        ...this.callbacksNear(consumer),
         'Export it, and import its module.',
       ];
     if (off.length > 0)
-      return [`${head} every provider of it is off:`, ...off, 'Turn one on, or mark the dependency @Optional().'];
+      return [
+        `${head} every provider of it is off:`,
+        ...off,
+        ...this.callbacksNear(consumer),
+        'Turn one on, or mark the dependency @Optional().',
+      ];
 
-    const unloaded = capped(this.reasons.table(this.unloaded()));
     return [
       `${head} nothing ${registrationsFor(graph, token).length > 0 ? 'else ' : ''}provides it.${this.otherQualifiers(token)}`,
-      ...(unloaded.length > 0 ? ['It may be in one of these, which are off and so were not loaded:', ...unloaded] : []),
+      ...this.callbacksNear(consumer),
       'Provide it, or mark the dependency @Optional().',
     ];
   }
@@ -245,6 +255,7 @@ export function combined(errors: readonly ConditionalError[]): ConditionalError 
   if (messages.length === 1) return first;
   const more = messages.length > MAX_LINES ? [`… and ${messages.length - MAX_LINES} more problems.`] : [];
   const cause = errors.find((error) => error.cause !== undefined)?.cause;
-  const Kind = first.constructor as typeof ConditionalError;
+  const Kind =
+    first instanceof ConfigurationError ? ConfigurationError : (first.constructor as typeof ConditionalError);
   return new Kind([...messages.slice(0, MAX_LINES), ...more].join('\n\n'), cause === undefined ? undefined : { cause });
 }

@@ -1,8 +1,9 @@
 import type { Rule } from '../declarations/rules.js';
 import { nameOf } from '../declarations/tokens.js';
-import { parentOf, nameOfSubject, readAll, type ModuleNode } from '../graph/graph.js';
+import { parentOf, nameOfSubject, namesGivenBy, type Subject, readAll, type ModuleNode } from '../graph/graph.js';
 import { isConfigModule } from '../nest/config.js';
 import type { Wiring } from '../wiring/wiring.js';
+import { gaveLine, keysReadFor, readLine } from './own-code.js';
 import { isWiredByLibrary } from './plan-report.js';
 
 /** Anything that Mermaid, HTML or Markdown could take for markup becomes a character code. */
@@ -24,8 +25,14 @@ export function mermaidOf(wiring: Wiring): string {
   };
   const link = (from: unknown, arrow: string, to: unknown, text: string[] = []): void =>
     void lines.push(`${ids.get(from)} ${arrow}${text.length > 0 ? `|${label(text)}|` : ''} ${ids.get(to)}`);
+  const reads = (subject: Subject): string[] => keysReadFor(subject, wiring.plan).map(readLine);
   const moduleNode = (module: ModuleNode): void =>
-    node(module, ['[', ']'], [module.name, ...conditions(module.rules)], isOn(module));
+    node(
+      module,
+      ['[', ']'],
+      [module.name, ...conditions(module.rules), ...(module.rules.length > 0 ? reads(module) : [])],
+      isOn(module),
+    );
 
   const modules = new Set([graph.root]);
   moduleNode(graph.root);
@@ -34,13 +41,23 @@ export function mermaidOf(wiring: Wiring): string {
       if (edge.target) moduleNode(edge.target);
       else node(edge, ['[', ']'], ['not loaded'], false);
       if (edge.target) modules.add(edge.target);
-      link(module, isOn(edge) ? '-->' : '-.->', edge.target ?? edge, conditions(edge.rules));
+      link(module, isOn(edge) ? '-->' : '-.->', edge.target ?? edge, [...conditions(edge.rules), ...reads(edge)]);
     }
     for (const member of module.members.filter(
       (candidate) =>
         isWiredByLibrary(candidate) || candidate.registrations.some(({ token }) => wiring.hasCandidates(token)),
     )) {
-      node(member, ['(', ')'], [nameOfSubject(member), ...conditions(member.rules)], isOn(member));
+      node(
+        member,
+        ['(', ')'],
+        [
+          nameOfSubject(member),
+          ...conditions(member.rules),
+          ...reads(member),
+          ...(member.reads ? [gaveLine(namesGivenBy(member))] : []),
+        ],
+        isOn(member),
+      );
       link(ids.has(parentOf(member)) ? parentOf(member) : module, isOn(member) ? '---' : '-.-', member);
     }
   }

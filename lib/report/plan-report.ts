@@ -5,6 +5,7 @@ import {
   isCandidate,
   moduleOf,
   nameOfSubject,
+  namesGivenBy,
   pendingCallbacksOf,
   registrationsFor,
   subjectsOf,
@@ -24,6 +25,7 @@ import {
   type ReportJson,
 } from './condition-report.js';
 import { outcomesOf } from './outcomes.js';
+import { keysReadFor } from './own-code.js';
 import { Reasons } from './reasons.js';
 import { choiceLines, entryLines, reportText } from './text.js';
 
@@ -136,7 +138,18 @@ class View {
     }
     const lister = subject.kind === 'module' ? this.listerOf(subject) : subject.module;
     const kind = subject.kind === 'import' ? 'module' : subject.kind;
-    return { name: nameOfSubject(subject), kind, module: lister.name, active: on && !replaced, outcomes };
+    const entry: ReportEntry = {
+      name: nameOfSubject(subject),
+      kind,
+      module: lister.name,
+      active: on && !replaced,
+      outcomes,
+    };
+    const reads = keysReadFor(subject, this.plan);
+    const wasCalled = subject.kind === 'factory' && subject.reads !== undefined;
+    if (reads.length > 0 || wasCalled) entry.reads = reads;
+    if (wasCalled) entry.gave = namesGivenBy(subject);
+    return entry;
   }
 
   /** A module's outcomes begin with those of the imports that count: the ones that are on, if any is. */

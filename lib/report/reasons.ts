@@ -1,6 +1,7 @@
 import { parentOf, nameOfSubject, readAll, type Subject } from '../graph/graph.js';
 import type { Evaluations } from '../plan/evaluations.js';
 import type { Plan } from '../plan/plan.js';
+import { keysReadFor, unsetAmong } from './own-code.js';
 import { outcomesOf, type Outcome } from './outcomes.js';
 
 /** A long chain of causes shows this many steps from each end. */
@@ -57,7 +58,11 @@ export class Reasons {
     if (outcomes) {
       const failed = outcomes.filter(({ matched }) => !matched);
       const text = failed.map((outcome) => this.messageOf(outcome)).join('; ') || 'its conditions cannot be decided';
-      return { text, next: failed.flatMap(({ causes = [] }) => causes)[0] };
+      const unset = unsetAmong(keysReadFor(subject, this.plan));
+      return {
+        text: unset ? `${text} (it found ${unset})` : text,
+        next: failed.flatMap(({ causes = [] }) => causes)[0],
+      };
     }
     if (subject.kind !== 'module') {
       const host = parentOf(subject);

@@ -1,7 +1,7 @@
 import type { ForRootOptions } from '../declarations/module-call.js';
 import type { Token } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
-import { pendingCallbacksOf, readAll, registrationsFor } from '../graph/graph.js';
+import { readAll, registrationsFor } from '../graph/graph.js';
 import { isUnknownDependency } from '../nest/context.js';
 import type { TestOverrides } from '../nest/application-container.js';
 import { isCoreToken } from '../nest/core-tokens.js';
@@ -9,6 +9,7 @@ import { unknownExclusions } from '../plan/effective-rules.js';
 import type { Problem } from '../plan/problem.js';
 import { check } from '../wiring/check.js';
 import type { Wiring } from '../wiring/wiring.js';
+import { callbacksThatMightGive } from './own-code.js';
 import { combined, Diagnosis } from './diagnosis.js';
 
 /** Whether a problem is this library's to report. For the others Nest has its own errors. */
@@ -61,7 +62,12 @@ export function explainFailedBuild(error: unknown, wiring: Wiring, hasMocker: bo
   if (!isUnknownDependency(error)) return error;
   const missing = check(wiring, true).filter(({ kind }) => kind === 'missing');
   const mayBeOurs =
-    hasMocker || pendingCallbacksOf(wiring.graph).length > 0 || missing.some((problem) => isOurs(problem, wiring));
+    hasMocker ||
+    missing.some(
+      (problem) =>
+        isOurs(problem, wiring) ||
+        (problem.kind === 'missing' && callbacksThatMightGive(problem.consumer, wiring.plan).length > 0),
+    );
   if (missing.length === 0 || !mayBeOurs) return error;
   const explained = new Diagnosis(wiring.plan).errorOfAll(missing);
   explained.cause = error;

@@ -1,13 +1,19 @@
 import type { ReportChoice, ReportEntry, ReportJson } from './condition-report.js';
+import { gaveLine, readLine } from './own-code.js';
 import { listOf } from './outcomes.js';
 
 /** Names and messages come from the application, and must not move the cursor or forge a line. */
 export const printable = (text: string): string =>
   text.replace(/\p{Cc}/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
-export function entryLines({ name, kind, module, active, outcomes }: ReportEntry): string[] {
+export function entryLines({ name, kind, module, active, outcomes, reads = [], gave }: ReportEntry): string[] {
   const head = `${active ? 'ON ' : 'OFF'}  ${name} (${kind} in ${module})`;
-  return [head, ...outcomes.map(({ matched, message }) => `       ${matched ? '+' : '-'} ${message}`)].map(printable);
+  const lines = [
+    ...outcomes.map(({ matched, message }) => `${matched ? '+' : '-'} ${message}`),
+    ...reads.map(readLine),
+    ...(gave ? [gaveLine(gave)] : []),
+  ];
+  return [head, ...lines.map((line) => `       ${line}`)].map(printable);
 }
 
 export function choiceLines({ token, module, consumers, winner, candidates }: ReportChoice): string[] {

@@ -3,7 +3,6 @@ import { requestOf, type Token } from '../declarations/tokens.js';
 import {
   isConditional,
   moduleOf,
-  pendingCallbacksOf,
   registrationsFor,
   subjectsOf,
   type Consumer,
@@ -98,8 +97,5 @@ export function interactingGroups(plan: Plan, variables: Variables): Set<Variabl
     const support = first instanceof Evaluation ? new Set(variables.of([first.rule])) : supportOf(group.flatMap(below));
     for (const leaf of group) supports.set(leaf, support);
   }
-  const callbacks = pendingCallbacksOf(graph).map(
-    (callback) => new Set([...supportOf(leavesIn(formulas.of(callback))), ...variables.ofOwnCode()]),
-  );
-  return [...variables.ofFiles().map(({ linked }) => linked), ...new Set(sites.map(supportOf)), ...callbacks];
+  return [...variables.ofFiles().map(({ linked }) => linked), ...new Set(sites.map(supportOf))];
 }

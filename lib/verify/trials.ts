@@ -1,20 +1,20 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { Application } from '../application.js';
-import { valueFor } from '../binding/value.js';
 import type { Rule } from '../declarations/rules.js';
-import type { ValueRequest } from '../declarations/tokens.js';
-import { Environment, type Observation } from '../environment/environment.js';
+import { Environment } from '../environment/environment.js';
 import { adjustConfig, Overlay } from '../environment/overlay.js';
-import { describe } from '../graph/graph.js';
 import { inspectApplication } from '../install.js';
-import { Evaluations } from '../plan/evaluations.js';
+import { Evaluation, Evaluations } from '../plan/evaluations.js';
+import type { Plan } from '../plan/plan.js';
+import type { Problem } from '../plan/problem.js';
 import { Diagnosis } from '../report/diagnosis.js';
 import { planModules, problemsOf, wire } from '../steps.js';
 import { warningsOf } from '../warnings/warnings.js';
-import type { ProfileFiles } from './profile-files.js';
-import { valueRequestsOf } from '../wiring/consumers.js';
 import type { VerifyOptions } from './options.js';
+import type { Trial } from './own-code.js';
+import type { OwnFunctions } from './own-functions.js';
 import { keyOf } from './problem-key.js';
+import type { ProfileFiles } from './profile-files.js';
+import { RequiredValues } from './required-values.js';
 import { AS_CONFIGURED, type Combination, type Variable, type Variables } from './variables.js';
 
 export interface Finding {
@@ -32,7 +32,9 @@ export function withProperties(environment: Environment, properties: [string, un
   const { sources } = environment;
   const overlay = new Overlay(properties);
   const config =
-    properties.length > 0 ? adjustConfig(sources.config, (key, value) => overlay.apply(key, value)) : sources.config;
+    properties.length > 0 || Object.hasOwn(sources.config, 'get')
+      ? adjustConfig(sources.config, (key, value) => overlay.apply(key, value))
+      : sources.config;
   return new Environment({
     ...sources,
     config,
@@ -41,16 +43,21 @@ export function withProperties(environment: Environment, properties: [string, un
   });
 }
 
+function findingsAmong(problems: readonly Problem[], plan: Plan): Finding[] {
+  const diagnosis = new Diagnosis(plan);
+  return problems.map((problem) => ({
+    key: keyOf(problem, plan.graph),
+    message: () => diagnosis.errorOf(problem).message,
+  }));
+}
+
 /** Plans an application under one combination after another. */
 export class Trials {
-  /** What failed on a made-up value, or read the configuration, and so is not covered. */
-  readonly notVaried = new Set<string>();
+  readonly values = new RequiredValues();
   /** The warnings about values that are not made up, by their ids. */
   readonly warnings = new Map<string, string>();
   /** For each choice of files, the evaluations with no property or package changed. */
   private readonly baselines = new Map<Environment, Evaluations>();
-  private readonly readByCallbacks: Observation[] = [];
-  private hasCalled = false;
 
   constructor(
     private readonly root: unknown,
@@ -59,10 +66,11 @@ export class Trials {
     private readonly variables: Variables,
     private readonly options: VerifyOptions,
     private readonly files: ProfileFiles,
+    private readonly functions: OwnFunctions,
   ) {}
 
   async holds(rule: Rule, combination: Combination): Promise<boolean> {
-    return (await (await this.evaluationsOf(combination)).decide([rule])) === true;
+    return (await this.evaluationsOf(await this.trialOf(combination)).decide([rule])) === true;
   }
 
   profilesOf(combination: Combination): readonly string[] {
@@ -74,78 +82,63 @@ export class Trials {
   async findings(combination: Combination): Promise<Finding[]> {
     const { failure } = await this.files.under(this.environmentOf(combination));
     if (failure) return [{ key: failure, message: () => failure }];
-    const evaluations = await this.evaluationsOf(combination);
-    const { environment } = evaluations;
-    // The graph holds what each function gave when it was first called, which it may not give here.
-    const isStale = this.readByCallbacks.some(({ value, read }) => !isDeepStrictEqual(read(environment), value));
-    const findings = await this.plan(
-      isStale ? await inspectApplication(this.root) : this.app,
-      combination,
-      evaluations,
+    const { app, functions } = this;
+    const trial = (functions.trial = await this.trialOf(combination));
+    const madeUp = [...combination].filter(
+      ([variable, choice]) => variable.kind !== 'profile' && choice !== AS_CONFIGURED && !variable.isListed,
     );
-    return findings.length > 0 && this.hasCalled && !isStale
-      ? this.plan(await inspectApplication(this.root), combination, evaluations)
-      : findings;
-  }
-
-  private async plan(app: Application, combination: Combination, evaluations: Evaluations): Promise<Finding[]> {
-    const { environment } = evaluations;
-    const decided = await planModules(app, evaluations);
+    functions.reached.clear();
+    const decided = await planModules(app, this.evaluationsOf(trial), { beforePlan: () => functions.adopt() });
     const wiring = wire(app, decided.plan);
     const problems = problemsOf(decided, wiring, { thorough: true });
-    for (const { subject, observations, failure } of decided.calls) {
-      this.hasCalled = true;
-      if (app === this.app && !failure) this.readByCallbacks.push(...observations);
-      if (subject.kind === 'import' && observations.length > 0) {
-        this.notVaried.add(
-          `The importWhen of ${describe(subject)} reads the configuration, and may give another module for other values`,
-        );
-      }
-    }
-    for (const request of valueRequestsOf(wiring)) this.checkValue(request, environment);
-
-    const listed = this.variables.listed();
-    const isMadeUp = [...combination].some(
-      ([variable, choice]) => variable.kind !== 'profile' && choice !== AS_CONFIGURED && !listed.includes(variable),
+    await this.values.check(
+      wiring,
+      trial,
+      madeUp.map(([{ name }]) => name),
     );
-    if (!isMadeUp && givenOf(combination, 'profile').length < 2)
-      for (const { id, message } of warningsOf(decided, [environment], this.environment))
+    if (madeUp.length === 0 && givenOf(combination, 'profile').length < 2)
+      for (const { id, message } of warningsOf(decided, [trial.environment], this.environment))
         this.warnings.set(id, message);
-    const diagnosis = new Diagnosis(decided.plan);
-    const inconclusive = isMadeUp ? problems.filter((problem) => problem.kind === 'failure' && problem.custom) : [];
-    for (const problem of inconclusive) {
-      this.notVaried.add(
-        `Some combinations were skipped, because with their made-up values: ${diagnosis.errorOf(problem).message}`,
-      );
-    }
-    if (inconclusive.length > 0) return [];
-    return problems.map((problem) => ({
-      key: keyOf(problem, app.reader.graph),
-      message: () => diagnosis.errorOf(problem).message,
-    }));
+
+    const reached = [...functions.reached];
+    for (const [code] of reached.filter(([each]) => each.changesIn(combination).length > 0))
+      await code.tryOtherWords(trial, (variable, value) => this.changed(trial, variable, value));
+    // A function that throws on a made-up value shows no fault of the application, and hides what would follow.
+    const failed = madeUp.length > 0 ? reached.filter(([, { outcome }]) => outcome === undefined) : [];
+    for (const [code, run] of failed) code.noteFailure(run, madeUp, trial.environment);
+    if (failed.length > 0 || problems.length === 0) return [];
+    return functions.hasCallbacks ? this.findingsAfresh(trial) : findingsAmong(problems, decided.plan);
   }
 
-  /** The deployed values are seldom at hand where verification runs, so a missing one is pointed out and no more. */
-  private checkValue(request: ValueRequest, environment: Environment): void {
-    try {
-      valueFor(request, environment);
-    } catch {
-      this.notVaried.add(`${request.site} needs a value for "${request.name}", which has none here that it can use`);
-    }
+  /** The graph holds all that the callbacks have ever given, and a message must speak only of what they give here. */
+  private async findingsAfresh({ environment }: Trial): Promise<Finding[]> {
+    const app = await inspectApplication(this.root);
+    const decided = await planModules(app, new Evaluations(environment));
+    return findingsAmong(problemsOf(decided, wire(app, decided.plan), { thorough: true }), decided.plan);
+  }
+
+  private async trialOf(combination: Combination): Promise<Trial> {
+    const { environment: configured } = await this.files.under(this.environmentOf(combination));
+    return { combination, configured, environment: this.environmentOf(combination, configured) };
+  }
+
+  private changed({ combination: before, configured }: Trial, variable: Variable, value: unknown): Trial {
+    const combination = new Map(before).set(variable, value);
+    return { combination, configured, environment: this.environmentOf(combination, configured) };
   }
 
   /** A rule that reads nothing of what the combination changes keeps its first evaluation. */
-  private async evaluationsOf(combination: Combination): Promise<Evaluations> {
-    const { environment: configured } = await this.files.under(this.environmentOf(combination));
+  private evaluationsOf({ combination, configured, environment }: Trial): Evaluations {
     const baseline = this.baselines.get(configured) ?? new Evaluations(this.environmentOf(new Map(), configured));
     this.baselines.set(configured, baseline);
     const changed = new Set(
       [...combination].flatMap(([variable, choice]) => (choice === AS_CONFIGURED ? [] : [variable])),
     );
     const isUntouched = (rule: Rule): boolean => !this.variables.of([rule]).some((variable) => changed.has(variable));
-    return new Evaluations(this.environmentOf(combination, configured), (rule) =>
-      (rule.custom ? changed.size === 0 : isUntouched(rule)) ? baseline.of(rule) : undefined,
-    );
+    return new Evaluations(environment, (rule) => {
+      if (!rule.custom) return isUntouched(rule) ? baseline.of(rule) : undefined;
+      return new Evaluation(this.functions.remembering(rule) ?? rule, environment);
+    });
   }
 
   /** `configured` is the configuration with the right files for the combination's profiles. */

@@ -1,10 +1,11 @@
 import { leavesOf, type Input, type Rule } from '../declarations/rules.js';
 import type { Environment } from '../environment/environment.js';
 import { ACTIVE_PROFILES, groupOf } from '../environment/profiles.js';
-import { pathOf, segmentsOf, spellingsOf } from '../environment/property-names.js';
+import { lettersOf, pathOf, segmentsOf, spellingsOf } from '../environment/property-names.js';
 import { BOOLEAN_TEXTS, isSet } from '../environment/values.js';
 import { isVariableOf } from '../environment/variable-names.js';
 import type { VerifyOptions } from './options.js';
+import { samplesOf } from './pattern-samples.js';
 
 /** Leaves a variable as the application is configured. */
 export const AS_CONFIGURED = Symbol('as configured');
@@ -13,17 +14,19 @@ export const AS_CONFIGURED = Symbol('as configured');
 export interface Variable {
   readonly kind: Input['kind'];
   readonly name: string;
+  /** What all spellings of the name have in common. */
+  readonly letters: string;
   /** One of each kind that the conditions can tell apart. The first is where the search starts. */
   choices: unknown[];
   /** It and the others that change with it: `a` with `a.b`, a profile with its group. */
   readonly linked: Set<Variable>;
   readonly inputs: Set<Input>;
+  /** Its values are the caller's, and not made up. */
+  readonly isListed: boolean;
 }
 
 export type Combination = ReadonlyMap<Variable, unknown>;
 
-const inputsOf = (rules: readonly Rule[]): Input[] =>
-  leavesOf(rules).flatMap((rule) => (rule.kind === 'environment' ? rule.inputs : []));
 const keyOf = ({ kind, name }: Pick<Input, 'kind' | 'name'>): string =>
   `${kind} ${kind === 'property' ? pathOf(name).join('.') : name}`;
 
@@ -55,6 +58,8 @@ export class Variables {
     private readonly environment: Environment,
     private readonly options: VerifyOptions,
     private readonly files: FileProfiles,
+    /** What the application's own code behind a rule has been seen to read. */
+    private readonly observedBy: (rule: Rule) => Input[] | undefined,
   ) {}
 
   get profilesAreFixed(): boolean {
@@ -70,14 +75,19 @@ export class Variables {
     return this.files.all.flatMap((name) => this.byKey.get(keyOf({ kind: 'profile', name })) ?? []);
   }
 
-  /** Those that the application's own code may be reading. */
+  /** Those that a function may be reading whose reads cannot be seen. */
   ofOwnCode(): Variable[] {
     return [...this.listed(), ...this.ofFiles()].flatMap(({ linked }) => [...linked]);
   }
 
+  /** Whether the caller has fixed a property, or listed its values. */
+  isGiven(name: string): boolean {
+    return [this.options.fixed, this.options.values].some((given) => entryFor(name, given));
+  }
+
   /** Those whose values the caller listed. */
   listed(): Variable[] {
-    return this.all().filter(({ kind, name }) => kind === 'property' && entryFor(name, this.options.values));
+    return this.all().filter(({ isListed }) => isListed);
   }
 
   of(rules: readonly Rule[]): Variable[] {
@@ -88,12 +98,31 @@ export class Variables {
     });
   }
 
+  /** Several rules may stand for one function, whose inputs then count once. */
+  private inputsOf(rules: readonly Rule[]): Input[] {
+    const leaves = [...new Set(leavesOf(rules))];
+    return [
+      ...new Set(leaves.flatMap((rule) => this.observedBy(rule) ?? (rule.kind === 'environment' ? rule.inputs : []))),
+    ];
+  }
+
   private readBy(rule: Rule): Variable[] {
     const isOpaque = leavesOf([rule]).some(
-      (leaf) => leaf.kind === 'environment' && leaf.custom && leaf.inputs.length === 0,
+      (leaf) => leaf.kind === 'environment' && leaf.custom && leaf.inputs.length === 0 && !this.observedBy(leaf),
     );
-    const named = inputsOf([rule]).flatMap((input) => [...(this.byKey.get(keyOf(input))?.linked ?? [])]);
+    const named = this.inputsOf([rule]).flatMap((input) => [...(this.byKey.get(keyOf(input))?.linked ?? [])]);
     return isOpaque ? [...named, ...this.ofOwnCode()] : named;
+  }
+
+  /** The properties with a pattern that none of their values matches, each with that pattern. */
+  unmatchedPatterns(): [name: string, pattern: RegExp][] {
+    return this.all().flatMap(({ name, inputs, choices }) =>
+      [...inputs].flatMap((input): [string, RegExp][] => {
+        if (input.kind !== 'property' || !input.pattern || this.isGiven(name)) return [];
+        const values = choices.map((choice) => (choice === AS_CONFIGURED ? this.environment.peek(name).value : choice));
+        return values.some((value) => value !== undefined && input.holdsFor(value)) ? [] : [[name, input.pattern]];
+      }),
+    );
   }
 
   /** Takes in what more rules read. */
@@ -107,14 +136,16 @@ export class Variables {
       holdsFor: () => true,
     }));
     const ofFiles = this.files.all.map((name): Input => ({ kind: 'profile', name }));
-    for (const input of [...ofFiles, ...inputsOf([...new Set(rules)]), ...listed]) {
+    for (const input of [...ofFiles, ...this.inputsOf(rules), ...listed]) {
       const { kind, name } = input;
       const variable = this.byKey.get(keyOf(input)) ?? {
         kind,
         name,
+        letters: lettersOf(name),
         choices: [],
         linked: new Set<Variable>(),
         inputs: new Set<Input>(),
+        isListed: kind === 'property' && entryFor(name, this.options.values) !== undefined,
       };
       this.byKey.set(keyOf(input), variable);
       variable.linked.add(variable);
@@ -162,18 +193,37 @@ export class Variables {
     const tests = [...inputs].filter((input) => input.kind === 'property');
     const signature = (value: unknown): string => tests.map((test) => test.holdsFor(value) ?? 'error').join();
     const choices = new Map<string, unknown>([[signature(this.environment.property(name).value), AS_CONFIGURED]]);
+    const samples = tests.flatMap(({ pattern }) => (pattern ? samplesOf(pattern).slice(0, 4) : []));
     const other = signature('other').includes('error') ? [] : ['other'];
     for (const value of [
       undefined,
       ...tests.flatMap(({ values }) => values),
+      ...listsOf([...new Set(tests.flatMap(({ items = [] }) => items))]),
+      ...samples,
+      ...samples.flatMap((first) => samples.map((second) => first + second)),
       ...BOOLEAN_TEXTS.slice(0, 2),
       ...other,
       ...BOOLEAN_TEXTS,
     ]) {
       if (!choices.has(signature(value))) choices.set(signature(value), value);
     }
-    return [...choices.values()];
+    return [...new Set([...choices.values(), ...tests.flatMap(({ tried = [] }) => tried)])];
   }
+}
+
+/** Lists of some of these items: every choice of them where they are few, else each one and each pair. */
+function listsOf(items: readonly string[]): string[] {
+  const lists = items.reduce<string[][]>(
+    (found, item) => [
+      ...found,
+      ...found.flatMap((list) => (items.length > 10 && list.length > 1 ? [] : [[...list, item]])),
+    ],
+    [[]],
+  );
+  return lists
+    .slice(1)
+    .sort((a, b) => a.length - b.length)
+    .map((list) => list.join());
 }
 
 /** Every way to move some of the variables away from their first choice, the fewest first. */

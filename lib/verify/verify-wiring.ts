@@ -4,10 +4,11 @@ import { leavesOf } from '../declarations/rules.js';
 import type { Application } from '../application.js';
 import { Environment } from '../environment/environment.js';
 import { isStrict, strictRefusal } from '../warnings/warnings.js';
+import { OwnFunctions } from './own-functions.js';
 import { ProfileFiles } from './profile-files.js';
 import { flattened, Overlay } from '../environment/overlay.js';
 import { isSet } from '../environment/values.js';
-import { describe, readAll, subjectsOf, type Graph, type Subject } from '../graph/graph.js';
+import { describe, subjectsOf, type Graph } from '../graph/graph.js';
 import { inspectApplication } from '../install.js';
 import { Evaluations } from '../plan/evaluations.js';
 import { emptyPlan, loadEnvironment } from '../steps.js';
@@ -40,17 +41,13 @@ export interface VerifyResult {
 }
 
 function unvariedIn(graph: Graph): string[] {
-  return subjectsOf(graph).flatMap((subject) => [
-    ...leavesOf(subject.rules).flatMap((rule) =>
+  return subjectsOf(graph).flatMap((subject) =>
+    leavesOf(subject.rules).flatMap((rule) =>
       rule.kind === 'environment' && rule.unvaried
         ? `${rule.description} on ${describe(subject)} ${rule.unvaried}`
         : [],
     ),
-    ...(subject.kind === 'factory'
-      ? [`${describe(subject)} is a factory, whose result is known only for the values that it was called with`]
-      : []),
-    ...(subject.kind === 'import' && subject.callback ? [`${describe(subject)} was never loaded`] : []),
-  ]);
+  );
 }
 
 /**
@@ -82,19 +79,20 @@ export async function verifyWiring(rootModule: ModuleEntry, given: VerifyOptions
     : await files.changes(
         (active) => new Environment({ ...sources, profiles: { ...sources.profiles, active, exact: true } }),
       );
-  const variables = new Variables(environment, options, { all: files.profiles, changing });
-  const trials = new Trials(rootModule, app, environment, variables, options, files);
+  const functions = new OwnFunctions(graph);
+  const variables = new Variables(environment, options, { all: files.profiles, changing }, (rule) =>
+    functions.inputsOf(rule),
+  );
+  const trials = new Trials(rootModule, app, environment, variables, options, files, functions);
   const search = new Search(trials, variables, never, options.onProgress);
 
-  // A combination may call an importWhen or a factory, which brings conditions of its own.
-  const allSubjects = (): Subject[] => {
-    readAll(graph);
-    return subjectsOf(graph);
+  // A combination may call a function that reads other keys, or gives modules with conditions of their own.
+  const knowledge = (): number => {
+    functions.adopt();
+    return functions.all.reduce((sum, { version }) => sum + version, subjectsOf(graph).length);
   };
-  for (let known = -1; known !== allSubjects().length;) {
-    const subjects = allSubjects();
-    known = subjects.length;
-    variables.learn([...never, ...subjects.flatMap(({ rules }) => rules)]);
+  for (let known = -1; known !== (known = knowledge());) {
+    variables.learn([...never, ...subjectsOf(graph).flatMap(({ rules }) => rules)]);
     await search.run(interactingGroups(emptyPlan(app, new Evaluations(environment)), variables));
   }
 
@@ -112,7 +110,15 @@ export async function verifyWiring(rootModule: ModuleEntry, given: VerifyOptions
   const problems: WiringProblem[] = [];
   for (const found of search.found.values()) problems.push(problemOf(await search.shrink(found)));
 
-  const notVaried = new Set([...unvariedIn(graph), ...trials.notVaried]);
+  const notVaried = new Set([
+    ...unvariedIn(graph),
+    ...functions.notVaried((name) => variables.isGiven(name)),
+    ...trials.values.notes,
+  ]);
+  for (const [name, pattern] of variables.unmatchedPatterns())
+    notVaried.add(
+      `"${name}" was given no value that matches ${String(pattern)}. Give it one, as in values: { '${name}': […] }`,
+    );
   for (const names of search.oversized)
     notVaried.add(`${names} interact in more than ${MAX_COMBINATIONS} ways, and only the smallest were tried`);
   if (isFixedInCode && variables.all().some(({ kind }) => kind === 'profile'))

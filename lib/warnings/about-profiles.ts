@@ -4,7 +4,7 @@ import { placeOf } from '../environment/property-lookup.js';
 import { isSet } from '../environment/values.js';
 import { disagrees } from './about-variables.js';
 import type { Reads } from './reads.js';
-import { isSlip } from './slips.js';
+import { isSlip } from '../environment/slips.js';
 import { quoted, type Warning } from './warning.js';
 
 const SHORT_FORMS = new Map([

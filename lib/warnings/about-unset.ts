@@ -6,7 +6,7 @@ import { canonical, segmentsOf, spellingsOf } from '../environment/property-name
 import { isSwitch, switchWordOf } from '../environment/switches.js';
 import { isRecord, isSet, textOf } from '../environment/values.js';
 import type { Reads } from './reads.js';
-import { isSlip } from './slips.js';
+import { isSlip } from '../environment/slips.js';
 import { quoted, type Warning } from './warning.js';
 
 const UNSET = 'it counts as not set';

@@ -5,7 +5,7 @@ import { isSwitch, meansOff, switchWordOf } from '../environment/switches.js';
 import { booleanOf, isRecord, textOf } from '../environment/values.js';
 import { doubtAbout, type Doubt } from './leftovers.js';
 import type { PropertyTest, Reads } from './reads.js';
-import { isSlip } from './slips.js';
+import { isSlip } from '../environment/slips.js';
 import type { Warning } from './warning.js';
 
 /** Why a `havingValue` that missed may have been meant to match. */
@@ -25,13 +25,14 @@ function doubtAboutMiss({ name, value }: Property, { values, holdsFor }: Propert
   return items.some((item) => isExpected(item) && holdsFor(item))
     ? [
         'is a list that has the havingValue among its items, but is compared as a whole',
-        'Give it that one value, or write a condition that looks at the items',
+        'Write containing in the place of havingValue',
       ]
     : undefined;
 }
 
 function doubtInTest(property: Property, { input }: PropertyTest, reads: Reads): Doubt | undefined {
   const { name, value } = property;
+  if (input.items ?? input.pattern) return undefined;
   const holds = input.holdsFor(value);
   if (input.values.length > 0 && holds) return undefined;
   const missed = doubtAboutMiss(property, input);

@@ -1,6 +1,6 @@
 import { jsonListOf } from '../environment/conversion.js';
 import { booleanOf } from '../environment/values.js';
-import { isSlip } from './slips.js';
+import { isSlip } from '../environment/slips.js';
 
 // Finds what a template, a shell or an editor has left in a value.
 

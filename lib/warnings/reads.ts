@@ -2,6 +2,7 @@ import { append, groupBy } from '../collections.js';
 import { leavesOf, type Input } from '../declarations/rules.js';
 import { requestOf } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
+import type { Observation } from '../environment/observations.js';
 import type { Property } from '../environment/property-lookup.js';
 import { lettersOf, pathOf } from '../environment/property-names.js';
 import { isVariableOf } from '../environment/variable-names.js';
@@ -42,8 +43,11 @@ export class Reads {
     }
     const add = (name: string): unknown =>
       this.properties.has(name) || this.properties.set(name, environment.peek(name));
+    const addObserved = (observations: readonly Observation[]): void => {
+      for (const { kind, name } of observations) if (kind !== 'keys') add(name);
+    };
     for (const { rule, verdict, observations = [] } of plan.evaluations?.all() ?? []) {
-      for (const { name } of observations) add(name);
+      addObserved(observations);
       for (const input of verdict && !rule.custom ? rule.inputs : []) {
         if (input.kind !== 'property') continue;
         add(input.name);
@@ -53,7 +57,7 @@ export class Reads {
         });
       }
     }
-    for (const { observations } of calls) for (const { name } of observations) add(name);
+    for (const { observations } of calls) addObserved(observations);
   }
 
   get areProfilesRead(): boolean {

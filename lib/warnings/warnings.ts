@@ -1,5 +1,6 @@
 import type { Settings } from '../declarations/module-call.js';
 import type { Environment } from '../environment/environment.js';
+import { missedSpellings } from '../environment/observations.js';
 import { meansOff } from '../environment/switches.js';
 import { isSet } from '../environment/values.js';
 import { ConfigurationError } from '../errors.js';
@@ -14,6 +15,16 @@ import { Reads } from './reads.js';
 import type { Warning } from './warning.js';
 
 export const STRICT = 'conditional.strict';
+
+function missedByGet({ plan, calls }: PlanResult, environment: Environment): Warning[] {
+  const missed = [...(plan.evaluations?.all() ?? []), ...calls].flatMap(({ observations }) =>
+    observations ? missedSpellings(observations, environment) : [],
+  );
+  return missed.map((hint) => ({
+    id: hint,
+    message: `The property ${hint} As it is, the function that asks for it gets nothing.`,
+  }));
+}
 
 /** The profiles that the evaluated conditions of a plan name, and those that the application's own code asked about. */
 function profilesNamedIn({ plan, calls }: PlanResult): string[] {
@@ -39,6 +50,7 @@ export function warningsOf(
   const asksForProfiles = reads.areProfilesRead || files.length > 0 || configured !== undefined;
   const searches = [
     () => warningsAboutValues(reads),
+    () => missedByGet(decided, reads.environment),
     () => warningsAboutEnvFiles(decided.plan, reads),
     () => warningsAboutVariables(reads),
     () => warningsAboutUnset(reads),

@@ -6,6 +6,7 @@ import {
   readAll,
   registrationsFor,
   type Consumer,
+  type Import,
   type Member,
   type ModuleNode,
   type Registration,
@@ -110,21 +111,30 @@ function modulesTouchedIn(wiring: Wiring): Set<ModuleNode> {
 
 function unmetDependencies(wiring: Wiring, thorough: boolean): Problem[] {
   const problems: Problem[] = [];
-  const starts: Consumer[] = [];
+  const starts: [Consumer, readonly Member[]][] = [];
   const touched = thorough ? undefined : modulesTouchedIn(wiring);
   const isChecked = (consumer: Consumer): boolean =>
     !touched || touched.has(moduleOf(consumer)) || mayInjectLibraryTokens(consumer, wiring);
-  for (const { consumer, dependencies } of liveInjectionsOf(wiring, isChecked)) {
+  const injections = liveInjectionsOf(wiring, isChecked);
+  for (const { consumer, dependencies } of injections) {
     for (const { token, optional } of dependencies) {
       if (token === undefined || isCoreToken(token) || token === moduleOf(consumer).type) continue;
-      if (thorough || wiring.hasCandidates(token)) starts.push(consumer);
       const resolution = wiring.overrides.resolve(moduleOf(consumer), token, consumer);
+      if (thorough || wiring.hasCandidates(token)) starts.push([consumer, membersOf(resolution)]);
       if (resolution.kind === 'ambiguous')
         problems.push({ kind: 'ambiguous', consumer, token, contenders: resolution.contenders });
       else if (resolution.kind === 'missing' && !optional) problems.push({ kind: 'missing', consumer, token });
     }
   }
-  return problems.concat(cyclesFrom(starts, wiring));
+  // A provider that injects nothing closes no cycle. Only a thorough check has seen which those are.
+  const injecting = new Set(injections.map(({ consumer }) => consumer));
+  const mayCycle = starts.filter(([, needed]) => !thorough || needed.some((member) => injecting.has(member)));
+  return problems.concat(
+    cyclesFrom(
+      mayCycle.map(([consumer]) => consumer),
+      wiring,
+    ),
+  );
 }
 
 function cyclesFrom(starts: readonly Consumer[], wiring: Wiring): Problem[] {
@@ -148,7 +158,9 @@ function cyclesFrom(starts: readonly Consumer[], wiring: Wiring): Problem[] {
 export function unknownExports(module: ModuleNode): Problem[] {
   const { exports, imports, members } = module;
   // What an importWhen did not load cannot be told from a mistake.
-  if (!exports?.size || imports.some(({ target }) => !target)) return [];
+  const isUnloaded = ({ target, aliases: [marker] }: Import): boolean =>
+    !target && !imports.some((other) => other.target && other.aliases[0] === marker);
+  if (!exports?.size || imports.some(isUnloaded)) return [];
   const unknown = new Set(exports);
   unknown.delete(module.type);
   for (const { aliases } of imports) for (const name of aliases) unknown.delete(name);

@@ -34,3 +34,7 @@ it.each(['explain', 'verify'])('%s --json has the warnings', (command) => {
     expect.stringContaining('seeding.enabled'),
   ]);
 });
+
+it('graph draws a factory with the keys that it read and what it gave', () => {
+  expect(cli(`graph ${APP}`).stdout).toContain('"warmUp<br/>read #34;cache.ttl#34;#58; not set<br/>gave nothing"');
+});

@@ -1,5 +1,6 @@
+import { observe } from '../../binding/context.js';
 import type { EnvironmentRule, Verdict } from '../../declarations/rules.js';
-import type { ConditionContext } from '../../environment/environment.js';
+import type { ConditionContext } from '../../declarations/context.js';
 import { DeclarationError } from '../../errors.js';
 
 /** The answer of a condition of your own. The message goes into the report. */
@@ -42,9 +43,9 @@ export function customRule(condition: unknown): EnvironmentRule {
     description,
     custom: true,
     inputs: [],
-    unvaried: "is the application's own code, and what it reads is unknown",
+    isObserved: true,
     async evaluate(environment, observations) {
-      const { matched, message } = verdictOf(description, await environment.observe(observations, matches));
+      const { matched, message } = verdictOf(description, await observe(environment, observations, matches));
       return { matched, message: environment.redact(message) };
     },
   };

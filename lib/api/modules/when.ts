@@ -3,7 +3,7 @@ import type { ConfigService } from '@nestjs/config';
 import { at } from '../../declarations/checks.js';
 import { createMarker, isCallback, type ConditionalFactory } from '../../declarations/entries.js';
 import { nameOf } from '../../declarations/tokens.js';
-import type { ConditionContext } from '../../environment/environment.js';
+import type { ConditionContext } from '../../declarations/context.js';
 import { DeclarationError } from '../../errors.js';
 import { refuseGraphRules } from '../../graph/misplaced.js';
 import { install } from '../../install.js';

@@ -19,12 +19,6 @@ describe('what verifyWiring cannot vary', () => {
       /isWeekday on Cron/,
     ],
     ['a file', { providers: [onlyIf('Tls', onResource('no-such.pem'))] }, /no-such\.pem/],
-    ['a factory', { options: { factories: [(config) => (config.get('ttl') ? [value('warmer')] : [])] } }, /factory/],
-    [
-      'an importWhen that reads the configuration',
-      { imports: [importWhen(url, (config) => queueModule(value(config.get('queue.url'))))] },
-      /importWhen/,
-    ],
     [
       'an importWhen that was never loaded',
       {

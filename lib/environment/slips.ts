@@ -1,5 +1,5 @@
-import { squeezed } from '../environment/near-miss.js';
-import { wordsOf } from '../environment/property-names.js';
+import { squeezed } from './near-miss.js';
+import { wordsOf } from './property-names.js';
 
 // Tells a slip of the fingers from another word. It is stricter than the "did you mean" of an error, which nobody
 // sees unless something has failed.

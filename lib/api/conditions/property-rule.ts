@@ -1,0 +1,86 @@
+import type { EnvironmentRule, Input, Verdict } from '../../declarations/rules.js';
+import type { Environment } from '../../environment/environment.js';
+import { describeProperty, placeOf, type Property } from '../../environment/property-lookup.js';
+import { spellingsOf } from '../../environment/property-names.js';
+import { isSet, withoutLeftovers } from '../../environment/values.js';
+import { ConfigurationError } from '../../errors.js';
+import type { ValueTest } from './value-tests.js';
+
+/** The verdict on one property. It is put into words only when somebody reads the report. */
+class PropertyVerdict implements Verdict {
+  constructor(
+    readonly matched: boolean,
+    private readonly property: Property,
+    private readonly test: ValueTest,
+  ) {}
+
+  get message(): string {
+    const { name, value } = this.property;
+    if (value !== undefined)
+      return `property ${describeProperty(this.property)} is ${this.test.explain(this.property)}`;
+    const variable = spellingsOf(name).usualVariable;
+    return `property "${name}" is not set${variable === name ? '' : ` (also looked for ${variable})`}${this.matched ? ', which counts as a match' : ''}`;
+  }
+
+  get unset(): string[] {
+    return this.property.value === undefined ? [this.property.name] : [];
+  }
+}
+
+/** Holds when each of some properties passes a test, or is not set and `whenUnset` allows that. */
+export class PropertyRule implements EnvironmentRule {
+  readonly kind = 'environment';
+
+  constructor(
+    readonly description: string,
+    private readonly names: readonly string[],
+    private readonly test: ValueTest,
+    private readonly whenUnset: boolean,
+  ) {}
+
+  get inputs(): Input[] {
+    return this.names.map((name) => ({
+      kind: 'property',
+      name,
+      ...this.test.names,
+      holdsFor: (value) => this.holdsFor(name, value),
+    }));
+  }
+
+  evaluate(environment: Environment): Verdict {
+    const verdicts = this.names.map((name) => this.verdictOn(environment.property(name)));
+    if (verdicts.length === 1) return verdicts[0] as Verdict;
+    const matched = verdicts.every((verdict) => verdict.matched);
+    const deciding = verdicts.filter((verdict) => verdict.matched === matched);
+    return {
+      matched,
+      message: deciding.map(({ message }) => message).join('; '),
+      unset: deciding.flatMap(({ unset }) => unset),
+    };
+  }
+
+  private holdsFor(name: string, value: unknown): boolean | undefined {
+    try {
+      return this.verdictOn({ name, value, source: name }).matched;
+    } catch {
+      return undefined;
+    }
+  }
+
+  private verdictOn(property: Property): PropertyVerdict {
+    const { name, value } = property;
+    if (value === undefined) return new PropertyVerdict(this.whenUnset, property, this.test);
+    const matched = this.test.holds(property);
+    const cleaned = withoutLeftovers(value);
+    if (
+      cleaned !== undefined &&
+      (isSet(cleaned) ? this.test.holds({ name, value: cleaned }) : this.whenUnset) !== matched
+    ) {
+      throw new ConfigurationError(
+        `quotes or a comment are part of the value of "${name}", and change its meaning. Remove them from ${placeOf(property)}.`,
+      );
+    }
+    if (!matched) this.test.refuse?.(property);
+    return new PropertyVerdict(matched, property, this.test);
+  }
+}

@@ -1,0 +1,94 @@
+import { convert } from '../../environment/conversion.js';
+import { placeOf, type Property } from '../../environment/property-lookup.js';
+import { meansOff, switchWordOf } from '../../environment/switches.js';
+import { BOOLEAN_WORD_LIST, booleanOf, textOf } from '../../environment/values.js';
+import { ConfigurationError } from '../../errors.js';
+
+export type Expected = string | number | boolean;
+
+/** What `onProperty` asks of a property that is set. */
+export interface ValueTest {
+  /** Follows the names in the description of the condition. */
+  readonly description: string;
+  /** What it names, for verification and the warnings. */
+  readonly names: { readonly values: readonly string[]; readonly items?: readonly string[]; readonly pattern?: RegExp };
+  holds(property: Property): boolean;
+  /** Ends the sentence "The property is …". A value is shown only if it is a word for on or off, or stands in the code. */
+  explain(property: Property): string;
+  /** Throws if a value for which it does not hold is no answer to it at all. */
+  refuse?(property: Property): void;
+}
+
+export const quoted = (values: readonly unknown[], separator: string): string =>
+  values.map((value) => JSON.stringify(value)).join(separator);
+
+const isSameText = (a: unknown, b: unknown): boolean => textOf(a)?.toLowerCase() === textOf(b)?.toLowerCase();
+
+const wordIn = ({ name, value }: Property): string | undefined =>
+  switchWordOf(name, value) === undefined ? undefined : `"${textOf(value)}"`;
+
+export const IS_ON: ValueTest = {
+  description: '',
+  names: { values: [] },
+  holds: ({ name, value }) => !meansOff(name, value),
+  explain: (property) =>
+    wordIn(property) ?? (meansOff(property.name, property.value) ? 'set, but to nothing usable' : 'set'),
+};
+
+export const NEVER: ValueTest = { ...IS_ON, holds: () => false };
+
+/** What is off without `havingValue` is off with it too. Only a boolean word is on. */
+const booleanIn = ({ name, value }: Property): boolean | undefined =>
+  switchWordOf(name, value) === false ? false : booleanOf(value);
+
+export function havingValueTest(expected: readonly Expected[]): ValueTest {
+  if (expected.length === 0) return IS_ON;
+  const matchIn = (property: Property): Expected | undefined =>
+    expected.find((each) =>
+      typeof each === 'boolean' ? booleanIn(property) === each : isSameText(property.value, each),
+    );
+  return {
+    description: ` = ${quoted(expected, ' | ')}`,
+    names: { values: expected.map(String) },
+    holds: (property) => matchIn(property) !== undefined,
+    explain(property) {
+      const [word, match] = [wordIn(property), matchIn(property)];
+      if (match !== undefined) return word ?? `"${match}"`;
+      return `${word ? `${word}, not` : 'set, but not to'} ${quoted(expected, ' or ')}`;
+    },
+    refuse(property) {
+      if (expected.some((each) => typeof each === 'boolean') && booleanIn(property) === undefined)
+        throw new ConfigurationError(
+          `the property "${property.name}" is not a boolean. Set ${placeOf(property)} to ${BOOLEAN_WORD_LIST}.`,
+        );
+    },
+  };
+}
+
+export function matchingTest(written: RegExp): ValueTest {
+  // With these flags a pattern would remember where it matched last.
+  const pattern = new RegExp(written.source, written.flags.replace(/[gy]/g, ''));
+  const holds = ({ value }: Property): boolean => textOf(value) !== undefined && pattern.test(textOf(value) as string);
+  return {
+    description: ` matching ${String(pattern)}`,
+    names: { values: [], pattern },
+    holds,
+    explain: (property) => `set, ${holds(property) ? 'and matches' : 'but does not match'} ${String(pattern)}`,
+  };
+}
+
+export function containingTest(items: readonly (string | number)[]): ValueTest {
+  const matchIn = ({ value }: Property): string | number | undefined => {
+    const given = ((convert(value, 'list') as unknown[] | undefined) ?? []).map(textOf);
+    return items.find((item) => given.some((each) => isSameText(each, item)));
+  };
+  return {
+    description: ` containing ${quoted(items, ' | ')}`,
+    names: { values: [], items: items.map(String) },
+    holds: (property) => matchIn(property) !== undefined,
+    explain: (property) =>
+      matchIn(property) === undefined
+        ? `set, but does not contain ${quoted(items, ' or ')}`
+        : `set, and contains "${matchIn(property)}"`,
+  };
+}

@@ -1,0 +1,65 @@
+import type { Type } from '@nestjs/common';
+import type { ConfigService } from '@nestjs/config';
+import type { ValueType } from '../environment/conversion.js';
+
+interface TypesByName<Default> {
+  string: string;
+  number: number;
+  boolean: boolean;
+  list: [Default] extends [readonly never[]]
+    ? string[]
+    : [Default] extends [readonly (infer Item)[]]
+      ? Item[]
+      : string[];
+  duration: number;
+  size: number;
+}
+
+type NameOfType<Default> = [Default] extends [never]
+  ? 'string'
+  : Default extends number
+    ? 'number'
+    : Default extends boolean
+      ? 'boolean'
+      : Default extends readonly unknown[]
+        ? 'list'
+        : 'string';
+
+/** The type that is named, else that of the default, else text. A default of `null` or `undefined` is added to it. */
+type TypedValue<Name, Default> =
+  | TypesByName<NonNullable<Default>>[Name extends ValueType ? Name : NameOfType<NonNullable<Default>>]
+  | Extract<Default, null | undefined>;
+
+/** What a condition of your own, a factory or an `importWhen` function can ask. */
+export interface ConditionContext {
+  /** The application's own `ConfigService`. */
+  readonly config: ConfigService;
+  /** The active profiles. */
+  readonly profiles: readonly string[];
+  /** A property in any spelling, trimmed, or `undefined` when it is not set. */
+  readonly property: (name: string) => unknown;
+  /** Whether any of the profile expressions holds. */
+  readonly acceptsProfiles: (...expressions: string[]) => boolean;
+  /**
+   * A property as `@Value` reads it: converted, and required unless it has a default.
+   *
+   * @example
+   * const ttl = value('cache.ttl', { type: 'duration', default: null });
+   */
+  readonly value: {
+    <Default, Name extends ValueType | undefined = undefined>(
+      name: string,
+      options: { default: Default; type?: Name },
+    ): TypedValue<Name, Default>;
+    <Name extends ValueType = 'string'>(name: string, options?: { type?: Name }): TypedValue<Name, never>;
+  };
+  /** A `@ConfigurationProperties` class, bound and validated under its own prefix or the given one. */
+  readonly bind: <T extends object>(type: Type<T>, prefix?: string) => Promise<T>;
+  /**
+   * Binds the class once for each entry under the prefix, from loaded sections and variables alike.
+   *
+   * @example
+   * for (const [name, shard] of await bindEach(ShardProperties, 'shards')) …
+   */
+  readonly bindEach: <T extends object>(type: Type<T>, prefix?: string) => Promise<Map<string, T>>;
+}
