@@ -3,6 +3,8 @@ import type { Application } from './application.js';
 import { giveExecutor, isAsyncInUse } from './async/instance-executor.js';
 import { bindValues } from './config/bound-values.js';
 import { logger } from './logger.js';
+import { hasMethodConditions } from './declarations/class-declaration.js';
+import { offMethodsOf } from './layout/off-methods.js';
 import type { Token } from './declarations/tokens.js';
 import type { Environment } from './environment/environment.js';
 import { booleanOf } from './environment/values.js';
@@ -182,9 +184,10 @@ export async function buildModules(
   } finally {
     factories.isBuilding = false;
   }
+  const modules = wiring.modules.map(({ identity }) => identity.token);
+  if (hasMethodConditions()) container.hideMethods(modules, offMethodsOf(wiring));
   if (executor && isAsyncInUse()) {
-    for (const instance of container.instancesIn(wiring.modules.map(({ identity }) => identity.token)))
-      giveExecutor(instance, executor);
+    for (const instance of container.instancesIn(modules)) giveExecutor(instance, executor);
   }
   for (const member of factories.handingOn) container.unlistIfRepeated(app.addresses.of(member));
 }

@@ -42,7 +42,7 @@ export function classOrMethodDecorator(
       () => {
         if (!isClassOrMethod(key, descriptor) || (key !== undefined && typeof target === 'function')) {
           throw new DeclarationError(
-            'it has no effect there. It belongs on a class, or on a @Provides method that is not static.',
+            'it has no effect there. It belongs on a class, or on a method that is not static.',
           );
         }
         declare(key === undefined ? declareClass(target) : declareMethod(target, key), key !== undefined);

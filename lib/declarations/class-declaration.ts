@@ -1,4 +1,5 @@
 import type { FactoryProvider, Scope, Type } from '@nestjs/common';
+import { sharedByCopies } from '../copies.js';
 import type { ValueType } from '../environment/conversion.js';
 import { NONE } from '../nest/metadata.js';
 import { NO_OPTIONS, type CandidateOptions } from './candidate-options.js';
@@ -83,6 +84,27 @@ export function declareMethod(prototype: object, key: string | symbol): MethodDe
   const declaration = methods.get(key) ?? { ...emptyDeclaration(), parameters: new Map<number, Token>() };
   methods.set(key, declaration);
   return declaration;
+}
+
+const methodConditions = sharedByCopies('method-conditions', () => ({ inUse: false }));
+
+/** Until some method has a condition, no application has to be searched for those that do. */
+export const hasMethodConditions = (): boolean => methodConditions.inUse;
+
+export function noteMethodCondition(): void {
+  methodConditions.inUse = true;
+}
+
+export const hasOnlyConditions = ({ provides, options, parameters }: MethodDeclaration): boolean =>
+  provides.length + Object.keys(options).length + parameters.size === 0;
+
+/** The methods that have conditions, other than `@Provides` methods. */
+export function conditionalMethodsOf(
+  declaration: ClassDeclaration | undefined,
+): [string | symbol, MethodDeclaration][] {
+  return [...(declaration?.methods ?? NONE)].filter(
+    ([, { rules, provides }]) => rules.length > 0 && provides.length === 0,
+  );
 }
 
 /** A class's declaration with what it inherits, or nothing for a class that declares nothing. */

@@ -66,10 +66,10 @@ export interface Import {
 /** Something in a module other than an import. */
 export interface Member {
   /** An enhancer is a guard, interceptor, pipe, filter or middleware that a class names. */
-  readonly kind: 'provider' | 'configuration' | 'controller' | 'enhancer' | 'factory';
+  readonly kind: 'provider' | 'configuration' | 'controller' | 'enhancer' | 'factory' | 'method';
   readonly name: string;
   readonly module: ModuleNode;
-  /** The configuration class or factory that it comes from, or the class that names the enhancer. */
+  /** The configuration class or factory that it comes from, the class of the method, or what names the enhancer. */
   readonly owner?: Member;
   readonly rules: readonly Rule[];
   readonly order?: number;
@@ -79,6 +79,8 @@ export interface Member {
   /** The token of `provider`. */
   readonly token?: Token;
   readonly type?: Type;
+  /** The key of a method, which is a member only if it has conditions. */
+  readonly method?: string | symbol;
   /** The first is for its own token, the others for those in `@Provides`. */
   registrations: readonly Registration[];
   /** The function of a factory, until it has given its members. */

@@ -1,6 +1,11 @@
 import type { Provider, Type } from '@nestjs/common';
 import { mergeOptions } from '../declarations/candidate-options.js';
-import { declarationOf, type ClassDeclaration } from '../declarations/class-declaration.js';
+import {
+  conditionalMethodsOf,
+  declarationOf,
+  hasOnlyConditions,
+  type ClassDeclaration,
+} from '../declarations/class-declaration.js';
 import { candidateOptionsOf, isCallback, markerOf, misplacedMarker, unwrap } from '../declarations/entries.js';
 import type { Rule } from '../declarations/rules.js';
 import { nameOf, type Token } from '../declarations/tokens.js';
@@ -17,6 +22,7 @@ import {
   refuseGraphRules,
   refuseMethodDecorators,
   refuseProviderDecorators,
+  refuseUnhideable,
 } from './misplaced.js';
 import { createRegistration, createRegistrations } from './registrations.js';
 
@@ -52,11 +58,12 @@ export function providerMembers(provider: Provider, listing: Listing): Member[] 
   const kind = declaration?.configuration ? 'configuration' : 'provider';
   const member = createMember(kind, name, listing, { declaration, order, provider, token, type });
   member.registrations = createRegistrations(member, token, options);
-  const enhancers = type && !isGlobalEnhancerToken(token) ? namedEnhancers(member, type) : NONE;
-  return [member].concat(declaration?.methods ? methodMembers(member, declaration) : NONE, enhancers);
+  const products = declaration?.methods ? productsOf(member, declaration) : NONE;
+  return [member].concat(products, type ? methodsAndEnhancers(member, type, !isGlobalEnhancerToken(token)) : NONE);
 }
 
-function methodMembers(owner: Member, declaration: ClassDeclaration): Member[] {
+/** What the `@Provides` methods of a class make. */
+function productsOf(owner: Member, declaration: ClassDeclaration): Member[] {
   const { type, token } = owner as Member & { type: Type; token: Token };
   if (declaration.configuration && hasNestDecoratorOnMethodParameter(type)) {
     throw new DeclarationError(
@@ -64,15 +71,14 @@ function methodMembers(owner: Member, declaration: ClassDeclaration): Member[] {
         'Use the "inject" option of @Provides, which also takes { token, optional: true }.',
     );
   }
-  return [...(declaration.methods ?? [])].map(([key, method]) => {
+  return [...(declaration.methods ?? [])].flatMap(([key, method]) => {
     const name = `${type.name}.${String(key)}`;
     const [provides, another] = method.provides;
-    if (!provides) {
+    if (!provides && hasOnlyConditions(method)) return [];
+    if (!provides)
       throw new DeclarationError(
-        `The decorators on ${name} have no effect, because it is not a @Provides method. ` +
-          'Put a condition on the class; to switch one route, move it to a controller of its own.',
+        `The decorators on ${name} have no effect, because it is not a @Provides method. Any other method takes only conditions.`,
       );
-    }
     if (owner.kind !== 'configuration') {
       throw new DeclarationError(
         `${name} is a @Provides method, so ${type.name} must be a provider marked @Configuration().`,
@@ -94,14 +100,36 @@ function methodMembers(owner: Member, declaration: ClassDeclaration): Member[] {
 
 export function controllerMembers(type: Type, listing: Listing): Member[] {
   const declaration = declarationOf(type);
-  refuseProviderDecorators(type, 'a controller', declaration);
+  refuseProviderDecorators(type, 'a controller', declaration, true);
   if (declaration?.injects) refuseDoubleInjection(type, declaration);
   const member = createMember('controller', nameOf(type), listing, { declaration, provider: type, token: type, type });
-  return [member, ...namedEnhancers(member, type)];
+  return [member, ...methodsAndEnhancers(member, type, true)];
 }
 
-function namedEnhancers(owner: Member, type: Type): readonly Member[] {
-  const enhancers = enhancersOf(type);
+/** The conditional methods of a class, and the enhancers that it and they name. */
+function methodsAndEnhancers(owner: Member, type: Type, withEnhancers: boolean): readonly Member[] {
+  if (!owner.declaration?.methods) return withEnhancers ? namedEnhancers(owner, enhancersOf(type)) : NONE;
+  const methods = conditionalMethodsOf(owner.declaration).map(([method, { rules }]): Member => {
+    refuseUnhideable(type, method);
+    return {
+      ...createMember('method', `${nameOf(type)}.${String(method)}`, { module: owner.module, owner, rules }, {}),
+      method,
+    };
+  });
+  const namerOf = (name: string | undefined): Member => methods.find(({ method }) => method === name) ?? owner;
+  const namers = withEnhancers ? [owner, ...methods] : [];
+  return [
+    ...methods,
+    ...namers.flatMap((namer) =>
+      namedEnhancers(
+        namer,
+        enhancersOf(type, (name) => namerOf(name) === namer),
+      ),
+    ),
+  ];
+}
+
+function namedEnhancers(owner: Member, enhancers: readonly unknown[]): readonly Member[] {
   if (enhancers.length === 0) return NONE;
   return [...new Set(enhancers)].flatMap((enhancer) => enhancerMember(enhancer, owner.module, owner) ?? []);
 }

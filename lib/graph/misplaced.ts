@@ -1,32 +1,59 @@
 import type { Type } from '@nestjs/common';
 import type { CandidateOptions } from '../declarations/candidate-options.js';
-import { DOUBLE_INJECTION, type ClassDeclaration } from '../declarations/class-declaration.js';
+import { DOUBLE_INJECTION, hasOnlyConditions, type ClassDeclaration } from '../declarations/class-declaration.js';
 import { leavesOf, type Rule } from '../declarations/rules.js';
 import { DeclarationError } from '../errors.js';
 import { ownInjectionsOf } from '../nest/injections.js';
+import { roleOf } from '../nest/method-roles.js';
 
 export const ranksAsCandidate = ({ qualifier, primary, fallback }: CandidateOptions): boolean =>
   qualifier !== undefined || primary !== undefined || fallback !== undefined;
 
-export function refuseMethodDecorators(type: Type, role: string, { methods }: ClassDeclaration): void {
-  const [method] = methods?.keys() ?? [];
-  if (method !== undefined) {
-    throw new DeclarationError(
-      `The decorators on ${type.name}.${String(method)} have no effect in ${role}. ` +
-        'Put a condition on the class; to switch one route, move it to a controller of its own. ' +
-        '@Provides methods belong in a @Configuration() class.',
-    );
-  }
+const UNHIDEABLE = {
+  global:
+    'GraphQL keeps its fields in one store for all applications. Put the condition on the resolver class, and give this field a resolver of its own if others are to stay.',
+  named: 'its framework calls it by name, whatever its decorators. Put the condition on the class.',
+  plain:
+    'it is no route, job, listener, lifecycle hook or @Provides method, so only your own code calls it. Put the condition on the class, or on the method that is one.',
+};
+
+/** A condition on a method works by hiding the method from whatever discovers it. */
+export function refuseUnhideable(type: Type, method: string | symbol): void {
+  const role = roleOf(type, method);
+  if (role === 'hook' || role === 'discovered') return;
+  throw new DeclarationError(
+    `The conditions on ${type.name}.${String(method)} have no effect, because ${UNHIDEABLE[role]}`,
+  );
 }
 
-export function refuseProviderDecorators(type: Type, role: string, declaration: ClassDeclaration | undefined): void {
+export function refuseMethodDecorators(
+  type: Type,
+  role: string,
+  { methods }: ClassDeclaration,
+  takesConditions = false,
+): void {
+  const [key] = [...(methods ?? [])].find(([, method]) => !takesConditions || !hasOnlyConditions(method)) ?? [];
+  if (key === undefined) return;
+  throw new DeclarationError(
+    `The decorators on ${type.name}.${String(key)} have no effect in ${role}. ` +
+      `${takesConditions ? 'Its methods take only conditions' : 'Put a condition on the class'}. @Provides methods belong in a @Configuration() class.`,
+  );
+}
+
+/** `takesConditions` says whether its methods may have conditions. */
+export function refuseProviderDecorators(
+  type: Type,
+  role: string,
+  declaration: ClassDeclaration | undefined,
+  takesConditions = false,
+): void {
   if (!declaration) return;
   if (declaration.provides.length > 0 || ranksAsCandidate(declaration.options) || declaration.properties) {
     throw new DeclarationError(
       `${type.name} is ${role}, which cannot be injected. Move its provider decorators to a provider.`,
     );
   }
-  refuseMethodDecorators(type, role, declaration);
+  refuseMethodDecorators(type, role, declaration, takesConditions);
 }
 
 /** Finds an `@Inject` that was applied after one of this library's decorators. */

@@ -1,11 +1,12 @@
+import { hasOnlyConditions } from '../declarations/class-declaration.js';
 import type { Graph, Member, Subject } from './graph.js';
 
-function hasOnlyConditions({ declaration, rules }: Member): boolean {
-  const { rules: own, provides = [], options = {}, ...more } = declaration ?? {};
+function declaresOnlyConditions({ declaration, rules }: Member): boolean {
+  const { rules: own, provides = [], options = {}, methods, ...more } = declaration ?? {};
   return (
     rules === own &&
-    rules.length > 0 &&
     provides.length + Object.keys(options).length === 0 &&
+    [...(methods?.values() ?? [])].every(hasOnlyConditions) &&
     !Object.values(more).some(Boolean)
   );
 }
@@ -17,7 +18,10 @@ export function classesUnderTest({ root, modules }: Graph): Set<Subject> {
   );
   const isListed = (member: Member): boolean =>
     listed.has(member.type) && (member.module === root || member.kind === 'enhancer');
-  return new Set(
-    modules.flatMap(({ members }) => members).filter((member) => isListed(member) && hasOnlyConditions(member)),
-  );
+  const members = modules.flatMap((module) => module.members);
+  const classes = new Set(members.filter((member) => isListed(member) && declaresOnlyConditions(member)));
+  return new Set([
+    ...classes,
+    ...members.filter(({ kind, owner }) => kind === 'method' && classes.has(owner as Member)),
+  ]);
 }

@@ -1,4 +1,5 @@
 import type { Provider, Type } from '@nestjs/common';
+import { hasMethodConditions } from '../declarations/class-declaration.js';
 import type { Token } from '../declarations/tokens.js';
 import type { Import, Member, ModuleNode } from '../graph/graph.js';
 import { isReexported, moduleBehind } from '../graph/visibility.js';
@@ -9,6 +10,7 @@ import type { SettlingOrder } from '../nest/settling-order.js';
 import { isCoreToken } from '../nest/core-tokens.js';
 import type { Wiring } from '../wiring/wiring.js';
 import type { Addresses } from './addresses.js';
+import { offMethodsIn } from './off-methods.js';
 
 /** What Nest is to be given for a provider or a controller. With `undefined`, it is left out. */
 export type ContentOf = (member: Member) => Provider | undefined;
@@ -50,6 +52,7 @@ export function layOut(
       providers,
       controllers,
       exports,
+      offMethods: hasMethodConditions() ? offMethodsIn(module, plan) : undefined,
     };
   });
   return {

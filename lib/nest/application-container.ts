@@ -1,6 +1,7 @@
 import type { Provider } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import { EarlyBuild } from './early-build.js';
+import { HiddenMethods, type OffMethodsOf } from './hidden-methods.js';
 import {
   nest,
   seamMoved,
@@ -36,6 +37,7 @@ export class ApplicationContainer {
   private readonly lazyOverrides: Override[] = [];
   private layoutScan!: LayoutScan;
   private lookups!: Lookups;
+  private hidden?: HiddenMethods;
 
   /** `stockScan` is the scanner's own `scan`. */
   constructor(
@@ -150,6 +152,11 @@ export class ApplicationContainer {
     providers.delete(token);
     wrap(providers, 'get', (get) => (key) => (key === token ? wrapper : get.call(providers, key)));
     wrap(providers, 'has', (has) => (key) => key === token || has.call(providers, key));
+  }
+
+  hideMethods(modules: readonly string[], offMethodsOf: OffMethodsOf): void {
+    const built = modules.flatMap((module) => this.container.getModules().get(module) ?? []);
+    (this.hidden ??= new HiddenMethods()).hide(built, offMethodsOf);
   }
 
   drainAroundShutdown(drain: (isLast: boolean) => Promise<void>): void {

@@ -4,18 +4,25 @@ import { listAt, metadataAt } from './metadata.js';
 
 const ENHANCER_KEYS = Object.keys(ENHANCER_KEY_TO_SUBTYPE_MAP);
 
-/** The guards, interceptors, pipes and filters that a class names, as classes or instances. */
-export function enhancersOf(type: Type): unknown[] {
+/**
+ * The guards, interceptors, pipes and filters that a class names, as classes or instances.
+ * `isWanted` picks among its methods, and is given `undefined` for the class itself.
+ */
+export function enhancersOf(type: Type, isWanted?: (method: string | undefined) => boolean): unknown[] {
   const found: unknown[] = [];
   const collect = (target: object, keys: unknown[]): void => {
     for (const key of keys as string[]) if (ENHANCER_KEYS.includes(key)) found.push(...listAt(key, target));
   };
-  collect(type, Object.getPrototypeOf(type) === Function.prototype ? Reflect.getOwnMetadataKeys(type) : ENHANCER_KEYS);
+  if (isWanted?.(undefined) !== false)
+    collect(
+      type,
+      Object.getPrototypeOf(type) === Function.prototype ? Reflect.getOwnMetadataKeys(type) : ENHANCER_KEYS,
+    );
   const seen = ['constructor'];
   let prototype = type.prototype as object | null | undefined;
   for (; prototype && Object.getPrototypeOf(prototype); prototype = Object.getPrototypeOf(prototype) as object) {
     for (const name of Object.getOwnPropertyNames(prototype)) {
-      if (seen.includes(name)) continue;
+      if (seen.includes(name) || isWanted?.(name) === false) continue;
       seen.push(name);
       const method: unknown = Object.getOwnPropertyDescriptor(prototype, name)?.value;
       // A handler always has metadata, and most methods are none.

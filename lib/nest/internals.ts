@@ -20,6 +20,7 @@ export interface NestWrapper {
   readonly initTime?: number;
   instance?: unknown;
   isDependencyTreeStatic(): boolean;
+  getStaticTransientInstances(): ({ readonly instance: unknown } | undefined)[];
   getEnhancersMetadata(): NestWrapper[] | undefined;
   addEnhancerMetadata(enhancer: NestWrapper): void;
 }
@@ -36,6 +37,7 @@ export interface NestModule {
   distance: number;
   initOnPreview: boolean;
   addProvider(provider: Provider): unknown;
+  getNonAliasProviders(): [unknown, NestWrapper][];
   replace: Container['replace'];
 }
 
@@ -55,13 +57,14 @@ export type ModuleOverrides = readonly { moduleToReplace: unknown; newModule: un
 
 export interface Scanner {
   readonly container: Container;
+  readonly metadataScanner?: { getAllMethodNames(prototype: object): string[] };
   scan(root: unknown, options?: { overrides?: ModuleOverrides }): Promise<void>;
   registerCoreModule(overrides?: ModuleOverrides): Promise<void>;
   scanForModules(request: { moduleDefinition: unknown; lazy?: boolean }): Promise<NestModule[]>;
   scanModulesForDependencies(modules: NestModules): Promise<void>;
   reflectMetadata(key: string, type: Type): unknown[];
   /** Registers the enhancers that a class names. */
-  reflectDynamicMetadata(type: Type): void;
+  reflectDynamicMetadata(type: Type, module: string, ...rest: unknown[]): void;
   applyApplicationProviders(): void;
 }
 

@@ -1,4 +1,5 @@
 import { forwardRef, type Type } from '@nestjs/common';
+import { skipEnhancersOfOffMethods } from './hidden-methods.js';
 import { seamMoved, wrap, type Container, type NestModule, type NestModules, type Scanner } from './internals.js';
 import type { ImportLayout, Layout, ModuleIdentity, ModuleLayout, Override } from './layout.js';
 import { isForwardReference, isGlobalModule, MODULE_LISTS, type ModuleList } from './metadata.js';
@@ -73,6 +74,7 @@ export class LayoutScan {
     wrap(scanner, 'reflectMetadata', (reflect) => (key, type) => {
       return this.types.has(type) && isModuleList(key) ? [] : reflect.call(scanner, key, type);
     });
+    skipEnhancersOfOffMethods(scanner, (module, type) => this.pending.get(module)?.layout.offMethods?.get(type));
     wrap(container, 'getDynamicMetadataByToken', (get) => (token, list) => {
       const module = this.pending.get(token);
       if (!module || !isModuleList(list)) return get.call(container, token, list);

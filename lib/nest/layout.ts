@@ -31,6 +31,7 @@ export interface ModuleLayout {
   readonly providers: readonly Provider[];
   readonly controllers: readonly Type[];
   readonly exports: readonly unknown[];
+  readonly offMethods?: ReadonlyMap<Type, readonly (string | symbol)[]>;
 }
 
 /** An `override…()` of a testing module. */

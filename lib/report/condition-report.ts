@@ -12,7 +12,7 @@ export interface ConditionOutcome {
 /** Something that has conditions, is a candidate, or is off. */
 export interface ReportEntry {
   name: string;
-  kind: 'provider' | 'configuration' | 'controller' | 'module' | 'factory' | 'enhancer';
+  kind: 'provider' | 'configuration' | 'controller' | 'module' | 'factory' | 'enhancer' | 'method';
   /** The module that lists it. */
   module: string;
   active: boolean;

@@ -1,4 +1,4 @@
-import { declareOnlyRule } from '../../declarations/class-declaration.js';
+import { declareOnlyRule, noteMethodCondition } from '../../declarations/class-declaration.js';
 import type { Rule } from '../../declarations/rules.js';
 import { DeclarationError } from '../../errors.js';
 import { install } from '../../install.js';
@@ -36,7 +36,8 @@ export function ruleOf(condition: Condition): Rule {
 }
 
 export function conditionDecorator(name: string, ...conditions: Condition[]): ClassOrMethodDecorator {
-  const declare = classOrMethodDecorator(name, (declaration) => {
+  const declare = classOrMethodDecorator(name, (declaration, isMethod) => {
+    if (isMethod) noteMethodCondition();
     if (conditions.length === 0) throw new DeclarationError('give it at least one condition.');
     // Decorators are applied from the bottom up, and the report reads from the top down.
     declaration.rules = conditions.map(ruleOf).concat(declaration.rules);
@@ -50,7 +51,7 @@ export function conditionDecorator(name: string, ...conditions: Condition[]): Cl
 }
 
 /**
- * The class or `@Provides` method exists only if all the conditions hold.
+ * The class, or the method that is a route, a job, a listener, a hook or `@Provides`, exists only if all the conditions hold.
  *
  * @example
  * @Conditional(anyOf(onProfile('development'), onProperty('debug.enabled')))

@@ -127,17 +127,6 @@ describe('a generated unit test, which has no forRoot()', () => {
 });
 
 describe('a condition where it has no effect is refused', () => {
-  it('on a route method', async () => {
-    await expect(boot({ controllers: [controllerWith(Conditional(never), 'method')] })).rejects.toThrow(
-      /Routes\.get have no effect.*move it to a controller of its own/,
-    );
-  });
-
-  it('on a route method that is inherited', async () => {
-    class Child extends controllerWith(Conditional(always), 'method') {}
-    await expect(boot({ controllers: [Child] })).rejects.toThrow(/Child\.get have no effect/);
-  });
-
   it.each([
     ['a provider', (type) => ({ providers: [type] })],
     ['a module', (type) => ({ imports: [{ module: type }] })],

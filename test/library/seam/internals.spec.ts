@@ -350,6 +350,44 @@ describe('what the configuration is built early with', () => {
   });
 });
 
+describe('what an off method is hidden with', () => {
+  it.each(['init', 'close'])(
+    "is asked by the hooks of %s: a module's non-alias providers, then its controllers and enhancers",
+    async (step) => {
+      const app: any = closing(await Test.createTestingModule({ imports: [Root] }).compile());
+      const [module, asked] = [moduleOf(app, Root), []];
+      for (const list of ['controllers', 'injectables'])
+        Object.defineProperty(module, list, {
+          get: () => asked.push(list) && Reflect.get(NestModule.prototype, list, module),
+        });
+      module.getNonAliasProviders = () =>
+        asked.push('providers') && NestModule.prototype.getNonAliasProviders.call(module);
+      await app[step]();
+      expect(asked.join()).toMatch(/^(providers,controllers,injectables,?)+$/);
+    },
+  );
+
+  it("lists a class's methods through the scanner's metadataScanner", async () => {
+    const reflect = spy(DependenciesScanner, 'reflectDynamicMetadata');
+    const app = await start(Root);
+    expect(reflect.mock.calls.map((call) => call.slice(0, 2))).toContainEqual([Routes, moduleOf(app, Root).token]);
+    expect(reflect.mock.contexts[0].metadataScanner.getAllMethodNames(Routes.prototype)).toEqual(['get']);
+  });
+
+  it("finds a controller's routes for middleware through the consumer's paths explorer", async () => {
+    let scan;
+    @Module({})
+    class Audited {
+      configure(consumer) {
+        scan = jest.spyOn(consumer.routesMapper.pathsExplorer, 'scanForPaths');
+        consumer.apply(() => undefined).forRoutes(Routes);
+      }
+    }
+    await closing(await NestFactory.create(Audited, { logger: false })).init();
+    expect(scan).toHaveBeenCalledWith(expect.anything(), Routes.prototype);
+  });
+});
+
 it.each(['onModuleDestroy', 'beforeApplicationShutdown', 'onApplicationShutdown'])(
   'closing calls %s of the modules at an infinite distance before and after all others, and waits for each',
   async (hook) => {

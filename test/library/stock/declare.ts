@@ -84,7 +84,7 @@ export function declare({ modules, transientBeta, withLoaders, withConditions },
     return form === 'promise' ? after(turns, definitions[to]) : definitions[to];
   }
 
-  function providerOf({ token, form }, id, consumer) {
+  function providerOf({ token, form, hook }, id, consumer) {
     const provide = tokens[token];
     if (form === 'class' && token !== 'text') return [provide];
     if (form === 'useValue') return [{ provide, useValue: hooksOf(id) }];
@@ -92,6 +92,7 @@ export function declare({ modules, transientBeta, withLoaders, withConditions },
     if (form === 'async') return [{ provide, useFactory: async () => hooksOf(id) }];
     if (form === 'useExisting') return [{ provide, useExisting: consumer }];
     const useClass = traced(id);
+    conditionalMethod(useClass, HOOKS[hook.which], hook.state);
     return [{ provide, useClass }, useClass];
   }
 
@@ -103,9 +104,23 @@ export function declare({ modules, transientBeta, withLoaders, withConditions },
     return ofRoot ? ConfigModule.forRoot({ ignoreEnvFile: true, load: [load] }) : ConfigModule.forFeature(load);
   }
 
-  function controllerOf({ path, guarded }, id) {
-    const type = traced(id, { get: () => id }, Controller(path), injectingAll);
+  /** Gives a class's method a condition, or on Nest alone takes the method away if that is off. */
+  function conditionalMethod(type, key, state, ...decorators) {
+    const place = [type.prototype, key, Object.getOwnPropertyDescriptor(type.prototype, key)] as const;
+    for (const decorate of decorators) decorate(...place);
+    if (withLibrary && state !== 'plain') Conditional(CONDITIONS[state])(...place);
+    else if (state === 'off') delete type.prototype[key];
+  }
+
+  function controllerOf({ path, guarded, methods, hook }, id) {
+    const routes = methods.map((_, place) => [`route${place}`, () => `${id}.route${place}`]);
+    const type = traced(id, { ...Object.fromEntries(routes), get: () => id }, Controller(path), injectingAll);
     Get()(type.prototype, 'get', Object.getOwnPropertyDescriptor(type.prototype, 'get'));
+    methods.forEach((method, place) => {
+      const guards = method.guarded ? [UseGuards(traced(`${id}Guard${place}`, told(`${id}.route${place}`)))] : [];
+      conditionalMethod(type, `route${place}`, method.state, Get(method.path), ...guards);
+    });
+    conditionalMethod(type, HOOKS[hook.which], hook.state);
     if (guarded) UseGuards(traced(`${id}Guard`, told(id)))(type);
     return type;
   }
@@ -147,13 +162,14 @@ export function declare({ modules, transientBeta, withLoaders, withConditions },
       const useClass = traced(idOf('Enhancer', place), told(idOf('Enhancer', place)));
       add('providers', item, { provide: item.kind === 'guard' ? APP_GUARD : APP_INTERCEPTOR, useClass }, useClass);
     });
-    module.controllers.forEach((item, place) => {
+    const controllers = module.controllers.flatMap((item, place) => {
       const type = controllerOf(item, idOf('Controller', place));
       add('controllers', item, type, type);
+      return item.state === 'off' ? [] : type;
     });
     if (module.middleware) {
       const middleware = traced(idOf('Middleware', ''), told(idOf('Middleware', '')));
-      types[index].prototype.configure = (consumer) => consumer.apply(middleware).forRoutes('x', 'y');
+      types[index].prototype.configure = (consumer) => consumer.apply(middleware).forRoutes('x', 'y', ...controllers);
     }
     ofClass.providers.push(Consumer, Aliased);
     ofClass.exports = exported.filter((name) => present.has(name));

@@ -46,7 +46,7 @@ async function observe(description, withLibrary) {
     answers: [],
   };
   await app.listen(0, '127.0.0.1');
-  for (const path of ['/x', '/y']) seen.answers.push((await request(await app.getUrl()).get(path)).text);
+  for (const path of ['/x', '/y', '/x/z']) seen.answers.push((await request(await app.getUrl()).get(path)).text);
   await app.close();
   return { ...seen, events };
 }

@@ -15,6 +15,8 @@ export function applications(withConditions) {
   const state = withConditions ? fc.constantFrom('plain', 'plain', 'on', 'off') : fc.constant('plain');
   /** `inObject` lists it in a dynamic module's object, and `decorated` puts its condition on its class. */
   const entry = (fields) => fc.record({ state, inObject: fc.boolean(), decorated: fc.boolean(), ...fields });
+  const hook = fc.record({ which: fc.nat(4), state });
+  const methods = few(fc.record({ path: fc.constantFrom('', 'z'), guarded: fc.boolean(), state }), 2);
   const module = fc.record({
     dynamic: fc.boolean(),
     global: sometimes,
@@ -34,10 +36,11 @@ export function applications(withConditions) {
         token: fc.constantFrom(...TOKENS),
         form: fc.constantFrom('class', 'useClass', 'useValue', 'useFactory', 'async', 'useExisting'),
         exported: fc.boolean(),
+        hook,
       }),
       4,
     ),
-    controllers: few(entry({ path: fc.constantFrom('x', 'y'), guarded: fc.boolean() }), 2),
+    controllers: few(entry({ path: fc.constantFrom('x', 'y'), guarded: fc.boolean(), methods, hook }), 2),
     globalEnhancers: few(entry({ kind: fc.constantFrom('guard', 'interceptor') }), 1),
     middleware: sometimes,
   });
