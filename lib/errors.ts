@@ -1,3 +1,5 @@
+import { types } from 'node:util';
+
 const BRAND = Symbol.for('nestjs-conditional.error');
 
 /** The base of every error that this library raises. */
@@ -9,8 +11,9 @@ export class ConditionalError extends Error {
 Object.defineProperty(ConditionalError.prototype, BRAND, { value: true });
 Object.defineProperty(ConditionalError, Symbol.hasInstance, {
   value(this: typeof ConditionalError, error: unknown): boolean {
-    if (this !== ConditionalError) return Function.prototype[Symbol.hasInstance].call(this, error);
-    return typeof error === 'object' && error !== null && BRAND in error;
+    // A proxy may throw at any question, or claim every key.
+    if (typeof error !== 'object' || error === null || types.isProxy(error)) return false;
+    return this === ConditionalError ? BRAND in error : Function.prototype[Symbol.hasInstance].call(this, error);
   },
 });
 
@@ -34,9 +37,17 @@ export class SeamError extends ConditionalError {
   override name = 'SeamError';
 }
 
+/** A field of whatever was thrown, if it is text. Reading one may itself throw, as from a getter or a proxy. */
+export function textIn(error: unknown, field: 'message' | 'stack' | 'code'): string | undefined {
+  try {
+    const text: unknown = (error as Record<string, unknown> | null | undefined)?.[field];
+    return typeof text === 'string' ? text : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 export function messageOf(error: unknown): string {
-  const message: unknown = (error as Partial<Error> | null | undefined)?.message;
-  if (typeof message === 'string') return message;
   // An object may have no way to become text.
-  return typeof error === 'object' && error !== null ? 'an object that is not an Error' : String(error);
+  return textIn(error, 'message') ?? (Object(error) === error ? 'an object that is not an Error' : String(error));
 }

@@ -5,8 +5,9 @@ import { clearTimeout, setTimeout } from 'node:timers';
 import { setImmediate } from 'node:timers/promises';
 import { isObservable, lastValueFrom, mergeMap, Subject } from 'rxjs';
 import { redact } from '../environment/redaction.js';
-import { ConditionalError, messageOf } from '../errors.js';
+import { ConditionalError, messageOf, textIn } from '../errors.js';
 import { AsyncExecutor, type AsyncCall, type AsyncOptions } from './async-executor.js';
+import { PendingWork, type Work } from './pending-work.js';
 
 /** The longest delay that a timer takes. */
 const MAX_DELAY = 2 ** 31 - 1;
@@ -14,7 +15,10 @@ const MAX_DELAY = 2 ** 31 - 1;
 const logger = new Logger('Async');
 const nameOf = ({ className, methodName }: AsyncCall): string => `${className}.${methodName}`;
 
-interface Task {
+/** How long a shutdown that has run out of time still waits for `onError` to report what it abandoned. */
+const REPORTING_TIME = 1000;
+
+interface Task extends Work {
   readonly call: AsyncCall;
   /** Both run in the caller's `AsyncLocalStorage` context. */
   readonly run: () => Promise<void>;
@@ -23,13 +27,23 @@ interface Task {
 }
 
 function log(error: unknown, call: AsyncCall): void {
-  const stack = (error as Partial<Error> | undefined)?.stack;
+  const stack = textIn(error, 'stack');
   logger.error(redact(`${nameOf(call)} failed: ${messageOf(error)}`, []), stack && redact(stack, []));
+}
+
+/** Says whether the promise resolved in time. */
+async function within(milliseconds: number, promise: Promise<void>): Promise<boolean> {
+  let timer: NodeJS.Timeout | undefined;
+  const timeout = new Promise<boolean>(
+    (resolve) => (timer = setTimeout(resolve, Math.min(milliseconds, MAX_DELAY), false)),
+  );
+  return Promise.race([promise.then(() => true), timeout]).finally(() => clearTimeout(timer));
 }
 
 export class QueueExecutor extends AsyncExecutor {
   private readonly queue = new Subject<Task>();
   private readonly tasks = new Set<Task>();
+  private readonly work = new PendingWork();
   private readonly waiters: (() => void)[] = [];
   private readonly concurrency: number;
   private readonly capacity: number;
@@ -54,35 +68,42 @@ export class QueueExecutor extends AsyncExecutor {
 
   submit(call: AsyncCall, work: () => unknown): Promise<unknown> {
     const result = new Promise((resolve, reject) => {
-      const fail = (error: unknown, onError = this.options.onError ?? log): void => {
+      const { onError } = this.options;
+      const refuse = (why: string): void => {
+        const error = new ConditionalError(`${nameOf(call)} was not run, because ${why}`);
         reject(error);
-        // Whatever goes wrong in the handler, the first error must not be lost.
-        new Promise((done) => done(onError(error, call))).catch((second: unknown) =>
-          [error, second].forEach((each) => log(each, call)),
-        );
+        // Telling onError that its own call was refused would only make it call again.
+        if (onError && !this.work.parent?.isHandler) this.report(error, call, onError, this.work.parent);
+        else log(error, call);
       };
-      if (this.closed)
-        return fail(new ConditionalError(`${nameOf(call)} was not run, because the application has shut down.`));
-      if (this.tasks.size >= this.capacity) {
-        return fail(
-          new ConditionalError(
-            `${nameOf(call)} was not run, because the @Async() queue is full. Raise async.maxQueued or async.concurrency.`,
-          ),
-        );
-      }
+      if (this.closed) return refuse('the application has shut down.');
+      if (this.tasks.size >= this.capacity)
+        return refuse('the @Async() queue is full. Raise async.maxQueued or async.concurrency.');
       const run = async (): Promise<void> => {
         try {
-          const outcome: unknown = await work();
+          const outcome: unknown = await this.work.run(task, work);
           // Nobody else would subscribe, and a cold Observable would do nothing.
           resolve(isObservable(outcome) ? await lastValueFrom(outcome, { defaultValue: undefined }) : outcome);
         } catch (error) {
-          fail(error);
+          reject(error);
+          if (onError) this.report(error, call, onError, task);
+          else log(error, call);
         }
         this.remove(task);
       };
       // The logger gets one summary of what is abandoned, and not a line for each call.
-      const abandon = (error: Error): void => fail(error, this.options.onError ?? ((): void => undefined));
-      const task: Task = { call, run: AsyncResource.bind(run), abandon: AsyncResource.bind(abandon), started: false };
+      const abandon = (error: Error): void => {
+        reject(error);
+        if (onError) this.report(error, call, onError, task);
+      };
+      const task: Task = {
+        call,
+        run: AsyncResource.bind(run),
+        abandon: AsyncResource.bind(abandon),
+        started: false,
+        isHandler: false,
+      };
+      this.work.add(task);
       this.tasks.add(task);
       if (!this.queue.observed) this.queue.pipe(mergeMap((next) => this.start(next), this.concurrency)).subscribe();
       this.queue.next(task);
@@ -92,22 +113,33 @@ export class QueueExecutor extends AsyncExecutor {
     return result;
   }
 
-  /** Waits for the pending calls. All the waits of one shutdown share `shutdownTimeout`. */
-  async drain(last: boolean): Promise<void> {
-    if (this.tasks.size > 0) await this.waitOrAbandon();
-    this.closed ||= last;
+  /**
+   * Waits for the pending calls and those that they make. Calls that arrive meanwhile are left to the next wait, since a
+   * hook may be about to stop their source; the last takes them all. The waits of one shutdown share `shutdownTimeout`.
+   */
+  async drain(isLast: boolean): Promise<void> {
+    if (this.work.all.size > 0) {
+      const began = performance.now();
+      const hasEnded = await within(this.timeLeft, this.work.whenEnded(isLast));
+      this.timeLeft = Math.max(0, this.timeLeft - (performance.now() - began));
+      this.closed ||= isLast;
+      if (!hasEnded) await this.abandonAwaited();
+    }
+    this.closed ||= isLast;
   }
 
-  private async waitOrAbandon(): Promise<void> {
-    const began = performance.now();
-    let timer: NodeJS.Timeout | undefined;
-    await Promise.race([
-      this.whenIdle(),
-      new Promise((resolve) => (timer = setTimeout(resolve, Math.min(this.timeLeft, MAX_DELAY)))),
-    ]);
-    clearTimeout(timer);
-    this.timeLeft = Math.max(0, this.timeLeft - (performance.now() - began));
-    if (this.tasks.size > 0) this.abandon();
+  private report(
+    error: unknown,
+    call: AsyncCall,
+    onError: NonNullable<AsyncOptions['onError']>,
+    parent: Work | undefined,
+  ): void {
+    const handler: Work = { isHandler: true };
+    this.work.add(handler, parent);
+    void new Promise((done) => done(this.work.run(handler, () => onError(error, call))))
+      // Whatever goes wrong in the handler, the first error must not be lost.
+      .catch((second: unknown) => [error, second].forEach((each) => log(each, call)))
+      .finally(() => this.work.remove(handler));
   }
 
   private async start(task: Task): Promise<void> {
@@ -120,13 +152,16 @@ export class QueueExecutor extends AsyncExecutor {
 
   private remove(task: Task): void {
     this.tasks.delete(task);
+    this.work.remove(task);
     if (this.tasks.size === 0) for (const resolve of this.waiters.splice(0)) resolve();
   }
 
-  private abandon(): void {
+  private async abandonAwaited(): Promise<void> {
+    for (const work of this.work.all) if (work.isHandler && work.isAwaited) this.work.remove(work);
+    const tasks = [...this.tasks].filter(({ isAwaited }) => isAwaited);
+    if (tasks.length === 0) return;
     const counts = new Map<string, number>();
-    const total = this.tasks.size;
-    for (const task of this.tasks) {
+    for (const task of tasks) {
       const label = `${nameOf(task.call)} (${task.started ? 'still running' : 'never started'})`;
       counts.set(label, (counts.get(label) ?? 0) + 1);
       task.abandon(
@@ -135,7 +170,8 @@ export class QueueExecutor extends AsyncExecutor {
       this.remove(task);
     }
     logger.error(
-      `Shutdown abandoned ${total} @Async() call(s): ${[...counts].map(([label, count]) => `${count} x ${label}`).join(', ')}`,
+      `Shutdown abandoned ${tasks.length} @Async() call(s): ${[...counts].map(([label, count]) => `${count} x ${label}`).join(', ')}`,
     );
+    if ([...this.work.all].some(({ isAwaited }) => isAwaited)) await within(REPORTING_TIME, this.work.whenEnded(false));
   }
 }

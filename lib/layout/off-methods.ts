@@ -36,8 +36,8 @@ export function offMethodsOf({ modules, plan }: Wiring): OffMethodsOf {
             each.method === method &&
             each.rules.length === rules.length &&
             each.rules.every((rule, index) => rule === rules[index]) &&
-            instance instanceof (each.owner?.type as Type) &&
-            !!each.owner &&
+            !!each.owner?.type &&
+            instance instanceof each.owner.type &&
             plan.isOn(each.owner),
         );
       if (member && isConstructed) return plan.isOn(member) ? [] : [method];

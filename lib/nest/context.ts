@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { INestApplicationContext } from '@nestjs/common';
 import type { Link, Links } from './internals.js';
 
@@ -6,7 +7,7 @@ import type { Link, Links } from './internals.js';
 const isNestError =
   (name: string) =>
   (error: unknown): boolean =>
-    (error as object | undefined)?.constructor?.name === name;
+    types.isNativeError(error) && (Object.getPrototypeOf(error) as object | null)?.constructor?.name === name;
 
 export const isUnknownElement = isNestError('UnknownElementException');
 export const isUnknownDependency = isNestError('UnknownDependenciesException');

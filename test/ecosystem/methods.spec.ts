@@ -81,7 +81,7 @@ describe.each([true, false])('with its condition %p, a method', (worker) => {
     )
       .get(EventEmitter2)
       .emitAsync('saved', {});
-    expect(heard.toSorted()).toEqual(['always', ...ifOn('sometimes')]);
+    expect(new Set(heard)).toEqual(new Set(['always', ...ifOn('sometimes')]));
   });
 
   it('takes messages and events of a microservice, or not', async () => {

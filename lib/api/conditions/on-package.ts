@@ -2,7 +2,7 @@ import { checkOptions, isFunction, isName } from '../../declarations/checks.js';
 import type { EnvironmentRule, Verdict } from '../../declarations/rules.js';
 import type { Environment } from '../../environment/environment.js';
 import { packageNameOf } from '../../environment/packages.js';
-import { ConfigurationError, DeclarationError, messageOf } from '../../errors.js';
+import { ConfigurationError, DeclarationError, messageOf, textIn } from '../../errors.js';
 import type { ClassOrMethodDecorator } from '../decorators.js';
 import { conditionDecorator, defineCondition, type BuiltInCondition } from './condition.js';
 
@@ -19,7 +19,7 @@ async function loads(name: string, load: () => unknown): Promise<boolean> {
     await load();
     return true;
   } catch (error) {
-    const code = (error as { code?: unknown } | undefined)?.code;
+    const code = textIn(error, 'code');
     const [, missing = name] = /^Cannot find (?:module|package) ['"]([^'"]+)/.exec(messageOf(error)) ?? [];
     if (/^(ERR_)?MODULE_NOT_FOUND$/.test(String(code)) && packageNameOf(missing) === name) return false;
     throw error;

@@ -3,7 +3,7 @@ import { Global, Injectable, Logger } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { AsyncExecutor, ConditionalError } from 'nestjs-conditional';
 import { appModule, moduleNamed, testingModule } from '../setup.js';
-import { latch, settle, Worker } from './fixtures.js';
+import { failing, latch, settle, Worker } from './fixtures.js';
 
 afterEach(() => void jest.restoreAllMocks());
 
@@ -52,6 +52,36 @@ describe('shutdown', () => {
     void worker.run(() => void worker.run(() => steps.push('second')));
     await app.close();
     expect(steps).toEqual(['second', 'closed']);
+  });
+
+  it('waits for an onError that is async', async () => {
+    const steps = [];
+    const onError = () => settle().then(() => steps.push('reported'));
+    const app = await open({ options: { async: { onError } }, providers: [Worker, database(steps)] });
+    void app.get(Worker).run(failing(new Error('No')));
+    await app.close();
+    expect(steps).toEqual(['reported', 'closed']);
+  });
+
+  it('reaches the hook that stops a steady source of calls, and then finishes them all', async () => {
+    const onError = jest.fn();
+    const [calls, latches] = [[], []];
+    // Each call ends only when a later one has arrived, so the executor is never idle before the hook has run.
+    const tick = () => {
+      const next = latch();
+      calls.push(app.get(Worker).run(next.work));
+      latches.at(-1)?.open();
+      latches.push(next);
+    };
+    const onModuleDestroy = () => (clearInterval(timer), void settle().then(latches.at(-1).open));
+    const source = { provide: 'source', useValue: { onModuleDestroy } };
+    const app = await open({ options: { async: { onError, shutdownTimeout: 3_000 } }, providers: [Worker, source] });
+    const timer = setInterval(tick, 5);
+    tick();
+    await app.close();
+    await Promise.all(calls);
+    expect(calls.length).toBeGreaterThan(1);
+    expect(onError).not.toHaveBeenCalled();
   });
 
   it.each(['onModuleDestroy', 'beforeApplicationShutdown', 'onApplicationShutdown'])(
