@@ -2,16 +2,21 @@ import { Module } from '@nestjs/common';
 import { ConfigModule } from '@nestjs/config';
 import { ConditionalModule } from 'nestjs-conditional';
 import { ConditionsController } from './conditions.controller.js';
-import { MirroringModule } from './mirroring/mirroring.module.js';
+import { buildMirroringModule } from './mirroring/mirroring.module.js';
 import { ProductsModule } from './products/products.module.js';
-import { StorageModule } from './storage/storage.module.js';
+import { provideRegularStorage } from './storage/storage.providers.js';
 
 @Module({
   imports: [
     ConfigModule.forRoot({ isGlobal: true }),
-    ConditionalModule.forRoot({ async: { shutdownTimeout: 3_000 } }),
-    StorageModule,
-    MirroringModule,
+    ConditionalModule.forRoot({
+      factories: [
+        // Each reads the configuration, and returns providers that every module sees.
+        provideRegularStorage,
+        buildMirroringModule,
+      ],
+      async: { shutdownTimeout: 3_000 },
+    }),
     ProductsModule,
   ],
   controllers: [ConditionsController],

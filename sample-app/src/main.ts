@@ -3,7 +3,7 @@ import { ConfigService } from '@nestjs/config';
 import { NestFactory } from '@nestjs/core';
 import { AppModule } from './app.module.js';
 
-const app = await NestFactory.create(AppModule, { return503OnClosing: true });
+const app = await NestFactory.create(AppModule, { return503OnClosing: true, rawBody: true });
 app.enableShutdownHooks();
 
 const config = app.get(ConfigService);

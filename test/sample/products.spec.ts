@@ -74,6 +74,6 @@ describe('wiring', () => {
   it('shows the condition report under the profile development', async () => {
     const sample = await boot({ 'storage.url': sqliteFile().url, 'profiles.active': 'development' });
     const { body } = await sample.get('/conditions');
-    expect(body.entries).toContainEqual(expect.objectContaining({ name: 'MirroringModule', active: false }));
+    expect(body.entries).toContainEqual(expect.objectContaining({ name: 'buildMirroringModule', gave: [] }));
   });
 });

@@ -67,14 +67,15 @@ class Cluster {
     this.running = false;
   }
 
-  async createDatabase() {
+  async createDatabase(template = 'template1') {
     const name = `shop${++this.databases}`;
-    await this.query('postgres', `create database ${name}`);
+    await this.query('postgres', `create database ${name} template ${template}`);
     const urlVia = (port) => `postgres://shop:${encodeURIComponent(PASSWORD)}@127.0.0.1:${port}/${name}`;
     return {
       name,
       url: urlVia(this.port),
       urlVia,
+      copy: () => this.createDatabase(name),
       urlWithoutPassword: `postgresql://shop@127.0.0.1:${this.port}/${name}`,
       products: async () =>
         byId(await this.query(name, SELECT_PRODUCTS)).map((row) => ({ ...row, priceCents: Number(row.priceCents) })),

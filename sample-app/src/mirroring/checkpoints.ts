@@ -1,16 +1,31 @@
-// The mirror keeps a checkpoint: the version up to which it has everything. What it is owed is whatever has
-// a higher version in the regular storage, so there is no queue to lose or to outgrow memory.
+// The mirror keeps checkpoints: up to which version it has everything. What it is owed is whatever has a higher
+// version in the regular storage, so there is no queue to lose or to outgrow memory.
+//
+// A backup shares its source's past and not its future, so a version alone does not say how far the mirror is. A
+// checkpoint therefore names a writer. Whichever database has that writer's saves has the same history before them.
+import { isDeepStrictEqual } from 'node:util';
 import type { Database, ProductRow } from '../storage/schema.js';
-import { nextVersion, writeNewer } from '../storage/versions.js';
+import { withNextVersion, writeNewer } from '../storage/versions.js';
+import { onRegular } from './regular-failure.js';
+import { claimProducts, readIdentity, type Identity } from './relation.js';
+
+type Writer = { id: string; version: number };
 
 export interface Checkpoint {
-  source_id: string;
+  /** The mirror has all of the regular storage's history up to here. */
   version: number;
+  source: Identity;
+  writers: Writer[];
+  /** How far the mirror had followed each writer. */
+  checkpoints: Map<string, number>;
 }
 
 export async function readCheckpoint(regular: Database, mirror: Database): Promise<Checkpoint> {
-  const { id } = await regular.selectFrom('storage').select('id').executeTakeFirstOrThrow();
-  return checkpointFor(mirror, id);
+  const source = await onRegular(readIdentity(regular));
+  // The mirror is read first. The other way round, another instance's delivery would look like another history.
+  const checkpoints = await checkpointsOf(mirror, source);
+  const writers = await onRegular(regular.selectFrom('writers').select(['id', 'version']).orderBy('version').execute());
+  return { source, writers, checkpoints, version: sharedUpTo(writers, checkpoints) };
 }
 
 export async function countOwed(regular: Database, after: number): Promise<number> {
@@ -32,33 +47,50 @@ export function readOwed(regular: Database, after: number, limit: number): Promi
     .execute();
 }
 
-/** Writes the rows that follow `from` and moves the checkpoint past them, both or neither. */
-export function deliver(mirror: Database, from: Checkpoint, rows: ProductRow[]): Promise<Checkpoint> {
-  const to = { ...from, version: Math.max(...rows.map((row) => row.version)) };
+/** Writes the rows that follow `from` and moves the checkpoint past them, both or neither. Gives where the mirror is then. */
+export function deliver(mirror: Database, from: Checkpoint, owed: ProductRow[]): Promise<{ version: number }> {
+  // What was saved since the writers were read waits for the next batch, which will know its writer.
+  const rows = owed.filter(({ version }) => version <= (from.writers.at(-1)?.version ?? 0));
+  const to = rows.at(-1)?.version;
+  if (to === undefined) return Promise.resolve({ version: from.version });
 
-  return mirror.transaction().execute(async (transaction) => {
-    // Makes instances take turns, and lets a later save on the mirror itself outrank these rows.
-    await nextVersion(transaction, to.version);
-
+  // Taking a version makes instances take turns, and lets a later save on the mirror itself outrank these rows.
+  return withNextVersion(mirror, to, async (transaction) => {
     // Another instance was faster, or the mirror was replaced: carry on from where it really is.
-    const current = await checkpointFor(transaction, from.source_id);
-    if (current.version !== from.version) return current;
+    const checkpoints = await checkpointsOf(transaction, from.source);
+    if (!isDeepStrictEqual(checkpoints, from.checkpoints)) {
+      const moved = [...checkpoints].flatMap(([id, version]) => (version === from.checkpoints.get(id) ? [] : version));
+      return { version: Math.max(sharedUpTo(from.writers, checkpoints), ...moved) };
+    }
 
-    await writeNewer(transaction, rows);
-    await transaction
-      .insertInto('checkpoints')
-      .values(to)
-      .onConflict((conflict) => conflict.column('source_id').doUpdateSet({ version: to.version }))
-      .execute();
-    return to;
+    await claimProducts(transaction, from.source, rows);
+    // What the mirror has from another history of this storage gives way to what was saved in this one.
+    await writeNewer(transaction, rows, Math.max(0, ...checkpoints.values()));
+    const next = from.writers.findIndex(({ version }) => version >= to);
+    const passed = from.writers.filter(({ version }, index) => version > from.version && index <= next);
+    for (const { id, version } of passed) {
+      const checkpoint = { source_id: id, version: Math.min(version, to) };
+      await transaction
+        .insertInto('checkpoints')
+        .values(checkpoint)
+        .onConflict((conflict) => conflict.column('source_id').doUpdateSet(checkpoint))
+        .execute();
+    }
+    return { version: to };
   });
 }
 
-async function checkpointFor(mirror: Database, sourceId: string): Promise<Checkpoint> {
-  const stored = await mirror
+/** How far the mirror has followed each writer of a storage and of its backups. */
+async function checkpointsOf(mirror: Database, { id }: Identity): Promise<Map<string, number>> {
+  const rows = await mirror
     .selectFrom('checkpoints')
     .select(['source_id', 'version'])
-    .where('source_id', '=', sourceId)
-    .executeTakeFirst();
-  return stored ?? { source_id: sourceId, version: 0 };
+    .where('source_id', 'like', `${id}/%`)
+    .execute();
+  return new Map(rows.map(({ source_id, version }) => [source_id, version]));
+}
+
+/** The version up to which the mirror has followed the history of these writers. */
+function sharedUpTo(writers: Writer[], checkpoints: Map<string, number>): number {
+  return writers.reduce((shared, { id, version }) => Math.max(shared, Math.min(version, checkpoints.get(id) ?? 0)), 0);
 }

@@ -1,10 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, Logger, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
-import { Async, Qualifier } from 'nestjs-conditional';
+import { Async, ConditionalError, Qualifier } from 'nestjs-conditional';
 import { migrate } from '../storage/migrate.js';
 import { SqlStorageAccess } from '../storage/sql-storage-access.js';
 import { StorageAccess } from '../storage/storage-access.js';
+import { StorageError } from '../storage/storage-error.js';
 import { countOwed, deliver, readCheckpoint, readOwed } from './checkpoints.js';
+import { onRegular, RegularFailure } from './regular-failure.js';
+import { attach } from './relation.js';
 
 const BATCH_SIZE = 250;
 /** How long saves may gather, so that a burst of them costs the mirror one transaction. */
@@ -12,10 +15,14 @@ const GATHER_MS = 50;
 /** How often to retry a failing mirror, and to look for saves that other instances left behind. */
 const POLL_MS = 1_000;
 
+const SHARED = "The mirror also holds another storage's products. Mirroring will stop at the first id that both have.";
+
 export interface MirroringStatus {
   /** The products whose latest save the mirror has not confirmed. */
   pending: number;
   state: 'connecting' | 'connected' | 'failing';
+  /** What is wrong, if anything is. */
+  problem?: string;
 }
 
 /** Brings the mirror up to date in the background, one run at a time. */
@@ -23,7 +30,10 @@ export interface MirroringStatus {
 export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly logger = new Logger(Replicator.name);
   private state: MirroringStatus['state'] = 'connecting';
+  private problem?: string;
+  private loggedCause?: string;
   private confirmedVersion = 0;
+  private isShared = false;
   private moreToCopy = false;
   private stopped = false;
   private running = false;
@@ -51,7 +61,11 @@ export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   async status(): Promise<MirroringStatus> {
-    return { pending: await countOwed(this.regular.db, this.confirmedVersion), state: this.state };
+    return {
+      pending: await countOwed(this.regular.db, this.confirmedVersion),
+      state: this.state,
+      problem: this.problem,
+    };
   }
 
   private start(): void {
@@ -67,7 +81,7 @@ export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
   @Async()
   private async catchUp(): Promise<void> {
     try {
-      if (this.state !== 'connected') await migrate(this.mirror.db);
+      if (this.state !== 'connected') await this.connect();
       let pause = GATHER_MS;
       while (this.moreToCopy && !this.stopped) {
         await sleep(pause);
@@ -82,12 +96,17 @@ export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
     }
   }
 
+  private async connect(): Promise<void> {
+    await migrate(this.mirror.db);
+    this.isShared = !(await attach(this.regular.db, this.mirror.db));
+  }
+
   /** Resolves to whether more is known to be owed. */
   private async copyBatch(): Promise<boolean> {
     const checkpoint = await readCheckpoint(this.regular.db, this.mirror.db);
     this.confirmedVersion = checkpoint.version;
 
-    const rows = await readOwed(this.regular.db, checkpoint.version, BATCH_SIZE);
+    const rows = await onRegular(readOwed(this.regular.db, checkpoint.version, BATCH_SIZE));
     if (rows.length === 0) return false;
 
     this.confirmedVersion = (await deliver(this.mirror.db, checkpoint, rows)).version;
@@ -95,13 +114,24 @@ export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   private succeed(): void {
-    if (this.state !== 'connected') this.logger.log('The mirror is connected');
-    this.state = 'connected';
+    if (this.state === 'connected') return;
+    this.logger.log('The mirror is connected');
+    if (this.isShared) this.logger.warn(SHARED);
+    [this.state, this.problem, this.loggedCause] = ['connected', this.isShared ? SHARED : undefined, undefined];
   }
 
+  /** Logs each new cause once. It promises no retry, since the application may be shutting down. */
   private fail(error: unknown): void {
     if (this.stopped) return;
-    if (this.state !== 'failing') this.logger.warn(`Mirroring failed and will be retried: ${String(error)}`);
-    this.state = 'failing';
+    const where = error instanceof RegularFailure ? 'The regular storage cannot be read' : 'The mirror cannot be used';
+    // A driver's message may name a host or a path, and so goes only to the log.
+    this.problem = error instanceof StorageError ? error.message : `${where}. The log has the cause.`;
+    const cause =
+      error instanceof StorageError || error instanceof ConditionalError
+        ? error.message
+        : `${where}: ${error instanceof RegularFailure ? error.message : String(error)}`;
+    if (cause !== this.loggedCause)
+      this.logger.warn(`${this.state === 'failing' ? 'Mirroring still fails' : 'Mirroring failed'}. ${cause}`);
+    [this.state, this.loggedCause] = ['failing', cause];
   }
 }

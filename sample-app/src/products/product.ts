@@ -7,8 +7,10 @@ const text = z
   .refine((value) => !value.includes('\0'), 'Must not contain NUL')
   .refine((value) => !/\p{Surrogate}/u.test(value), 'Must be well-formed Unicode');
 
+export const idSchema = text.max(255);
+
 export const productSchema = z.object({
-  id: text.max(255),
+  id: idSchema.refine((id) => id !== '.' && id !== '..', 'Must not be "." or "..", which no URL can have in its path'),
   name: text.max(1_000),
   priceCents: z.int().nonnegative(),
 });

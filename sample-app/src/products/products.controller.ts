@@ -6,10 +6,12 @@ import {
   Param,
   Post,
   StandardSchemaValidationPipe,
+  UseGuards,
   UsePipes,
 } from '@nestjs/common';
 import { type Product, productSchema } from './product.js';
 import { ProductsService } from './products.service.js';
+import { Utf8BodyGuard } from './utf8-body.guard.js';
 
 @Controller('products')
 @UsePipes(StandardSchemaValidationPipe)
@@ -17,6 +19,7 @@ export class ProductsController {
   constructor(private readonly products: ProductsService) {}
 
   @Post()
+  @UseGuards(Utf8BodyGuard)
   save(@Body({ schema: productSchema }) product: Product): Promise<Product> {
     return this.products.save(product);
   }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { StorageAccess } from '../storage/storage-access.js';
-import { type Product, productSchema } from './product.js';
+import { idSchema, type Product } from './product.js';
 
 @Injectable()
 export class ProductsService {
@@ -12,7 +12,7 @@ export class ProductsService {
   }
 
   async find(id: string): Promise<Product | undefined> {
-    const couldExist = productSchema.shape.id.safeParse(id).success;
+    const couldExist = idSchema.safeParse(id).success;
     return couldExist ? this.storage.find(id) : undefined;
   }
 }

@@ -26,4 +26,35 @@ export const migrations: Record<string, (db: Database) => Promise<void>> = {
       .addColumn('version', 'bigint', (column) => column.notNull())
       .execute();
   },
+
+  async '002-history'(db: Database): Promise<void> {
+    await db.schema
+      .createTable('writers')
+      .addColumn('id', 'text', (column) => column.primaryKey().notNull())
+      .addColumn('version', 'bigint', (column) => column.notNull())
+      .execute();
+    // All that was saved so far counts as one writer's, under a name that every backup of this database gets too.
+    // No checkpoint has that name, so a mirror is compared in full once, and gets whatever it had missed.
+    const { id, version } = await db.selectFrom('storage').select(['id', 'version']).executeTakeFirstOrThrow();
+    await db
+      .insertInto('writers')
+      .values({ id: `${id}/first`, version })
+      .execute();
+
+    await db.schema
+      .createTable('sources')
+      .addColumn('id', 'text', (column) => column.primaryKey().notNull())
+      .execute();
+    await db
+      .insertInto('sources')
+      .columns(['id'])
+      .expression(db.selectFrom('checkpoints').select('source_id'))
+      .execute();
+
+    await db.schema
+      .createTable('guest_products')
+      .addColumn('id', 'text', (column) => column.primaryKey().notNull())
+      .addColumn('source_id', 'text', (column) => column.notNull())
+      .execute();
+  },
 };

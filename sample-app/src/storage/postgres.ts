@@ -2,6 +2,7 @@ import { Socket } from 'node:net';
 import { Logger } from '@nestjs/common';
 import { type Dialect, PostgresDialect } from 'kysely';
 import type { Pool } from 'pg';
+import { StorageError } from './storage-error.js';
 
 const TIMEOUT_MS = 5_000;
 
@@ -49,7 +50,7 @@ function connectionString(url: string, password: string): string {
   // it, up to the "@", into parts of the URL that pg's errors quote.
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
   if (!parsed || `${parsed.pathname}${parsed.search}${parsed.hash}`.includes('@')) {
-    throw new Error('A PostgreSQL URL is malformed. Percent-encode its user and password.');
+    throw new StorageError('A PostgreSQL URL is malformed. Percent-encode its user and password.');
   }
   if (password) parsed.searchParams.set('password', password);
   return parsed.href;

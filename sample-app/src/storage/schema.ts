@@ -12,7 +12,13 @@ export interface Schema {
   products: ProductRow;
   /** One row: the identity of this database, and the last version that it gave out. */
   storage: { id: string; version: number };
-  /** This database has everything that the storage `source_id` holds up to `version`. */
+  /** Each run of a process that has written here, with the last version that it took. Its id begins with the storage's. */
+  writers: { id: string; version: number };
+  /** The storages that this database is the mirror of. */
+  sources: { id: string };
+  /** The products that came from any other storage. */
+  guest_products: { id: string; source_id: string };
+  /** This database has everything up to `version` of the history in which the writer `source_id` took part. */
   checkpoints: { source_id: string; version: number };
   migrations: { name: string };
 }

@@ -4,7 +4,7 @@ import type { Product } from '../products/product.js';
 import { migrate } from './migrate.js';
 import type { Database } from './schema.js';
 import type { StorageAccess } from './storage-access.js';
-import { nextVersion, writeNewer } from './versions.js';
+import { withNextVersion, writeNewer } from './versions.js';
 
 export class SqlStorageAccess implements StorageAccess, OnApplicationShutdown {
   readonly db: Database;
@@ -12,7 +12,12 @@ export class SqlStorageAccess implements StorageAccess, OnApplicationShutdown {
   /** Connects and migrates. The constructor does neither, and so cannot fail. */
   static async open(dialect: Dialect): Promise<SqlStorageAccess> {
     const storage = new SqlStorageAccess(dialect);
-    await migrate(storage.db);
+    try {
+      await migrate(storage.db);
+    } catch (error) {
+      await storage.db.destroy().catch(() => undefined);
+      throw error;
+    }
     return storage;
   }
 
@@ -21,11 +26,10 @@ export class SqlStorageAccess implements StorageAccess, OnApplicationShutdown {
   }
 
   save({ id, name, priceCents }: Product): Promise<void> {
-    return this.db.transaction().execute(async (transaction) => {
-      // Following the clock keeps versions rising even after the database is restored from a backup.
-      const version = await nextVersion(transaction, Date.now() * 1_000);
-      await writeNewer(transaction, [{ id, name, price_cents: priceCents, version }]);
-    });
+    // Following the clock lets the later save win, when two databases have each taken saves of a product.
+    return withNextVersion(this.db, Date.now() * 1_000, (transaction, version) =>
+      writeNewer(transaction, [{ id, name, price_cents: priceCents, version }]),
+    );
   }
 
   find(id: string): Promise<Product | undefined> {

@@ -65,7 +65,8 @@ describe('shutdown', () => {
 
   it('reaches the hook that stops a steady source of calls, and then finishes them all', async () => {
     const onError = jest.fn();
-    const [calls, latches] = [[], []];
+    const calls: Promise<unknown>[] = [];
+    const latches = [];
     // Each call ends only when a later one has arrived, so the executor is never idle before the hook has run.
     const tick = () => {
       const next = latch();

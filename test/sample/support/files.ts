@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -29,6 +29,12 @@ export function sqliteFile(path = join(temporaryFolder(), 'products.sqlite')) {
     url: pathToFileURL(path).href,
     exec: (sql) => withConnection((connection) => connection.exec(sql)),
     products: () => withConnection((connection) => byId(connection.prepare(SELECT_PRODUCTS).all())),
+    /** What `cp` makes of the one file. */
+    copy() {
+      const copy = sqliteFile();
+      copyFileSync(path, copy.path);
+      return copy;
+    },
     /** Takes the write lock, and returns the function that releases it. */
     lock() {
       const connection = new Libsql(path, { timeout: 5_000 });
