@@ -1,6 +1,6 @@
 import { ConfigModule, ConfigService } from '@nestjs/config';
 import { EXECUTOR_TOKENS } from './async/async-executor.js';
-import { EXECUTOR } from './async/instance-executor.js';
+import { EXECUTOR, isAsyncInUse } from './async/instance-executor.js';
 import { QueueExecutor } from './async/queue-executor.js';
 import { EnvironmentLoader } from './config/environment-loader.js';
 import type { ForRootOptions, RunnerOptions } from './declarations/module-call.js';
@@ -17,7 +17,7 @@ import {
   type Subject,
 } from './graph/graph.js';
 import { forRootOptionsIn } from './graph/for-root-options.js';
-import { classesUnderTest } from './graph/under-test.js';
+import { classesUnderTest, readsValues } from './graph/under-test.js';
 import { Addresses } from './layout/addresses.js';
 import { WiredTargets } from './layout/targets.js';
 import { isConfigModule, isConfigRoot } from './nest/config.js';
@@ -33,7 +33,7 @@ export interface Application {
   /** Those of `forRoot`. An application without it may use nothing but `registerWhen`. */
   readonly options?: ForRootOptions;
   readonly test?: TestOverrides;
-  /** The classes whose conditions do not count, because a unit test lists them itself. */
+  /** What a unit test lists itself. It needs no `forRoot`, and its conditions do not count. */
   readonly underTest: ReadonlySet<Subject>;
   readonly environmentLoader: EnvironmentLoader;
   readonly addresses: Addresses;
@@ -64,11 +64,15 @@ export async function createApplication(
   const hidesProcessEnv = runner !== undefined && !bringsConfigService(graph);
   const values = (given ?? runner) && new GivenValues(given ?? (runner as RunnerOptions).given, hidesProcessEnv);
   const addresses = new Addresses();
-  const environmentLoader = new EnvironmentLoader(container, addresses, options, values);
+  const environmentLoader = new EnvironmentLoader(container, addresses, options, values, readsValues(underTest));
   const history: ReportSource[] = [];
   const warnings = new Map<string, string>();
   const report = new PlanReport(history, warnings);
-  const executor = options && new QueueExecutor(settings?.async);
+  const isAsyncUnderTest = underTest.size > 0 && isAsyncInUse();
+  const executor = options || isAsyncUnderTest ? new QueueExecutor(settings?.async) : undefined;
+  for (const provide of isAsyncUnderTest ? [...EXECUTOR_TOKENS, EXECUTOR] : [])
+    if (!graph.registrations.has(provide))
+      underTest.add(reader.addProvider(graph.root, { provide, useValue: executor }));
 
   const forRootModule = unconditional.find(({ call }) => call?.forRoot);
   if (forRootModule) {

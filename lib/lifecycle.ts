@@ -37,7 +37,13 @@ export class Lifecycle implements ApplicationSteps {
       container.planLazyModules((entry) => this.inTurn(() => this.planLazyModule(entry)));
     };
     await boot(app, { scan, build });
-    const { executor } = app;
+    const { executor, history } = app;
+    const { wiring } = history[0] as ReportSource;
+    container.showInRepl(() =>
+      [...wiring.graph.registrations.keys()].filter(
+        (token) => wiring.hasCandidates(token) && wiring.live(token).length > 0,
+      ),
+    );
     if (executor) container.drainAroundShutdown((isLast) => executor.drain(isLast));
   }
 

@@ -8,6 +8,7 @@ import { offMethodsOf } from './layout/off-methods.js';
 import type { Token } from './declarations/tokens.js';
 import type { Environment } from './environment/environment.js';
 import { booleanOf } from './environment/values.js';
+import { ConfigurationError } from './errors.js';
 import type { Member } from './graph/graph.js';
 import { refuseLateSettings } from './graph/for-root-options.js';
 import { refuseWithoutForRoot } from './graph/without-for-root.js';
@@ -150,7 +151,13 @@ export async function bind(
 ): Promise<{ loaded: Environment; bound: Map<Member, object> }> {
   const loaded = await app.environmentLoader.load(wiring);
   environments.push(loaded);
-  return { loaded, bound: await bindValues(wiring, loaded) };
+  const bound = await bindValues(wiring, loaded).catch((error: unknown) => {
+    if (app.options || !(error instanceof ConfigurationError)) throw error;
+    const hint =
+      'A testing module without forRoot() reads only the ConfigService that it provides, as with { provide: ConfigService, useValue: new ConfigService({ … }) }.';
+    throw new ConfigurationError(`${error.message}\n${hint}`, { cause: error.cause });
+  });
+  return { loaded, bound };
 }
 
 /** Makes a wiring part of the application: no later plan changes it, and Nest's lookups follow it. */

@@ -42,6 +42,7 @@ export class EarlyInjections {
     this.refusal = undefined;
     return {
       ofGet: (token, module, each) => targets.ofGet(token, module, each),
+      whyOff: () => undefined,
       ofInjection: (key, consumer, token) => {
         const module = targets.moduleOf(key);
         const problem = module && isToken(token) && this.problemWith(wiring, module, consumer, token);

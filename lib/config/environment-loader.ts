@@ -23,18 +23,22 @@ import {
 /** Stands in for a `ConfigService` that is not to be asked. */
 const VARIABLES = { get: (key: string): unknown => process.env[key] } as ConfigService;
 
+/** What a unit test reads that has no `ConfigService`, so that the shell's variables do not decide it. */
+const NOTHING = { get: (): undefined => undefined } as unknown as ConfigService;
+
 /** Gives an application's environment: its own `ConfigService`, its profiles and its packages. */
 export class EnvironmentLoader {
   readonly packages: Packages;
   private readonly builder: ConfigBuilder;
   private readonly files: FileLoading;
 
-  /** `options` are those of `forRoot`. Without that, nothing can read a property. */
+  /** `options` are those of `forRoot`. Without that, nothing reads a property, unless this is a unit test whose classes have values. */
   constructor(
     private readonly container: ApplicationContainer,
     private readonly addresses: Addresses,
     private readonly options: ForRootOptions | undefined,
     private readonly given?: GivenValues,
+    private readonly hasValuesUnderTest = false,
   ) {
     this.packages = new Packages(options?.directory ?? process.cwd());
     this.files = new FileLoading((tree) => {
@@ -50,7 +54,8 @@ export class EnvironmentLoader {
     // A service of the application's own is built early only for something that needs it so early.
     const isStock = wiring.live(ConfigService).every(({ member }) => isStockProvider(member, wiring));
     const isNeeded = (): boolean => this.given?.isEmpty === false || readsProperties(wiring.graph, this.container.test);
-    if (this.options && (isStock || isNeeded())) await this.builder.build(wiring, configServiceOf(wiring));
+    if (this.options ? isStock || isNeeded() : this.hasValuesUnderTest && isNeeded())
+      await this.builder.build(wiring, configServiceOf(wiring));
     else if (this.options && wiring.modules.some(({ members }) => members.some(isFileLoader)))
       await this.builder.build(wiring, undefined);
     const environment = this.current(wiring);
@@ -91,7 +96,8 @@ export class EnvironmentLoader {
         : this.withoutProvider(wiring);
     const service = this.kindOf(config);
     if (service !== 'mock') return { config: config as ConfigService, service };
-    if (!this.options || !readsProperties(wiring.graph, this.container.test)) return { config: VARIABLES, service };
+    if (!(this.options || this.hasValuesUnderTest) || !readsProperties(wiring.graph, this.container.test))
+      return { config: VARIABLES, service };
     if (hasGet(config)) return { config, service };
     throw new ConfigurationError(
       `${member ? describe(member) : 'An override'} is the application's ConfigService, but it has no get() method for conditions to call.`,
@@ -108,7 +114,7 @@ export class EnvironmentLoader {
   private withoutProvider({ overrides }: Wiring): unknown {
     const provider = overrides.all.find(({ token, isProvider }) => isProvider && token === ConfigService)?.provider;
     const value: unknown = provider && isValueProvider(provider) ? provider.useValue : undefined;
-    const config = value ?? new ConfigService();
+    const config = value ?? (this.hasValuesUnderTest ? NOTHING : new ConfigService());
     return this.given ? this.given.adapt(ConfigService, config, !value) : config;
   }
 }

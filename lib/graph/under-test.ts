@@ -1,27 +1,27 @@
-import { hasOnlyConditions } from '../declarations/class-declaration.js';
+import { requestOf } from '../declarations/tokens.js';
+import { dependenciesOf } from '../nest/injections.js';
 import type { Graph, Member, Subject } from './graph.js';
 
-function declaresOnlyConditions({ declaration, rules }: Member): boolean {
-  const { rules: own, provides = [], options = {}, methods, ...more } = declaration ?? {};
-  return (
-    rules === own &&
-    provides.length + Object.keys(options).length === 0 &&
-    [...(methods?.values() ?? [])].every(hasOnlyConditions) &&
-    !Object.values(more).some(Boolean)
+/**
+ * What a unit test lists itself, as those of `nest generate` do, with the methods, products and enhancers of its classes.
+ * Their own conditions are beside the point. A `when()` was written for the test, and so is not skipped.
+ */
+export function classesUnderTest({ root, modules }: Graph): Set<Subject> {
+  const isListed = (member: Member): boolean =>
+    member.owner ? isListed(member.owner) : member.rules.length === (member.declaration?.rules.length ?? 0);
+  const listed = root.members.filter(isListed);
+  const types = new Set(listed.flatMap(({ type }) => type ?? []));
+  const enhancers = modules.flatMap(({ members }) =>
+    members.filter(({ kind, type }) => kind === 'enhancer' && type && types.has(type)),
   );
+  return new Set([...listed, ...enhancers]);
 }
 
-/** The classes that a unit test lists itself, as those of `nest generate` do. Their conditions are beside the point. */
-export function classesUnderTest({ root, modules }: Graph): Set<Subject> {
-  const listed = new Set(
-    root.members.filter(({ kind, provider, type }) => kind !== 'enhancer' && provider === type).map(({ type }) => type),
+/** Whether any of them has a `@Value` or is a `@ConfigurationProperties` class. Otherwise a test's `ConfigService` is left alone. */
+export function readsValues(underTest: ReadonlySet<Subject>): boolean {
+  return [...(underTest as ReadonlySet<Member>)].some(
+    ({ declaration, provider }) =>
+      declaration?.properties ??
+      (provider && dependenciesOf(provider).some(({ token }) => requestOf(token)?.kind === 'value')),
   );
-  const isListed = (member: Member): boolean =>
-    listed.has(member.type) && (member.module === root || member.kind === 'enhancer');
-  const members = modules.flatMap((module) => module.members);
-  const classes = new Set(members.filter((member) => isListed(member) && declaresOnlyConditions(member)));
-  return new Set([
-    ...classes,
-    ...members.filter(({ kind, owner }) => kind === 'method' && classes.has(owner as Member)),
-  ]);
 }

@@ -5,6 +5,7 @@ import { WiringError } from '../errors.js';
 import type { ModuleNode, Registration } from '../graph/graph.js';
 import type { ModuleKey, Target, Targets } from '../nest/layout.js';
 import { ambiguity } from '../report/diagnosis.js';
+import { OffTokens } from '../report/off-tokens.js';
 import type { Resolution, Wiring } from '../wiring/wiring.js';
 import type { Addresses } from './addresses.js';
 
@@ -20,12 +21,14 @@ interface WiredModule {
 export class WiredTargets implements Targets {
   private readonly modules = new Map<ModuleKey, WiredModule>();
   private readonly wirings: Wiring[] = [];
+  private offTokens?: OffTokens;
 
   constructor(private readonly addresses: Addresses) {}
 
   add(wiring: Wiring, environment?: Environment): void {
     for (const module of wiring.modules) this.modules.set(module.identity.token, { module, wiring, environment });
     this.wirings.push(wiring);
+    this.offTokens = undefined;
   }
 
   moduleOf(key: ModuleKey): ModuleNode | undefined {
@@ -63,6 +66,11 @@ export class WiredTargets implements Targets {
     // A strict lookup finds only what the module itself provides.
     if (live.length === 0 && requestOf(token)?.kind !== 'all') return undefined;
     return this.targetOf(latest.overrides.resolve(strict.module, token), token, `get() in ${strict.module.name}`);
+  }
+
+  whyOff(token: unknown): string | undefined {
+    const latest = this.wirings.at(-1);
+    return latest && isToken(token) ? (this.offTokens ??= new OffTokens(latest.plan)).explain(token) : undefined;
   }
 
   private targetOf(resolution: Resolution, token: Token, asker: string): Target | undefined {

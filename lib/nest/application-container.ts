@@ -1,4 +1,4 @@
-import type { Provider } from '@nestjs/common';
+import type { InjectionToken, Provider } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import { EarlyBuild } from './early-build.js';
 import { HiddenMethods, type OffMethodsOf } from './hidden-methods.js';
@@ -17,6 +17,7 @@ import {
 import type { Address, Layout, ModuleIdentity, Override, Targets } from './layout.js';
 import { Lookups } from './lookups.js';
 import { applyOverrides, LayoutScan } from './layout-scan.js';
+import { addReplTokens, isRepl } from './repl.js';
 import { SettlingOrder } from './settling-order.js';
 import { addShutdownModules } from './shutdown.js';
 
@@ -161,6 +162,11 @@ export class ApplicationContainer {
 
   drainAroundShutdown(drain: (isLast: boolean) => Promise<void>): void {
     addShutdownModules(this.container, drain);
+  }
+
+  /** Makes these tokens known to Nest's REPL, if that is what has started the application. */
+  showInRepl(tokens: () => InjectionToken[]): void {
+    if (isRepl()) addReplTokens(this.container, tokens());
   }
 
   private wrappersIn(modules: readonly string[]): NestWrapper[] {

@@ -68,4 +68,6 @@ export interface Targets {
   ofInjection(module: ModuleKey, consumer: unknown, token: unknown): Target | undefined;
   /** For `get` and `resolve`: `module` is given when they are strict, `each` when they ask for all. */
   ofGet(token: unknown, module: ModuleKey | undefined, each: boolean): Target | undefined;
+  /** Why Nest has not found a token, if that is because all that has it is off. */
+  whyOff(token: unknown): string | undefined;
 }

@@ -1,4 +1,5 @@
 import { Scope, type FactoryProvider, type InjectionToken, type Provider } from '@nestjs/common';
+import { isUnknownElement } from './context.js';
 import type { Container, Link, Links, NestInjector, NestModule, NestWrapper } from './internals.js';
 import type { Address, Target, Targets } from './layout.js';
 import { isValueProvider } from './providers.js';
@@ -80,6 +81,15 @@ export class Lookups {
     const instance = links.map(({ wrapperRef }) => wrapperRef.instance);
     const wrapperRef = { instance, isTransient: false, isDependencyTreeStatic: () => true };
     return { token, wrapperRef, collection: new Map(), moduleId: moduleId ?? '' };
+  }
+
+  /** Adds to Nest's own error, when it has not found a token, why that is off. */
+  explain(error: unknown, token: unknown): unknown {
+    const why = isUnknownElement(error) ? this.targets.whyOff(token) : undefined;
+    if (why === undefined) return error;
+    const { message, stack } = error as Error;
+    const explained = `${message}\n${why}`;
+    return Object.assign(error as Error, { message: explained, stack: stack?.replace(message, () => explained) });
   }
 
   /**

@@ -106,10 +106,15 @@ function wrapLookups(): void {
   wrap(nest.InstanceLinksHost.prototype, 'get', (get) => {
     return function (token, options) {
       const lookups = lookupsOf(this.container);
-      return (
-        lookups?.forGet(token, options?.moduleId, options?.each === true, get.bind(this)) ??
-        get.call(this, token, options)
-      );
+      if (!lookups) return get.call(this, token, options);
+      try {
+        return (
+          lookups.forGet(token, options?.moduleId, options?.each === true, get.bind(this)) ??
+          get.call(this, token, options)
+        );
+      } catch (error) {
+        throw lookups.explain(error, token);
+      }
     };
   });
 }

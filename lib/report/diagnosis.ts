@@ -1,4 +1,4 @@
-import { baseOf, nameOf, type Token } from '../declarations/tokens.js';
+import { baseOf, isErased, nameOf, type Token } from '../declarations/tokens.js';
 import { ConditionalError, ConfigurationError, WiringError } from '../errors.js';
 import {
   classesOf,
@@ -211,6 +211,11 @@ export class Diagnosis {
 
   private missing(consumer: Consumer, token: Token): string[] {
     const { graph, isOn } = this.plan;
+    if (typeof token === 'function' && isErased(token))
+      return [
+        `${describe(consumer)} needs something whose type does not exist at run time, such as an interface or a union: Nest sees only ${token.name}.`,
+        'Declare an abstract class in its place, or name a token with @Inject(TOKEN). For a property of the configuration, use @Value().',
+      ];
     const head = `${describe(consumer)} needs ${nameOf(token)}, but`;
     const registrations = registrationsFor(graph, token).filter(({ member }) => member !== consumer);
     const on = registrations.filter(({ member }) => isOn(member));

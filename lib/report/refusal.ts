@@ -1,7 +1,7 @@
 import type { ForRootOptions } from '../declarations/module-call.js';
 import type { Token } from '../declarations/tokens.js';
 import type { Environment } from '../environment/environment.js';
-import { readAll, registrationsFor } from '../graph/graph.js';
+import { readAll, registrationsFor, type Subject } from '../graph/graph.js';
 import { isUnknownDependency } from '../nest/context.js';
 import type { TestOverrides } from '../nest/application-container.js';
 import { isCoreToken } from '../nest/core-tokens.js';
@@ -40,12 +40,17 @@ export function refuseProblems(
   problems: readonly Problem[],
   wiring: Wiring,
   environment: Environment,
-  { test, options }: { test?: TestOverrides; options?: ForRootOptions } = {},
+  {
+    test,
+    options,
+    underTest,
+  }: { test?: TestOverrides; options?: ForRootOptions; underTest?: ReadonlySet<Subject> } = {},
 ): void {
   const requiredOverrides = (!wiring.plan.previous && options?.runner?.requiredOverrides) || [];
-  const ours = problems.filter(
-    (problem) => !(test?.hasMocker && problem.kind === 'missing') && isOurs(problem, wiring),
-  );
+  // A class that a unit test lists may have a rank, and none of its rivals.
+  const isExcused = (problem: Problem): boolean | undefined =>
+    problem.kind === 'failure' ? underTest?.has(problem.subject) : problem.kind === 'missing' && test?.hasMocker;
+  const ours = problems.filter((problem) => !isExcused(problem) && isOurs(problem, wiring));
   const missed = problems.some(({ kind }) => kind === 'failure') ? [] : missedOverrides(requiredOverrides, wiring);
   const errors = unknownExclusions(wiring.graph, environment);
   if (errors.length + missed.length + ours.length === 0) return;

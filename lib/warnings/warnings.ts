@@ -5,6 +5,7 @@ import { meansOff } from '../environment/switches.js';
 import { isSet } from '../environment/values.js';
 import { ConfigurationError } from '../errors.js';
 import type { PlanResult } from '../plan/decide.js';
+import { warningsAboutCandidates } from './about-candidates.js';
 import { warningsAboutEnvFiles } from './about-env-files.js';
 import { warningsAboutNamespaces } from './about-namespaces.js';
 import { warningsAboutProfiles } from './about-profiles.js';
@@ -69,7 +70,11 @@ export function warningsOf(
     }
   });
   const noted = [...environments.flatMap(({ warnings }) => warnings), ...files.flatMap(({ warning }) => warning ?? [])];
-  const all = [...found, ...noted.map((message) => ({ id: message, message }))];
+  const all = [
+    ...found,
+    ...warningsAboutCandidates(decided.plan),
+    ...noted.map((message) => ({ id: message, message })),
+  ];
   const ids = new Set<string>();
   return all.filter(({ id }) => !ids.has(id) && ids.add(id));
 }

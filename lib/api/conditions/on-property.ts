@@ -72,11 +72,19 @@ const PROPERTY_OPTIONS: Record<string, Check> = {
 /** Equal conditions are one rule, so that a switch on a thousand classes is read, and explained, once. */
 const rules = new Map<string, EnvironmentRule>();
 
+const valueAmongArguments = (problem: string, name: string): DeclarationError =>
+  new DeclarationError(
+    `${problem}. A value goes in the option havingValue, as in @ConditionalOnProperty('${name}', { havingValue: '…' }). Several names go in a list.`,
+  );
+
 function namesOf(names: unknown, prefix?: string): string[] {
   const list: unknown[] = Array.isArray(names) ? names : [names];
   if (list.length === 0 || list.some((name) => typeof name !== 'string' || name.trim() === '')) {
     throw new DeclarationError('it has no property name. Give a name such as "cache.enabled", or a list of names.');
   }
+  const assignment = (list as string[]).find((name) => name.includes('='));
+  if (assignment !== undefined)
+    throw valueAmongArguments('a name cannot contain "="', assignment.slice(0, assignment.indexOf('=')).trim());
   return (list as string[]).map((name) => withPrefix(prefix, name));
 }
 
@@ -102,6 +110,8 @@ export function onProperty(...[first, second]: PropertyArguments): BuiltInCondit
     const isBare = typeof first === 'string' && second === undefined;
     const known = isBare && rules.get(first);
     if (known) return known;
+    if (isExpected(second))
+      throw valueAmongArguments('the options must be an object', typeof first === 'string' ? first : 'name');
     const isOptions = typeof first === 'object' && first !== null && !Array.isArray(first);
     const { name, ...options } = (isOptions ? first : { ...second, name: first }) as AnyOptions & { name: Names };
     if (isOptions) checkOptions(first, { name: isAnything, ...PROPERTY_OPTIONS });

@@ -115,8 +115,11 @@ describe('a generated unit test, which has no forRoot()', () => {
     ['a class in an imported module', { imports: [moduleNamed('Feature', { providers: [Off] })] }],
     ['a conditional module', { imports: [moduleNamed('Feature', {}, Conditional(never))] }],
     ['when()', { providers: [probe(always)] }],
-    ['@Provides', { providers: [classNamed('Candidate', Provides('token'))] }],
-    ['@Value', { providers: [Reader] }],
+    [
+      '@Provides in an imported module',
+      { imports: [moduleNamed('Feature', { providers: [classNamed('Candidate', Provides('token'))] })] },
+    ],
+    ['@Value in an imported module', { imports: [moduleNamed('Feature', { providers: [Reader] })] }],
   ])('is refused for %s', async (_what, metadata) => {
     await expect(compile(metadata)).rejects.toThrow(missingRoot);
   });
