@@ -174,13 +174,15 @@ describe('@nestjs/schedule', () => {
     expect(app.get(Reports).done).toEqual(['above', 'below']);
   });
 
-  it('refuses a condition on one job, which it could not honour', async () => {
+  it('honours a condition on one job', async () => {
     @Injectable()
     class Jobs {
       @Cron(YEARLY) @ConditionalOnProperty('sweep') sweep() {}
     }
-    await expect(boot({ imports: [ScheduleModule.forRoot()], providers: [Jobs] })).rejects.toThrow(
-      /Jobs\.sweep.*no effect/,
-    );
+    const jobsWith = async (config) =>
+      (await boot({ config, imports: [ScheduleModule.forRoot()], providers: [Jobs] }))
+        .get(SchedulerRegistry)
+        .getCronJobs().size;
+    expect([await jobsWith({}), await jobsWith({ sweep: true })]).toEqual([0, 1]);
   });
 });
