@@ -7,13 +7,13 @@ const packageRootOf = (path: string): string | undefined =>
   /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(path)?.[0];
 
 function callerOf(callee: object): string | undefined {
-  const original = Object.getOwnPropertyDescriptor(Error, 'prepareStackTrace');
+  const original: unknown = Reflect.get(Error, 'prepareStackTrace');
   const holder: { stack?: unknown } = {};
   Error.prepareStackTrace = (_, frames) => frames.map((frame) => frame.getFileName());
   Error.captureStackTrace(holder, callee as () => void);
   const files = Array.isArray(holder.stack) ? (holder.stack as unknown[]) : [];
-  if (original) Object.defineProperty(Error, 'prepareStackTrace', original);
-  else Reflect.deleteProperty(Error, 'prepareStackTrace');
+  // Bun notices only an assignment: after defineProperty() or delete, it would go on calling the function above.
+  Reflect.set(Error, 'prepareStackTrace', original);
   return files
     .map((file) => (typeof file === 'string' && file.startsWith('file:') ? fileURLToPath(file) : file))
     .find((file): file is string => typeof file === 'string' && isAbsolute(file));
