@@ -2,6 +2,7 @@ import { conversionProblem, convert, typeOfValue, type ValueType } from '../envi
 import { camelCase, canonical } from '../environment/property-names.js';
 import { booleanOf, isBlank, isRecord, isSet } from '../environment/values.js';
 import { ConfigurationError } from '../errors.js';
+import { mayHideFields } from './hidden-fields.js';
 import type { PropertyTree } from './property-tree.js';
 import { unsetProblem } from './value.js';
 
@@ -163,18 +164,4 @@ export class DefaultsBinder {
     this.problems.push(`"${path}"${origin ? ` (from ${origin})` : ''} ${problem}`);
     return undefined;
   }
-}
-
-/** Before ES2022, fields are assigned in a constructor, and one without an initialiser leaves no trace. */
-export function mayHideFields(type: unknown): boolean {
-  for (
-    let current = type;
-    typeof current === 'function' && current !== Function.prototype;
-    current = Object.getPrototypeOf(current)
-  ) {
-    const source = Function.prototype.toString.call(current);
-    const firstMember = /\{\s*(?:\/\*[^]*?\*\/\s*|\/\/.*\s*)*(?:[\w$#]+\s*[=;}])?/.exec(source)?.[0] ?? '';
-    if (!/[=;}]$/.test(firstMember)) return true;
-  }
-  return false;
 }

@@ -6,8 +6,9 @@ import { canonical, segmentsOf } from '../environment/property-names.js';
 import { isRecord, isSet } from '../environment/values.js';
 import { ConfigurationError, DeclarationError } from '../errors.js';
 import { dependenciesOf } from '../nest/injections.js';
-import { DefaultsBinder, fieldsOf, hasFields, mayHideFields, type Fields } from './by-defaults.js';
+import { DefaultsBinder, fieldsOf, hasFields, type Fields } from './by-defaults.js';
 import { SchemaBinder, type StandardSchema } from './by-schema.js';
+import { mayHideFields } from './hidden-fields.js';
 import { PropertyTree, type OnRead } from './property-tree.js';
 
 /** `keys` are the properties that are missing or cannot be used. */
@@ -95,7 +96,8 @@ export async function bindPropertiesClass(
     if (mayHideFields(type)) {
       environment.warnings.push(
         `${type.name} is compiled so that a field without an initialiser leaves no trace, and such a field stays undefined when its property is not set. ` +
-          'Give it a schema, or set "useDefineForClassFields": true in tsconfig.json.',
+          'Give it a schema, or set "useDefineForClassFields": true under "compilerOptions" in tsconfig.json. ' +
+          'SWC does not read that: put { "jsc": { "transform": { "useDefineForClassFields": true } } } in .swcrc.',
       );
     }
     if (fields.length + Object.getOwnPropertyNames(instance).length === 0) {

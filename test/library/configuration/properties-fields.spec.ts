@@ -160,6 +160,64 @@ describe('under an older compile target', () => {
     warn.mockRestore();
   });
 
+  describe('the warning', () => {
+    const _define_property = (target: object, key: string, value: unknown): boolean => Reflect.set(target, key, value);
+
+    class DefinedBySwc {
+      constructor() {
+        _define_property(this, 'port', 5432);
+      }
+    }
+    class DefinedByTsc {
+      constructor() {
+        Object.defineProperty(this, 'port', { enumerable: true, configurable: true, writable: true, value: 5432 });
+      }
+    }
+    class MethodFirst {
+      describe(): string {
+        return '}}';
+      }
+      port = 5432;
+    }
+    class PrivateFirst {
+      #port = 5432;
+      declare port: number;
+      constructor() {
+        this.port = this.#port;
+      }
+    }
+    class AssignsInMethod {
+      declare port: number;
+      constructor() {
+        let port = 0;
+        port = 5432;
+        this.port = port;
+      }
+    }
+    class OnOlderBase extends DatabaseProperties {
+      host = 'localhost';
+    }
+
+    async function warningsAbout(type: new () => object): Promise<number> {
+      ConfigurationProperties('db')(type);
+      const warn = jest.spyOn(Logger.prototype, 'warn').mockImplementation(() => undefined);
+      try {
+        await boot({ providers: [type] });
+        return warn.mock.calls.length;
+      } finally {
+        warn.mockRestore();
+      }
+    }
+
+    it.each([DefinedBySwc, DefinedByTsc, MethodFirst])('spares %p, which defines its fields', async (type) => {
+      expect(await warningsAbout(type)).toBe(0);
+    });
+
+    it.each([PrivateFirst, AssignsInMethod, OnOlderBase])('is given for %p, which may have lost one', async (type) => {
+      expect(await warningsAbout(type)).toBe(1);
+    });
+  });
+
   it('such a field is refused when it is read, if its text could be a boolean', async () => {
     const database = await bound(DatabaseProperties, { variables: { DB_API_URL: 'false' } });
     expect(() => database.apiUrl).toThrow(/"db\.apiUrl".*schema/);
