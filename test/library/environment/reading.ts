@@ -21,10 +21,11 @@ export function byValue(name, options) {
 export function byClass(prefix, defaults, options = {}) {
   @ConfigurationProperties(prefix, options)
   class Settings {
-    // A field shows that the class is compiled with its fields in sight.
-    #fields = Object.assign(this, defaults());
-    get self() {
-      return this.#fields;
+    // A public field shows that the class is compiled with its fields in sight.
+    placeholder?: never;
+    constructor() {
+      delete this.placeholder;
+      Object.assign(this, defaults());
     }
   }
   return { providers: [Settings], resultOf: (app) => ({ ...app.get(Settings) }) };
