@@ -65,6 +65,7 @@ export default {
     project('sample', ['test/sample/*.spec.ts'], esm),
     project('cli', ['test/cli/*.spec.ts'], esm),
     project('packaging', ['test/packaging/*.spec.ts'], esm),
+    project('builders', ['test/builders/*.spec.ts'], esm),
     withEcosystem('ecosystem', ['test/ecosystem/**/*.spec.ts']),
     // One name selects both: the sample runs on the root install, the queues on the ecosystem's.
     project('services', ['test/services/!(bullmq*).spec.ts'], esm),

@@ -35,7 +35,8 @@ export default {
   plugins: ['typescript', 'import', 'oxc', 'unicorn'],
   categories: { correctness: 'error' },
   rules: { 'import/no-cycle': 'error' },
-  ignorePatterns: ['build', 'dist', 'node_modules'],
+  // The tsconfig.json of those projects names typings that only their own installs have.
+  ignorePatterns: ['build', 'dist', 'node_modules', 'test/builders/projects'],
   overrides: [
     restricted(['lib/*.ts'], Object.values(RESERVED).flat()),
     ...LAYERS.map((folder) => restricted([`lib/${folder}/**`], forbiddenIn(folder))),

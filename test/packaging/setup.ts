@@ -1,7 +1,9 @@
-import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { cpSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { run, write } from './commands.js';
+
+export { attempt, printedBy, run, write } from './commands.js';
 
 if (!process.env.PACKAGING_DIR) throw new Error('These tests need their installs. Run "npm run test:packaging".');
 
@@ -10,35 +12,6 @@ export const root = process.env.PACKAGING_DIR;
 export const installed = (name) => join(root, name === 'production' ? '' : 'development', name);
 export const tool = (path) => join(root, 'development/node_modules', path);
 export const fixture = (path) => fileURLToPath(new URL(`fixtures/${path}`, import.meta.url));
-
-/** Nothing of this checkout or this test run reaches a consumer through a variable. */
-const inherited = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^(NODE_(ENV|PATH|OPTIONS)$|JEST_|FORCE_COLOR$)/.test(name)),
-);
-
-export function attempt(cwd, [command, ...args]: string[], env = {}) {
-  const options = { cwd, env: { ...inherited, NO_COLOR: '1', ...env }, encoding: 'utf8', timeout: 300_000 } as const;
-  const { status, stdout, stderr, error } = spawnSync(command === 'node' ? process.execPath : command, args, options);
-  if (error) throw error;
-  return { status, stdout, output: stdout + stderr };
-}
-
-export function run(cwd, command: string[], env = {}) {
-  const result = attempt(cwd, command, env);
-  if (result.status !== 0) throw new Error(`${command.join(' ')} ended with ${result.status}:\n${result.output}`);
-  return result;
-}
-
-/** What a script prints as JSON. */
-export const printedBy = (cwd, args: string[], env = {}) => JSON.parse(run(cwd, ['node', ...args], env).stdout);
-
-export function write(folder, files) {
-  for (const [path, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, path)), { recursive: true });
-    writeFileSync(join(folder, path), typeof content === 'string' ? content : JSON.stringify(content));
-  }
-  return folder;
-}
 
 /** A new folder that holds the files, and a copy of a fixture in `src` if one is named. */
 export function project(folder, files, sources?) {
