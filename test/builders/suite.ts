@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { attempt, run, write } from '../packaging/commands.js';
-import { createProject, packLibrary } from './setup.js';
+import { createProject } from './setup.js';
 
 type Builder = 'tsc' | 'swc' | 'webpack' | 'rspack';
 
@@ -16,29 +16,15 @@ interface Project {
   dropFields: Builder[];
 }
 
-// The CLI has rspack from 12 on, and refuses webpack for an ESM project.
-const PROJECTS: Project[] = [
-  { name: 'nest10', testRunner: 'Jest', builders: ['tsc', 'swc', 'webpack'], dropFields: ['tsc', 'swc', 'webpack'] },
-  { name: 'nest11', testRunner: 'Jest', builders: ['tsc', 'swc', 'webpack'], dropFields: ['swc'] },
-  { name: 'nest12', testRunner: 'Vitest', builders: ['tsc', 'swc', 'rspack'], dropFields: ['swc'] },
-];
-
 const NODE = ['node', 'dist/main.js'];
 const BUN = ['bun', '--no-install', 'dist/main.js'];
 const BUN_FROM_SOURCE = ['bun', '--no-install', 'src/main.ts'];
 const WARNING = 'MailProperties is compiled so that a field without an initialiser leaves no trace';
 const INSTALL_TIMEOUT = 300_000;
 
-const root = realpathSync(mkdtempSync(join(tmpdir(), 'nestjs-conditional-')));
-let tarball: string;
-
-beforeAll(() => {
-  tarball = packLibrary(root);
-}, INSTALL_TIMEOUT);
-afterAll(() => rmSync(root, { recursive: true, force: true }), INSTALL_TIMEOUT);
-
-describe.each(PROJECTS)('$name', ({ name, testRunner, builders, dropFields }) => {
-  const folder = join(root, name);
+/** Declares the tests of one project. Each has a spec file of its own, so that they run in parallel. */
+export function testProject({ name, testRunner, builders, dropFields }: Project): void {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), `nestjs-conditional-${name}-`)));
 
   function build(builder: Builder): void {
     rmSync(join(folder, 'dist'), { recursive: true, force: true });
@@ -64,7 +50,8 @@ describe.each(PROJECTS)('$name', ({ name, testRunner, builders, dropFields }) =>
     expect(status).toBe(1);
   }
 
-  beforeAll(() => createProject(name, folder, tarball), INSTALL_TIMEOUT);
+  beforeAll(() => createProject(name, folder), INSTALL_TIMEOUT);
+  afterAll(() => void run(tmpdir(), ['rm', '-rf', folder]), INSTALL_TIMEOUT);
 
   it(`passes its tests under ${testRunner}`, () => {
     expect(run(folder, ['npm', 'test']).output).toMatch(/Tests:? +2 passed/);
@@ -105,4 +92,4 @@ describe.each(PROJECTS)('$name', ({ name, testRunner, builders, dropFields }) =>
       }
     });
   });
-});
+}
