@@ -10,7 +10,7 @@ import type { Observation } from '../environment/observations.js';
 import { parseProfileExpression } from '../environment/profile-expression.js';
 import { ACTIVE_PROFILES } from '../environment/profiles.js';
 import { placeOf, type Property } from '../environment/property-lookup.js';
-import { isSet } from '../environment/values.js';
+import { isRecord, isSet } from '../environment/values.js';
 import { watchReads, type Get } from '../environment/watch-reads.js';
 import { DeclarationError } from '../errors.js';
 import { entriesOf, keysNear } from './entries.js';
@@ -48,12 +48,18 @@ function contextOf(environment: Environment, observations: Observation[]): Condi
   };
   const profiles = (named?: string[]): readonly string[] =>
     note('profiles', ACTIVE_PROFILES, (each) => each.profiles, named);
-  const bind = async <T extends object>(type: Type<T>, properties: PropertiesDeclaration): Promise<T> => {
+  const bind = async <T extends object>(
+    type: Type<T>,
+    properties: PropertiesDeclaration,
+    entry?: string,
+  ): Promise<T> => {
+    const binding = { type, prefix: properties.prefix, isEach: entry !== undefined };
+    const prefix = entry === undefined ? properties.prefix : `${properties.prefix}.${entry}`;
     const fields = new Map<string, Observation>();
-    const instance = await bindPropertiesClass(type, properties, environment, (property, expected) => {
+    const instance = await bindPropertiesClass(type, { ...properties, prefix }, environment, (property, expected) => {
       if (!fields.has(property.name))
         observations.push(
-          fields.set(property.name, observationOf('field', property)).get(property.name) as Observation,
+          fields.set(property.name, { ...observationOf('field', property), binding }).get(property.name) as Observation,
         );
       (fields.get(property.name) as Observation).type ??= expected;
     });
@@ -80,7 +86,13 @@ function contextOf(environment: Environment, observations: Observation[]): Condi
     value: ((name: string, options: ValueOptions = {}): unknown => {
       const site = `value('${name}')`;
       const request = at(site, () => valueRequestOf(name, options, { site, otherwise: 'string' }));
-      observations.push({ ...observationOf('property', environment.property(name)), type: request.type });
+      const { type, fallback } = request;
+      observations.push({
+        ...observationOf('property', environment.property(name)),
+        type,
+        fallback,
+        isRequired: !fallback,
+      });
       return valueFor(request, environment);
     }) as ConditionContext['value'],
     bind: async (type, prefix) => bind(type, propertiesOf('bind', type, prefix)),
@@ -95,9 +107,9 @@ function contextOf(environment: Environment, observations: Observation[]): Condi
           ...observationOf('field', { name: properties.prefix, value: undefined }),
           read: () => undefined,
           isEntries: true,
+          binding: { type, prefix: properties.prefix, isEach: true },
         });
-      for (const name of names)
-        entries.set(name, await bind(type, { ...properties, prefix: `${properties.prefix}.${name}` }));
+      for (const name of names) entries.set(name, await bind(type, properties, name));
       return entries;
     },
   };
@@ -113,6 +125,7 @@ export async function observe<T>(
   const stopWatching = watchReads(config, (name, value, rest) => {
     if (environment.isLookingUp || typeof name !== 'string') return;
     environment.secrets.push(value);
+    const hasDefault = rest[0] !== undefined && !(isRecord(rest[0]) && 'infer' in rest[0]);
     observations.push({
       kind: 'get',
       name,
@@ -120,6 +133,7 @@ export async function observe<T>(
       isSet: isSet(value) && (value !== rest[0] || isSet(environment.source.get(name))),
       place: originOf(files, name, value)?.place,
       type: typeOfValue(value),
+      fallback: hasDefault ? { value: rest[0] } : undefined,
       read: ({ sources }) => (sources.config.get as Get)(name, ...rest),
     });
   });

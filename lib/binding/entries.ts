@@ -29,7 +29,7 @@ function fieldsIn(instance: Fields, prefix = ''): Field[] {
 }
 
 /** A Standard Schema does not tell its shape, so it is given objects that note what is read from them. */
-async function fieldsReadBy(schema: StandardSchema): Promise<Field[]> {
+export async function fieldsReadBy(schema: StandardSchema): Promise<Field[]> {
   const paths = new Set<string>();
   const spy = (prefix: string): object =>
     new Proxy(

@@ -1,3 +1,4 @@
+import type { Type } from '@nestjs/common';
 import type { ValueType } from './conversion.js';
 import type { Environment } from './environment.js';
 
@@ -17,6 +18,12 @@ export interface Observation {
   readonly place?: string;
   /** What the caller takes it for, where that shows. */
   type?: ValueType;
+  /** The default that the caller gave, which may itself be `undefined`. */
+  readonly fallback?: { readonly value: unknown };
+  /** It is read by `value()` without a default. */
+  readonly isRequired?: boolean;
+  /** The class that is being bound, and its prefix. With `isEach`, it is bound for each entry below that. */
+  readonly binding?: { readonly type: Type; readonly prefix: string; readonly isEach: boolean };
   /** It is the prefix of a `bindEach` that found no entry. */
   readonly isEntries?: boolean;
   /** The profiles that it asked about by name. */

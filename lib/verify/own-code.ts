@@ -16,6 +16,7 @@ export interface Trial {
 
 /** What a function gave, or threw, in one trial. */
 export interface Run<T> {
+  readonly environment: Environment;
   readonly observations: readonly Observation[];
   readonly result?: T;
   /** Equal for results that are wired alike, as far as names tell. Left out if it threw. */
@@ -68,6 +69,20 @@ export class OwnCode<T = unknown> {
   get inputs(): Input[] {
     if (this.known?.version !== this.version) this.known = { version: this.version, inputs: this.listInputs() };
     return this.known.inputs;
+  }
+
+  /** Its runs in the trials so far. */
+  get history(): Run<T>[] {
+    return [...this.runs.values()].flatMap((runs) => [...runs.values()]);
+  }
+
+  /** Calls it, and keeps nothing of the run. */
+  runIn(environment: Environment): Promise<Run<T>> {
+    const observations: Observation[] = [];
+    return this.call(environment, observations).then(
+      (given) => ({ ...given, environment, observations }),
+      (error: unknown) => ({ error, environment, observations }),
+    );
   }
 
   private listInputs(): Input[] {
@@ -152,12 +167,8 @@ export class OwnCode<T = unknown> {
   }
 
   private async runAnew(trial: Trial): Promise<Run<T>> {
-    const observations: Observation[] = [];
-    const run: Run<T> = await this.call(trial.environment, observations).then(
-      (given) => ({ ...given, observations }),
-      (error: unknown) => ({ error, observations }),
-    );
-    this.learn(observations, trial.configured);
+    const run = await this.runIn(trial.environment);
+    this.learn(run.observations, trial.configured);
     if (run.outcome !== undefined) {
       this.outcomes.add(run.outcome);
       for (const [{ name }, choice] of this.changesIn(trial.combination)) {

@@ -111,7 +111,7 @@ export class Trials {
   }
 
   /** The graph holds all that the callbacks have ever given, and a message must speak only of what they give here. */
-  private async findingsAfresh({ environment }: Trial): Promise<Finding[]> {
+  protected async findingsAfresh({ environment }: Trial): Promise<Finding[]> {
     const app = await inspectApplication(this.root);
     const decided = await planModules(app, new Evaluations(environment));
     return findingsAmong(problemsOf(decided, wire(app, decided.plan), { thorough: true }), decided.plan);

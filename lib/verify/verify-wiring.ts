@@ -10,9 +10,8 @@ import { flattened, Overlay } from '../environment/overlay.js';
 import { isSet } from '../environment/values.js';
 import { describe, subjectsOf, type Graph } from '../graph/graph.js';
 import { inspectApplication } from '../install.js';
-import { Evaluations } from '../plan/evaluations.js';
-import { emptyPlan, loadEnvironment } from '../steps.js';
-import { interactingGroups } from './groups.js';
+import { loadEnvironment } from '../steps.js';
+import { explore } from './explore.js';
 import { ruledOutBy, type VerifyOptions } from './options.js';
 import { MAX_COMBINATIONS, Search, type Found } from './search.js';
 import { givenOf, Trials, withProperties } from './trials.js';
@@ -86,15 +85,7 @@ export async function verifyWiring(rootModule: ModuleEntry, given: VerifyOptions
   const trials = new Trials(rootModule, app, environment, variables, options, files, functions);
   const search = new Search(trials, variables, never, options.onProgress);
 
-  // A combination may call a function that reads other keys, or gives modules with conditions of their own.
-  const knowledge = (): number => {
-    functions.adopt();
-    return functions.all.reduce((sum, { version }) => sum + version, subjectsOf(graph).length);
-  };
-  for (let known = -1; known !== (known = knowledge());) {
-    variables.learn([...never, ...subjectsOf(graph).flatMap(({ rules }) => rules)]);
-    await search.run(interactingGroups(emptyPlan(app, new Evaluations(environment)), variables));
-  }
+  await explore({ app, environment, functions, variables, search, never });
 
   const isFixedInCode = !options.profiles && isSet(environment.sources.profiles.active);
   const problemOf = ({ message, combination }: Found): WiringProblem => {
