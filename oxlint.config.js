@@ -15,6 +15,7 @@ const LAYERS = [
   'config',
   'api',
   'verify',
+  'listing',
   'testing',
   'cli',
 ];

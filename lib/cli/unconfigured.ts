@@ -1,0 +1,62 @@
+import { fork } from 'node:child_process';
+import { realpathSync } from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
+import { dirname } from 'node:path';
+import { pathToFileURL } from 'node:url';
+
+// A file may read process.env as it is imported, and a value that it keeps cannot be told from a constant.
+// So the command runs itself again, in a process where the application never sees a variable.
+
+const MARKER = 'NESTJS_CONDITIONAL_UNCONFIGURED';
+
+export const isUnconfigured = process.env[MARKER] !== undefined && process.send !== undefined;
+
+/** The variables that the application's own files have asked `process.env` for since they were hidden. */
+export const askedVariables = new Set<string>();
+
+/** Leaves `process.env` empty for good, also of what a `.env` file would add. */
+export function hideVariables(): void {
+  const library = dirname(dirname(realpathSync(process.argv[1] as string)));
+  const foreign = ['node_modules', 'node:', library, pathToFileURL(library).href];
+  process.env = new Proxy<NodeJS.ProcessEnv>(
+    {},
+    {
+      set: () => true,
+      get(target, key): unknown {
+        if (typeof key !== 'string' || key in target) return Reflect.get(target, key);
+        const caller = new Error().stack?.split('\n')[2] ?? '';
+        if (/:\d+/.test(caller) && !foreign.some((place) => caller.includes(place))) askedVariables.add(key);
+        return undefined;
+      },
+    },
+  );
+  syncBuiltinESMExports();
+}
+
+/** An import that rejects, as `ConfigModule` does on invalid variables, is told of with the rest that is not seen. */
+export function tolerateFailedImports(): void {
+  process.on('unhandledRejection', () => undefined);
+}
+
+// This has to happen before the command loads the application.
+if (isUnconfigured) {
+  hideVariables();
+  tolerateFailedImports();
+}
+
+/** Runs the same command without variables, and gives what it answers. Nothing if it could not. */
+export function askUnconfigured<T>(): Promise<T | undefined> {
+  const child = fork(process.argv[1] as string, process.argv.slice(2), {
+    env: { ...process.env, [MARKER]: 'true' },
+    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+  });
+  return new Promise((resolve) => {
+    // The application may send messages of its own, as to a process manager.
+    child.on('message', (message: { [MARKER]?: T } | null) => message?.[MARKER] && resolve(message[MARKER]));
+    child.on('error', () => resolve(undefined)).on('close', () => resolve(undefined));
+  });
+}
+
+export function answer(value: object): Promise<unknown> {
+  return new Promise((resolve) => process.send?.({ [MARKER]: value }, resolve));
+}
