@@ -27,7 +27,7 @@ Example:
   npx nestjs-conditional explain dist/app.module.js --set cache.enabled=true --profile production
 `;
 
-const COMMANDS = ['explain', 'verify', 'graph'] as const;
+const COMMANDS = ['explain', 'verify', 'graph', 'properties'] as const;
 
 export class UsageError extends ConditionalError {}
 
@@ -39,6 +39,8 @@ export interface Arguments {
   readonly properties: [string, unknown][];
   readonly profiles?: string[];
   readonly json: boolean;
+  /** For `properties`, which checks it. */
+  readonly format?: string;
 }
 
 function read(args: string[]): Arguments | 'help' {
@@ -51,6 +53,7 @@ function read(args: string[]): Arguments | 'help' {
       export: { type: 'string' },
       options: { type: 'string' },
       json: { type: 'boolean', default: false },
+      format: { type: 'string' },
       strict: { type: 'boolean' },
       help: { type: 'boolean', short: 'h' },
     },
@@ -76,6 +79,7 @@ function read(args: string[]): Arguments | 'help' {
     properties,
     profiles: values.profile,
     json: values.json,
+    format: values.format,
   };
 }
 

@@ -6,6 +6,7 @@ import { messageOf } from '../errors.js';
 import { HELP, readArguments, UsageError } from './arguments.js';
 import { explain } from './explain.command.js';
 import { loadRootModule } from './load.js';
+import { properties } from './properties.command.js';
 import { print } from './terminal.js';
 import { verify } from './verify.command.js';
 
@@ -24,7 +25,7 @@ async function run(): Promise<number> {
   }
   keepOutputClean();
   const root = await loadRootModule(args.file, args.exportName);
-  return (await (args.command === 'verify' ? verify : explain)(root, args)) ? 0 : 1;
+  return (await { explain, graph: explain, verify, properties }[args.command](root, args)) ? 0 : 1;
 }
 
 function fail(error: unknown): number {
