@@ -47,7 +47,7 @@ const flags = ['--noEmit', 'false', '--outDir', 'build', '--declarationDir', 'di
 if (spawnSync(process.execPath, [tsc, ...flags], { stdio: 'inherit' }).status !== 0) process.exit(1);
 cpSync('dist/esm', 'dist/cjs', { recursive: true });
 
-await bundle(['index', 'testing/index', 'files/index', 'cli/main'], { dir: 'dist/esm', format: 'es' });
+await bundle(['index', 'testing/index', 'files/index', 'cli/main', 'cli/hooks'], { dir: 'dist/esm', format: 'es' });
 await bundle(['index', 'testing/index', 'files/index'], {
   dir: 'dist/cjs',
   format: 'cjs',

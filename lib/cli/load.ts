@@ -1,28 +1,24 @@
 import type { DynamicModule, Type } from '@nestjs/common';
-import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { redact } from '../environment/redaction.js';
 import { ConditionalError, messageOf } from '../errors.js';
 import { importFile } from '../graph/discovery.js';
 import { isModule } from '../nest/metadata.js';
 import { UsageError } from './arguments.js';
+import { guardAgainstBoot } from './boot-guard.js';
+import type { Input } from './input.js';
+import { serveSources } from './serve-sources.js';
+
+/** A file threw while it was loaded. */
+export class LoadError extends UsageError {}
 
 export async function loadFile(file: string): Promise<Record<string, unknown>> {
-  if (/\.[cm]?tsx?$/.test(file))
-    throw new UsageError(
-      `${file} is TypeScript. Build the application, and give the built file, such as dist/app.module.js.`,
-    );
-  if (!statSync(resolve(file), { throwIfNoEntry: false })?.isFile()) {
-    throw new UsageError(
-      `There is no file ${resolve(file)}. Build the application, and give the built file, such as dist/app.module.js.`,
-    );
-  }
   try {
     return await importFile(resolve(file));
   } catch (error) {
     throw error instanceof ConditionalError
       ? error
-      : new UsageError(`${file} cannot be loaded: ${redact(messageOf(error), [])}`);
+      : new LoadError(`${file} cannot be loaded: ${redact(messageOf(error), [])}`);
   }
 }
 
@@ -32,7 +28,7 @@ function isModuleDefinition(value: unknown): value is Type | DynamicModule {
     : typeof (value as Partial<DynamicModule> | null | undefined)?.module === 'function';
 }
 
-export async function loadRootModule(file: string, exportName: string | undefined): Promise<Type | DynamicModule> {
+async function rootModuleIn(file: string, exportName: string | undefined): Promise<Type | DynamicModule> {
   const exported = Object.entries(await loadFile(file)).filter(([name]) => name !== 'module.exports');
   const modules = new Map(
     exported.filter((entry): entry is [string, Type | DynamicModule] => isModuleDefinition(entry[1])),
@@ -43,9 +39,17 @@ export async function loadRootModule(file: string, exportName: string | undefine
   if (root) return root;
   if (modules.size === 0)
     throw new UsageError(
-      `${file} exports no Nest module. Give the file of the root module, such as dist/app.module.js.`,
+      `${file} exports no Nest module. Give the file of the root module, such as src/app.module.ts.`,
     );
   throw new UsageError(
     `${file} exports no module named ${exportName ?? 'AppModule'}. Choose one with --export: ${[...modules.keys()].join(', ')}.`,
   );
+}
+
+export async function loadRootModule({ file, exportName, sources }: Input): Promise<Type | DynamicModule> {
+  serveSources(sources);
+  const guard = guardAgainstBoot(file);
+  const root = await rootModuleIn(file, exportName);
+  guard.allowContextsBeside(root);
+  return root;
 }

@@ -10,8 +10,11 @@ const COLOURS: [line: RegExp, code: number][] = [
   [/^(Not varied|Warning)/, 33],
 ];
 
+/** The terminal is described by the shell's variables, which an env file replaces. */
+const SHELL = { ...process.env };
+
 export function print(text: string, stream: NodeJS.WriteStream = process.stdout): void {
-  const coloured = stream.isTTY && stream.hasColors();
+  const coloured = stream.isTTY && stream.hasColors(SHELL);
   const lines = text.split('\n').map((raw) => {
     const line = printable(raw);
     const code = coloured ? COLOURS.find(([pattern]) => pattern.test(line))?.[1] : undefined;

@@ -1,8 +1,16 @@
+import { sharedByCopies } from '../copies.js';
 import { booleanOf, textOf } from './values.js';
 
 const HIDDEN = '***';
 const SECRET_NAME = /pass|pw$|secret|token|key|credential|auth|url|uri|dsn/i;
 const URL_CREDENTIALS = /(\/\/)[^\s/]*@/g;
+
+const alwaysRedacted = sharedByCopies('always-redacted', () => new Set<string>());
+
+/** Has `redact` remove these values too, for the rest of the process. The command gives it those of an env file. */
+export function alwaysRedact(values: readonly string[]): void {
+  for (const value of values) alwaysRedacted.add(value);
+}
 
 /** The scalars in a configuration tree, by path. */
 export function scalarsOf(value: unknown, path = '', ancestors: unknown[] = []): [path: string, value: unknown][] {
@@ -16,7 +24,7 @@ export function scalarsOf(value: unknown, path = '', ancestors: unknown[] = []):
 /** Removes `values`, likely secrets among the variables, and URL credentials from text that somebody else wrote. */
 export function redact(text: string, values: Iterable<unknown>): string {
   const variables = Object.entries(process.env).flatMap(([name, value]) => (SECRET_NAME.test(name) ? [value] : []));
-  const secrets = [...values, ...variables]
+  const secrets = [...values, ...variables, ...alwaysRedacted]
     .flatMap((value) => scalarsOf(value))
     .map(([, value]) => textOf(value) ?? '')
     .filter((secret) => secret !== '' && booleanOf(secret) === undefined && text.includes(secret))

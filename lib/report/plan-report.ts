@@ -93,7 +93,7 @@ export class PlanReport extends ConditionReport {
 }
 
 /** The state of an application at the moment when its report is read. */
-class View {
+export class View {
   readonly plan: Plan;
   readonly reasons: Reasons;
   readonly profiles: readonly string[];

@@ -1,0 +1,37 @@
+import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { resolveIn, type Source, type Sources } from './sources.js';
+
+// Node's hooks for `import`, which serve a compiled project. They run in a thread of their own.
+
+let sources: Sources;
+
+const pathOf = (url: string | undefined): string => (url?.startsWith('file:') ? fileURLToPath(url) : '');
+
+/** Node would look for a CommonJS file's export names in its TypeScript, so it is given a module that lists them. */
+function facadeOf(path: string, { exportNames }: Source): string {
+  const names = exportNames.filter((name) => name !== 'default').map((name) => JSON.stringify(name));
+  return [
+    "import { createRequire } from 'node:module';",
+    `const exported = createRequire(import.meta.url)(${JSON.stringify(path)});`,
+    'export default exported;',
+    ...names.map((name, index) => `const e${index} = exported[${name}]; export { e${index} as ${name} };`),
+  ].join('\n');
+}
+
+export const initialize: InitializeHook<Sources> = (given) => {
+  sources = given;
+};
+
+export const resolve: ResolveHook = (specifier, context, next) => {
+  const file = resolveIn(sources, pathOf(specifier) || specifier, pathOf(context.parentURL));
+  return next(file === undefined ? specifier : pathToFileURL(file).href, context);
+};
+
+export const load: LoadHook = (url, context, next) => {
+  const path = pathOf(url);
+  const source = sources.get(path);
+  if (!source) return next(url, context);
+  const code = source.format === 'module' ? source.code : facadeOf(path, source);
+  return { format: 'module', source: code, shortCircuit: true };
+};

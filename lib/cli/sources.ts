@@ -1,0 +1,25 @@
+import { dirname, resolve } from 'node:path';
+
+/** A TypeScript file, compiled. */
+export interface Source {
+  readonly code: string;
+  readonly format: 'module' | 'commonjs';
+  readonly exportNames: readonly string[];
+  /** The project's files that it imports, by specifier, as TypeScript resolved them. */
+  readonly imports: ReadonlyMap<string, string>;
+}
+
+/** A compiled project, by the real path of each source file. */
+export type Sources = ReadonlyMap<string, Source>;
+
+export const isTypeScript = (file: string): boolean => /\.([cm]?ts|tsx)$/.test(file);
+
+/** The project's file that a specifier names. TypeScript has not seen one that is computed, or given to `require`. */
+export function resolveIn(sources: Sources, specifier: string, importer: string): string | undefined {
+  const known = sources.get(importer)?.imports.get(specifier);
+  if (known !== undefined || !sources.has(importer) || !/^(\.{0,2}(\/|$)|\w:\\)/.test(specifier)) return known;
+  const path = resolve(dirname(importer), specifier);
+  return [path.replace(/\.([cm]?)js$/, '.$1ts'), `${path}.ts`, resolve(path, 'index.ts')].find((file) =>
+    sources.has(file),
+  );
+}
