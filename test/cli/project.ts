@@ -1,0 +1,52 @@
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { afterAll, beforeAll } from '@jest/globals';
+
+const checkout = fileURLToPath(new URL('../..', import.meta.url));
+
+export const DECORATORS = {
+  target: 'ES2022',
+  lib: ['ES2022'],
+  experimentalDecorators: true,
+  emitDecoratorMetadata: true,
+};
+
+/** A project of its own with the built package installed. It has the root's Nest unless `install` is installed. */
+export function project(files: Record<string, string | object>, install?: string) {
+  let folder: string;
+
+  function write(file: string, content: string | object | Buffer): void {
+    mkdirSync(dirname(join(folder, file)), { recursive: true });
+    const isText = typeof content === 'string' || Buffer.isBuffer(content);
+    writeFileSync(join(folder, file), isText ? content : JSON.stringify(content));
+  }
+
+  beforeAll(() => {
+    folder = mkdtempSync(join(tmpdir(), 'source #1 '));
+    for (const name of ['package.json', 'dist'])
+      cpSync(join(checkout, name), join(folder, 'node_modules/nestjs-conditional', name), { recursive: true });
+    for (const name of ['@nestjs', 'reflect-metadata', 'rxjs', 'dotenv', 'semver', 'typescript']) {
+      const places = [`test/installs/${install}`, '.'].map((place) => join(checkout, place, 'node_modules', name));
+      symlinkSync(places.find(existsSync) as string, join(folder, 'node_modules', name));
+    }
+    for (const [file, content] of Object.entries(files)) write(file, content);
+  });
+
+  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+
+  return {
+    write,
+    list: () => readdirSync(folder).flatMap((name) => (name === 'src' ? readdirSync(join(folder, name)) : name)),
+    /** Runs the installed command, with no variables but the given ones. */
+    cli(line: string, env: Record<string, string> = {}) {
+      const args = [join(folder, 'node_modules/nestjs-conditional/dist/esm/cli/main.js'), ...line.split(' ')];
+      const options = { cwd: folder, env, encoding: 'utf8', timeout: 50_000 } as const;
+      const { status, stdout, stderr, error } = spawnSync(process.execPath, args, options);
+      if (error) throw error;
+      return { status, stdout, stderr };
+    },
+  };
+}
