@@ -4,7 +4,7 @@ import { UsageError, type Arguments } from './arguments.js';
 import { compile, readTsconfig, typescriptOf } from './compile.js';
 import { isMainFile, rootImportOf } from './main-file.js';
 import { findProject, tsconfigOf } from './nest-project.js';
-import { isTypeScript, type Sources } from './sources.js';
+import { isTypeScript, type Source, type Sources } from './sources.js';
 
 /** Where the root module is, and the compiled TypeScript that the command needs. None of it has run yet. */
 export interface Input {
@@ -18,6 +18,16 @@ function existing(file: string, fix: string): string {
   throw new UsageError(`There is no file ${resolve(file)}. ${fix}`);
 }
 
+/** The main file must not run even if another file imports it. */
+function withoutMain(sources: Sources, main: string): Sources {
+  const source = sources.get(main) as Source;
+  const message = `it imports ${main}, which is never run. Move what it needs from there to another file.`;
+  return new Map(sources).set(main, {
+    ...source,
+    code: `throw new Error(${JSON.stringify(message)});\n${source.code.replace(/^#!.*/, '')}`,
+  });
+}
+
 function fromSource(file: string, tsconfig: string, isMain: boolean, others: readonly string[]): Input {
   const ts = typescriptOf(tsconfig);
   const config = readTsconfig(ts, tsconfig);
@@ -28,7 +38,7 @@ function fromSource(file: string, tsconfig: string, isMain: boolean, others: rea
   const sources = compile(ts, config, [file, ...others]);
   if (!imported) return { file, sources };
   const root = sources.get(file)?.imports.get(imported.specifier);
-  if (root !== undefined) return { file: root, exportName: imported.exportName, sources };
+  if (root !== undefined) return { file: root, exportName: imported.exportName, sources: withoutMain(sources, file) };
   throw new UsageError(
     `${file} imports its root module from "${imported.specifier}", which is no source file of the project. Give the file of the root module.`,
   );

@@ -70,6 +70,17 @@ describe.each([
   });
 });
 
+describe('verify --env-file', () => {
+  const { cli } = project(FILES);
+
+  it('starts from the variables in the file, and shows none of them', () => {
+    const { status, stdout, stderr } = cli('verify --json --env-file production.env');
+    expect(status).toBe(1);
+    expect(JSON.parse(stdout).problems).toMatchObject([{ properties: { 'stripe.key': null } }]);
+    expect(stdout + stderr).not.toMatch(/sk-live|eu-north/);
+  });
+});
+
 describe('diff', () => {
   const { cli, write } = project(FILES);
 

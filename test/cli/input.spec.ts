@@ -6,7 +6,7 @@ const SEVERAL = 'esm/several.module.js';
 it('lists its commands and options under --help', () => {
   const { status, stdout } = cli('--help');
   expect(status).toBe(0);
-  expect(stdout.match(/(?<=^ {2}(?:-h, )?)(--)?[a-z]+(?= .* {2})/gm)).toEqual([
+  expect(stdout.match(/(?<=^ {2}(?:-h, )?)(--)?[a-z][a-z-]*(?= .* {2})/gm)).toEqual([
     'explain',
     'verify',
     'graph',

@@ -41,7 +41,7 @@ export function project(files: Record<string, string | object>, install?: string
     write,
     list: () => readdirSync(folder).flatMap((name) => (name === 'src' ? readdirSync(join(folder, name)) : name)),
     /** Runs the installed command, with no variables but the given ones. */
-    cli(line: string, env: Record<string, string> = {}) {
+    cli: (line: string, env: Record<string, string> = {}) => {
       const args = [join(folder, 'node_modules/nestjs-conditional/dist/esm/cli/main.js'), ...line.split(' ')];
       const options = { cwd: folder, env, encoding: 'utf8', timeout: 50_000 } as const;
       const { status, stdout, stderr, error } = spawnSync(process.execPath, args, options);

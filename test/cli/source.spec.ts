@@ -140,6 +140,12 @@ describe('a monorepo', () => {
     expect(cli(`explain ${file}`)).toEqual(refusal(message));
   });
 
+  it('does not run a main file that the root module imports', () => {
+    write('cycle/main.ts', `import { App } from './app'; console.log('ran'); NestFactory.create(App);`);
+    write('cycle/app.ts', `import './main'; export class App {}`);
+    expect(cli('explain cycle/main.ts')).toEqual(refusal(/^[^\n]*imports .*main\.ts, which is never run/));
+  });
+
   it('refuses a tsconfig without decorator metadata, under which every wiring would pass', () => {
     write('plain/tsconfig.json', { compilerOptions: { experimentalDecorators: true } });
     write('plain/app.module.ts', '');
