@@ -1,5 +1,6 @@
 import type { Type } from '@nestjs/common';
-import { fieldsOf, hasFields, mayHideFields, type Fields } from '../binding/by-defaults.js';
+import { fieldsOf, hasFields, type Fields } from '../binding/by-defaults.js';
+import { mayHideFields } from '../binding/hidden-fields.js';
 import type { StandardSchema } from '../binding/by-schema.js';
 import { declarationOf, type PropertiesDeclaration } from '../declarations/class-declaration.js';
 import { typeOfValue, type ValueType } from '../environment/conversion.js';

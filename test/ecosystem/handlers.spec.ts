@@ -1,0 +1,27 @@
+import { expect, it } from '@jest/globals';
+import { Controller, Post } from '@nestjs/common';
+import { OnEvent } from '@nestjs/event-emitter';
+import { EventPattern, MessagePattern } from '@nestjs/microservices';
+import { Cron, Interval, Timeout } from '@nestjs/schedule';
+import { SubscribeMessage } from '@nestjs/websockets';
+import { handlersOf } from '../../lib/nest/handlers.js';
+
+it('diff knows the routes, jobs and listeners of the real packages by their metadata', () => {
+  @Controller('orders')
+  class Orders {
+    @Post(':id') save() {}
+    @Cron('0 3 * * *') cron() {}
+    @Interval(1) interval() {}
+    @Timeout(1) timeout() {}
+    @OnEvent('a') onEvent() {}
+    @MessagePattern('a') message() {}
+    @EventPattern('a') event() {}
+    @SubscribeMessage('a') subscribe() {}
+    plain() {}
+  }
+  expect(handlersOf(Orders)).toEqual([
+    { kind: 'route', method: 'save', route: 'POST /orders/:id' },
+    ...['cron', 'interval', 'timeout'].map((method) => ({ kind: 'job', method })),
+    ...['onEvent', 'message', 'event', 'subscribe'].map((method) => ({ kind: 'listener', method })),
+  ]);
+});
