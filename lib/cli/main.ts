@@ -47,7 +47,9 @@ async function run(): Promise<number> {
     print(HELP.trimEnd());
     return 0;
   }
-  return (await Promise.race([strayError(), perform(args)])) ? 0 : 1;
+  // The list of properties does not depend on the configuration, and so outlives a validation that fails.
+  const failures = args.command === 'properties' ? [] : [strayError()];
+  return (await Promise.race([...failures, perform(args)])) ? 0 : 1;
 }
 
 function fail(error: unknown): number {

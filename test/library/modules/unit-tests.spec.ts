@@ -23,7 +23,7 @@ class SmtpMailer {
   constructor(@Value('smtp.port', { default: 25 }) readonly port: number) {}
 }
 
-afterEach(() => void delete process.env.SMTP_PORT);
+afterEach(() => void Reflect.deleteProperty(process.env, 'SMTP_PORT'));
 
 describe('a class that a testing module without forRoot() lists', () => {
   it('is on under all its tokens, with the default of its @Value whatever the shell says', async () => {
