@@ -82,6 +82,8 @@ function read(args: string[]): Arguments | 'help' {
     throw new Error(
       `${name === undefined ? 'Give a command' : `There is no command "${name}"`}: use ${COMMANDS.join(', ')}.`,
     );
+  if (extra !== undefined && command === 'diff')
+    throw new Error('Give the env files as in: diff --from staging.env --to production.env');
   if (extra !== undefined) throw new Error('Give one file. A property needs --set before it, and a profile --profile.');
   if (values.json && command === 'graph') throw new Error('graph has no JSON form. Use explain --json.');
   if (values.options !== undefined && command !== 'verify') throw new Error('--options is for verify.');

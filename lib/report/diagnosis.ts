@@ -1,3 +1,4 @@
+import type { Type } from '@nestjs/common';
 import { baseOf, isErased, nameOf, type Token } from '../declarations/tokens.js';
 import { ConditionalError, ConfigurationError, WiringError } from '../errors.js';
 import {
@@ -7,9 +8,11 @@ import {
   registrationsFor,
   subjectsOf,
   type Consumer,
+  type Graph,
   type Member,
   type Registration,
 } from '../graph/graph.js';
+import { isModule } from '../nest/metadata.js';
 import type { Plan } from '../plan/plan.js';
 import type { Problem } from '../plan/problem.js';
 import { MAX_DEAD_ENDS } from '../plan/solver.js';
@@ -44,6 +47,12 @@ function describeCandidate({ member, options: { qualifier, primary, fallback } }
   ].filter(Boolean);
   return `  ${describe(member)}${marks.length > 0 ? `, ${marks.join(', ')}` : ''}`;
 }
+
+const providesHint = (token: unknown): string => `A class that is to stand for it needs @Provides(${nameOf(token)}).`;
+
+const isExtendedIn = ({ modules }: Graph, token: Token): boolean =>
+  typeof token === 'function' &&
+  modules.some(({ members }) => members.some(({ type }) => type && Object.prototype.isPrototypeOf.call(token, type)));
 
 export function ambiguity(asker: string, token: Token, contenders: readonly Registration[]): string[] {
   const fix = contenders[0]?.options.primary
@@ -205,6 +214,9 @@ export class Diagnosis {
         return [
           `${problem.module.name} cannot export ${nameOf(problem.name)}, which is neither one of its providers nor one of its imports.`,
           'Remove it from "exports", or export the module that provides it (for forFeature, that is ConditionalModule).',
+          ...(typeof problem.name === 'function' && !isModule(problem.name as Type)
+            ? [providesHint(problem.name)]
+            : []),
         ];
     }
   }
@@ -226,7 +238,7 @@ export class Diagnosis {
         ...capped(on.flatMap((registration) => this.hidden(registration, consumer))),
         ...off,
         ...this.callbacksNear(consumer),
-        'Export it, and import its module.',
+        `Export it, and import its module${moduleOf(consumer).call ? ` in the option "imports" of ${moduleOf(consumer).name}` : ''}.`,
       ];
     if (off.length > 0)
       return [
@@ -240,6 +252,7 @@ export class Diagnosis {
       `${head} nothing ${registrationsFor(graph, token).length > 0 ? 'else ' : ''}provides it.${this.otherQualifiers(token)}`,
       ...this.callbacksNear(consumer),
       'Provide it, or mark the dependency @Optional().',
+      ...(isExtendedIn(graph, token) ? [providesHint(token)] : []),
     ];
   }
 

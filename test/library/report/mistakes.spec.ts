@@ -97,6 +97,31 @@ it('an interface as an injected type is told as that', async () => {
   ]);
 });
 
+describe('an error points to the fix', () => {
+  @Injectable()
+  class Signup {
+    constructor(readonly mailer: Mailer) {}
+  }
+  class Unmarked extends Mailer {}
+
+  it('for a token that is exported, and that no class provides', async () => {
+    const Mailing = moduleNamed('Mailing', { providers: [Unmarked], exports: [Mailer] });
+    await expect(boot({ imports: [Mailing] })).rejects.toThrow('needs @Provides(Mailer)');
+  });
+
+  it('for a token that a class only extends', async () => {
+    const { problems } = await verifyWiring(appModule({ providers: [Unmarked, Signup] }));
+    expect(problems[0].message).toContain('needs @Provides(Mailer)');
+  });
+
+  it("for a factory's provider that needs a feature module", async () => {
+    const Mailing = moduleNamed('Mailing', { providers: [LogMailer], exports: [Mailer] });
+    await expect(boot({ imports: [Mailing], options: { factories: [() => [Signup]] } })).rejects.toThrow(
+      'in the option "imports" of ConditionalModule.forRoot()',
+    );
+  });
+});
+
 it('the REPL knows a token that only candidates answer to', async () => {
   @Injectable()
   class Signup {
