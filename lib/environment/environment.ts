@@ -49,7 +49,8 @@ export class Environment {
       const { config, trees } = this.sources;
       const loaded = new Set(trees().flatMap(Object.keys));
       const complete = topLevelKeysOf(config);
-      const all = complete ?? new Set([...loaded, ...Object.keys(process.env)]);
+      // Object.keys would fetch each variable's value too, which takes several times as long.
+      const all = complete ?? new Set([...loaded, ...Object.getOwnPropertyNames(process.env)]);
       this.indexed = new PropertySource((key) => this.ask(key), { loaded, all, isComplete: !!complete });
     }
     return this.indexed;

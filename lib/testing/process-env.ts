@@ -19,14 +19,18 @@ function viewOf(original: Variables): Variables {
     if (current.getStore()?.set(key as string, value)) return true;
     return value === undefined ? Reflect.deleteProperty(original, key) : Reflect.set(original, key, value);
   };
-  const keys = (): string[] => [...new Set([...Object.keys(original), ...(current.getStore()?.keys() ?? [])])];
+  const keys = (): string[] => {
+    const names = new Set(Object.getOwnPropertyNames(original));
+    for (const [name, value] of current.getStore() ?? []) names[value === undefined ? 'delete' : 'add'](name);
+    return [...names];
+  };
   return new Proxy<Variables>(
     { [inspect.custom]: () => ({ ...process.env }) },
     {
       get: (_, key) => get(key),
       set: (_, key, value) => set(key, String(value)),
       has: (_, key) => get(key) !== undefined,
-      ownKeys: () => keys().filter((key) => get(key) !== undefined),
+      ownKeys: keys,
       deleteProperty: (_, key) => set(key, undefined),
       defineProperty: (_, key, { value }) => set(key, String(value)),
       getOwnPropertyDescriptor: (_, key) => {
