@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it, jest } from '@jest/globals';
-import { product } from '../sample/support/client.js';
+import { product, products } from '../sample/support/client.js';
 import { sqliteFile } from '../sample/support/files.js';
 import { expectUselessMirror, itKeepsHistoriesApart, run, startOn } from '../sample/support/histories.js';
 import { SampleProcess } from '../sample/support/sample-process.js';
@@ -12,12 +12,10 @@ jest.setTimeout(120_000);
 
 const cluster = postgresCluster();
 
-async function ofFirstRelease() {
+async function ofFirstRelease(name = 'regular') {
   const database = await cluster.createDatabase();
-  await cluster.query(
-    database.name,
-    readFileSync(new URL('../sample/support/first-release.sql', import.meta.url), 'utf8'),
-  );
+  const dump = new URL(`../sample/support/first-release/${name}.postgres.sql`, import.meta.url);
+  await cluster.query(database.name, readFileSync(dump, 'utf8'));
   return database;
 }
 
@@ -37,7 +35,20 @@ describe('PostgreSQL databases with a past', () => {
   it('opens one of the first release, and mirrors it', async () => {
     const [regular, mirror] = [await ofFirstRelease(), await cluster.createDatabase()];
     await run(regular, mirror, [product('a')]);
-    expect(await mirror.products()).toEqual([product('a'), { id: 'kettle', name: 'Kettle', priceCents: 3900 }]);
+    expect(await mirror.products()).toEqual([product('a'), ...products(5)]);
+  });
+
+  it('delivers what the first release owed its mirror', async () => {
+    const [regular, mirror] = [await ofFirstRelease(), await ofFirstRelease('mirror')];
+    await run(regular, mirror, [product('p0', 2)]);
+    const all = [product('p0', 2), ...products(5).slice(1)];
+    expect([await regular.products(), await mirror.products()]).toEqual([all, all]);
+  });
+
+  it('fails over to a mirror of the first release', async () => {
+    const [regular, mirror] = [await ofFirstRelease(), await ofFirstRelease('mirror')];
+    await run(mirror, regular, [product('p0', 2)]);
+    expect(await regular.products()).toEqual([product('p0', 2), ...products(5).slice(1)]);
   });
 
   it('tells of a mirror that is the regular database under another spelling', async () => {
