@@ -1,5 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
-import { DECORATORS, project } from './project.js';
+import { DECORATORS, describeEachInstall, project } from './project.js';
 
 const FILES = {
   'package.json': { name: 'shop' },
@@ -50,7 +50,7 @@ const FILES = {
   'invalid.env': 'REGION=atlantis\nLOUD=true\n',
 };
 
-describe.each([
+describeEachInstall([
   ['Nest 10', 'nest10'],
   ['Nest 11', 'nest11'],
   ['Nest 12', undefined],

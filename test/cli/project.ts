@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlin
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterAll, beforeAll } from '@jest/globals';
+import { afterAll, beforeAll, describe } from '@jest/globals';
 
 const checkout = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -14,7 +14,15 @@ export const DECORATORS = {
   emitDecoratorMetadata: true,
 };
 
-/** A project of its own with the built package installed. It has the root's Nest unless `install` is installed. */
+const isInstalled = (install?: string) =>
+  install === undefined || existsSync(join(checkout, 'test/installs', install, 'node_modules'));
+
+/** `describe.each` for rows whose second item names one of `test/installs`. `npm test` skips those that it lacks. */
+export const describeEachInstall = (rows: any[][]) => (title: string, tests: (...row: any[]) => void) => {
+  for (const row of rows) (isInstalled(row[1]) ? describe : describe.skip).each([row])(title, tests);
+};
+
+/** A project of its own with the built package installed, and the Nest of `install` or else the root's. */
 export function project(files: Record<string, string | object>, install?: string) {
   let folder: string;
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
-import { DECORATORS, project } from './project.js';
+import { DECORATORS, describeEachInstall, project } from './project.js';
 
 const refusal = (message: RegExp) => ({ status: 2, stdout: '', stderr: expect.stringMatching(message) });
 
@@ -49,7 +49,7 @@ const application = (end: string, here: string) => ({
     export default options;`,
 });
 
-describe.each([
+describeEachInstall([
   ['CommonJS on Nest 10', 'nest10', 'commonjs', 'commonjs', '', '__filename'],
   ['nodenext CommonJS on Nest 11', 'nest11', 'commonjs', 'nodenext', '', '__filename'],
   ['ESM on Nest 12', undefined, 'module', 'nodenext', '.js', 'import.meta.url'],
