@@ -106,6 +106,8 @@ export class DefaultsBinder {
         ? initial
         : this.refuse(path, `${unsetProblem(path, this.tree.environment)}, and its field has no default`);
     }
+    const { written } = this.tree.environment.property(path);
+    if (type === 'string' && written) return written;
     if (type) return convert(value, type) ?? this.refuse(path, conversionProblem(value, type));
     if (initial !== undefined && initial !== null)
       return this.refuse(path, 'has a field of a type that only a schema can make');

@@ -75,6 +75,7 @@ export function valueFor({ name, site, type, fallback }: ValueRequest, environme
       `${site} needs the property "${name}", which ${problem}. Correct ${placeOf(property)}.`,
     );
   };
+  if (type === 'string' && property.written) return property.written;
   const converted = convert(value, type) ?? refuse(conversionProblem(value, type));
   const itemType = Array.isArray(fallback?.value) ? typeOfValue(fallback.value[0]) : undefined;
   if (!itemType || !Array.isArray(converted)) return converted;

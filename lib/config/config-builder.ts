@@ -8,7 +8,7 @@ import { ConditionalError } from '../errors.js';
 import { describe, moduleOf, type Import, type Member } from '../graph/graph.js';
 import type { Addresses } from '../layout/addresses.js';
 import { layOut, modulesLeadingTo, type ContentOf } from '../layout/lay-out.js';
-import { isConfigModule, isRandomNamespace, namespaceOf } from '../nest/config.js';
+import { isConfigModule, isRandomNamespace, namespaceOf, treeOfLoader } from '../nest/config.js';
 import { isUnknownDependency } from '../nest/context.js';
 import { dependenciesOf } from '../nest/injections.js';
 import type { Layout } from '../nest/layout.js';
@@ -29,6 +29,8 @@ import { EarlyInjections, earlyRefusal } from './early-injections.js';
 export class ConfigBuilder {
   /** The service that conditions read, once it is built. */
   service?: { readonly member: Member; readonly instance: unknown };
+  /** What each config loader gave, before `ConfigModule` merged them. */
+  readonly loaderTrees = new Map<Member, Record<string, unknown>>();
   private readonly injections = new EarlyInjections();
   /** The imports that have led to a config module so far. */
   private readonly followed = new Set<Import>();
@@ -83,6 +85,9 @@ export class ConfigBuilder {
     );
     if (injections.refusal) throw injections.refusal;
     if (failure) throw failureOf(wanted[failure.index] as Member, failure.error);
+    wanted.forEach((member, index) => {
+      if (namespaceOf(member.token)) this.loaderTrees.set(member, treeOfLoader(member.token, instances[index]));
+    });
     // Of several providers that are built already, Nest 10 injects the last where it would have taken the first.
     for (const { token } of container.early.addresses) {
       const isOneInstance =

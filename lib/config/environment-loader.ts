@@ -78,6 +78,7 @@ export class EnvironmentLoader {
       config,
       service,
       trees: () => [loadedTreeOf(config), properties?.tree ?? {}],
+      loaderTrees: () => [...this.builder.loaderTrees.values()],
       profiles: exactly ? { ...profiles, active: exactly, exact: true } : profiles,
       findPackage: (name) => packages.find(name),
       assumedPackages: new Map(hiddenPackages?.map((name) => [name, false])),

@@ -3,7 +3,7 @@ import type { Environment } from '../environment/environment.js';
 import { fileLoaders, type FileContext, type LoadedFiles } from '../environment/file-context.js';
 import { ConfigurationError } from '../errors.js';
 import type { Member } from '../graph/graph.js';
-import { isRandomNamespace, namespaceOf } from '../nest/config.js';
+import { namespaceOf, treeOfLoader } from '../nest/config.js';
 
 export const isFileLoader = ({ provider }: Member): boolean =>
   fileLoaders.loaders?.has((provider as Partial<FactoryProvider> | undefined)?.useFactory as object) === true;
@@ -60,12 +60,7 @@ export class FileLoading {
 
   private contextFor(member: Member): FileContext {
     const merged = (): object =>
-      Object.fromEntries(
-        [...this.trees].flatMap(([{ token }, tree]) => {
-          const namespace = namespaceOf(token) as string;
-          return isRandomNamespace(namespace) ? Object.entries(tree ?? {}) : [[namespace, tree]];
-        }),
-      );
+      Object.fromEntries([...this.trees].flatMap(([{ token }, tree]) => Object.entries(treeOfLoader(token, tree))));
     let variables: Environment | undefined;
     return {
       profilesWith: (base) => {

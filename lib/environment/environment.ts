@@ -15,6 +15,8 @@ export interface EnvironmentSources {
   readonly service: 'stock' | 'custom' | 'mock';
   /** What the config loaders produced, where that can be known. */
   readonly trees: () => object[];
+  /** What each loader gave by itself, which another may have replaced. */
+  readonly loaderTrees?: () => Record<string, unknown>[];
   readonly profiles: ProfileSettings;
   readonly findPackage: (name: string) => InstalledPackage | undefined;
   /** Packages whose presence is dictated, by a test or by verification. */
@@ -67,7 +69,7 @@ export class Environment {
     const property = lookUpProperty(this.source, name);
     const { files } = this.sources;
     const origin = files?.length && property.source && originOf(files, property.source, property.value);
-    return origin ? { ...property, origin: origin.place } : property;
+    return origin ? { ...property, origin: origin.place, written: origin.written } : property;
   }
 
   /** One of the library's own properties. A service of the application's own may throw on a key that it does not know. */

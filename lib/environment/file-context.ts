@@ -9,6 +9,10 @@ export interface Origin {
   /** `application.yml:12`, or the name of a variable. */
   readonly place: string;
   readonly value: unknown;
+  /** The text of a number that prints otherwise. */
+  readonly written?: string;
+  /** For a variable: the `file:line` of the other value that it replaces. */
+  readonly overrides?: string;
   /** It has a `${` that was escaped, and so is no placeholder left unfilled. */
   readonly isEscaped?: boolean;
 }
@@ -21,6 +25,8 @@ export interface LoadedFiles {
   readonly profiles: readonly string[];
   /** By `originKeyOf`. */
   readonly origins: ReadonlyMap<string, Origin>;
+  /** The names of the placeholders that took their defaults, each with its `file:line`. */
+  readonly unfilled: ReadonlyMap<string, string>;
   readonly warning?: string;
 }
 

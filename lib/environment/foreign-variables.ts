@@ -10,9 +10,10 @@ const OF_SHELL = new RegExp(
 /** Kubernetes gives each pod `REDIS_PORT=tcp://…` and `REDIS_PORT_6379_TCP…` for a service named redis. */
 export function isServiceLink(name: string, value: unknown): boolean {
   if (!name.includes('_PORT') || typeof value !== 'string') return false;
-  return name.endsWith('_PORT')
-    ? /^(tcp|udp|sctp):\/\/([\d.]+|\[[\da-f:.]+\]):\d+$/.test(value)
-    : /_PORT_\d+_(TCP|UDP|SCTP)(_PROTO|_PORT|_ADDR)?$/.test(name);
+  return (
+    /_PORT_\d+_(TCP|UDP|SCTP)(_PROTO|_PORT|_ADDR)?$/.test(name) ||
+    (name.endsWith('_PORT') && /^(tcp|udp|sctp):\/\/([\d.]+|\[[\da-f:.]+\]):\d+$/.test(value))
+  );
 }
 
 /** Whether the shell or Kubernetes set a variable. `get` gives the value of any. */
@@ -20,5 +21,8 @@ export function isForeignVariable(name: string, get: (name: string) => unknown):
   if (OF_SHELL.test(name) || isServiceLink(name, get(name))) return true;
   // People name their own variables like these too, so the link beside them has to show whose they are.
   const [, service] = /^(.+)_SERVICE_(HOST|PORT(_\w+)?)$/.exec(name) ?? [];
-  return service !== undefined && isServiceLink(`${service}_PORT`, get(`${service}_PORT`));
+  const link = service === undefined ? undefined : get(`${service}_PORT`);
+  if (!isServiceLink(`${service}_PORT`, link)) return false;
+  const [, host, port] = /\/\/\[?(.+?)\]?:(\d+)$/.exec(link as string) ?? [];
+  return name.endsWith('_HOST') ? get(name) === host : !name.endsWith('_PORT') || String(get(name)) === port;
 }

@@ -14,6 +14,8 @@ export interface Property {
   readonly source?: string;
   /** Where `configFiles()` got the value: a file and a line, or a variable. */
   readonly origin?: string;
+  /** How a number of the files is written, where that is not how it prints: `1.10`, `+49`. */
+  readonly written?: string;
   /** What stands there though nothing is set: `NaN`, or a list or a section with nothing in it. */
   readonly empty?: unknown;
   /** The value is a list that was put together from `NAME_0`, `NAME_1` and so on. */

@@ -33,10 +33,14 @@ export class PropertySource {
     return end >= 0 && (key[end] !== '.' || all.has(key.slice(0, end))) ? this.read(key) : undefined;
   }
 
+  /** The top-level keys with the letters and digits of a name. */
+  keysLike(name: string): readonly string[] {
+    return (this.byLetters ??= groupBy(this.keys.all, lettersOf)).get(lettersOf(name)) ?? [];
+  }
+
   /** The variables that may set a property, the one that wins first. */
   variablesOf(name: string): readonly string[] {
-    const alike = (this.byLetters ??= groupBy(this.keys.all, lettersOf)).get(lettersOf(name)) ?? [];
-    const known = alike.filter((key) => isVariableOf(key, name));
+    const known = this.keysLike(name).filter((key) => isVariableOf(key, name));
     if (this.keys.isComplete && known.length < 2) return known;
     return [...new Set([...spellingsOf(name).variables, ...known.sort()])];
   }

@@ -1,4 +1,5 @@
 import { sharedByCopies } from '../copies.js';
+import { convert } from './conversion.js';
 import { booleanOf, textOf } from './values.js';
 
 const HIDDEN = '***';
@@ -21,12 +22,22 @@ export function scalarsOf(value: unknown, path = '', ancestors: unknown[] = []):
   );
 }
 
+/** A value as it is, as the items that it has if it is read as a list, and each of these as JSON and a URL write it. */
+function formsOf(text: string): string[] {
+  const items = /^\[|,/.test(text) ? scalarsOf(convert(text, 'list')).map(([, item]) => textOf(item) ?? '') : [];
+  return [text, ...items].flatMap((each) => [
+    each,
+    JSON.stringify(each).slice(1, -1),
+    encodeURIComponent(Buffer.from(each).toString()),
+  ]);
+}
+
 /** Removes `values`, likely secrets among the variables, and URL credentials from text that somebody else wrote. */
 export function redact(text: string, values: Iterable<unknown>): string {
   const variables = Object.entries(process.env).flatMap(([name, value]) => (SECRET_NAME.test(name) ? [value] : []));
   const secrets = [...values, ...variables, ...alwaysRedacted]
     .flatMap((value) => scalarsOf(value))
-    .map(([, value]) => textOf(value) ?? '')
+    .flatMap(([, value]) => formsOf(textOf(value) ?? ''))
     .filter((secret) => secret !== '' && booleanOf(secret) === undefined && text.includes(secret))
     .sort((a, b) => b.length - a.length);
   let redacted = text;

@@ -6,7 +6,9 @@ import { wordsOf } from './property-names.js';
 
 /** Words that are one letter from another that is as common in configuration. */
 const WORDS = new Set(
-  'https smtps amqps ldaps imaps mqtts rediss mysql mssql stage state store score batch match media meta'.split(' '),
+  'https smtps amqps ldaps imaps mqtts rediss mysql mssql stage state store score batch match media meta tracking'.split(
+    ' ',
+  ),
 );
 
 /** The word of a name that has the letter at `index`, and where in the word that is. */

@@ -2,6 +2,7 @@ import { ConfigService } from '@nestjs/config';
 import { at, checkOptions, isName, type Check } from '../declarations/checks.js';
 import { Environment } from '../environment/environment.js';
 import { fileLoaders, type FileContext } from '../environment/file-context.js';
+import { watchEnvFiles } from '../nest/config.js';
 import { Folder } from './folder.js';
 import { emptySection, fileError, find, merge, type Section } from './nodes.js';
 import { Resolver } from './resolver.js';
@@ -60,7 +61,7 @@ function load(dir: string, name: string, context: FileContext): Record<string, u
     base || available.size > 0 || folder.isEmpty
       ? undefined
       : `No file in ${folder.path} is named ${name}, so configFiles() loads nothing. Rename the base file, or give the option "name".`;
-  context.onLoaded({ available, profiles, origins: resolver.origins, warning });
+  context.onLoaded({ available, profiles, origins: resolver.origins, unfilled: resolver.unfilled, warning });
   // ConfigModule copies the top-level keys by assignment, which would make a prototype of this one.
   return Object.hasOwn(values, '__proto__')
     ? Object.defineProperty(values, '__proto__', { enumerable: false })
@@ -76,6 +77,7 @@ function load(dir: string, name: string, context: FileContext): Record<string, u
  */
 export function configFiles(options: ConfigFilesOptions = {}): () => Record<string, unknown> {
   at('configFiles()', () => checkOptions(options, { dir: isName, name: isFileName }));
+  watchEnvFiles();
   const { dir = 'config', name = 'application' } = options;
   const loader = (): Record<string, unknown> => load(dir, name, fileLoaders.context ?? WITHOUT_BOOT);
   (fileLoaders.loaders ??= new WeakSet()).add(loader);

@@ -9,6 +9,8 @@ export interface Scalar {
   readonly place: string;
   /** `undefined` where a key has nothing after it. */
   readonly value: string | number | boolean | null | undefined;
+  /** As it stands in the file. */
+  readonly text: string;
   readonly isQuoted: boolean;
 }
 

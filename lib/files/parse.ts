@@ -72,6 +72,7 @@ class NodeReader {
       kind: 'scalar',
       place,
       value: parsed ? valueOf(parsed) : undefined,
+      text: parsed?.source ?? '',
       isQuoted: !!parsed && parsed.type !== 'PLAIN',
     };
   }
@@ -91,6 +92,8 @@ class NodeReader {
     for (const { key, value } of map.items) {
       const at = key.range ? this.placeAt(key.range[0]) : place;
       if (!isScalar(key)) throw fileError(at, 'a key is not text. Put a value that begins with "{" in quotes.');
+      if (/^[^\S ]/.test(key.source) && key.type === 'PLAIN')
+        throw fileError(at, 'a no-break space is used to indent, as in text from a web page. Use plain spaces.');
       const steps = stepsOf(key.source);
       this.pathLength += key.source.length;
       if (this.pathLength > MAX_PATH_LENGTH)

@@ -11,7 +11,7 @@ export type Template = readonly (string | Placeholder)[];
 
 /** Splits text into its literal parts and its placeholders. `\${` and `$${` stand for a literal `${`. */
 export function parseTemplate(text: string, place: string): Template {
-  const tokens = text.split(/([\\$]?\$\{|:-?|[{}])/).filter(Boolean);
+  const tokens = text.split(/([\\$]?\$\{|:[-=?]?|[{}])/).filter(Boolean);
   let position = 0;
 
   function partsUntil(isEnd: (token: string) => boolean, depth: number): Template {
@@ -30,8 +30,10 @@ export function parseTemplate(text: string, place: string): Template {
     if (depth > MAX_DEPTH)
       throw fileError(place, `placeholders are nested deeper than the limit of ${MAX_DEPTH} levels.`);
     const name = partsUntil((token) => token === '}' || token.startsWith(':'), depth);
-    const fallback =
-      tokens[position]?.startsWith(':') && ++position ? partsUntil((token) => token === '}', depth) : undefined;
+    const separator = tokens[position]?.startsWith(':') ? tokens[position++] : undefined;
+    const rest = separator ? partsUntil((token) => token === '}', depth) : undefined;
+    // In a shell and in Compose, what follows ":?" is a message for when the variable is missing.
+    const fallback = separator === ':?' ? undefined : rest;
     if (tokens[position++] !== '}' || name.length === 0)
       throw fileError(place, 'a placeholder has no name or no closing "}". Write \\${ for a literal ${.');
     return { name, fallback };

@@ -1,6 +1,6 @@
 import { conversionProblem, convert, typeOfValue } from '../environment/conversion.js';
 import { originKeyOf, type Origin } from '../environment/file-context.js';
-import { isForeignVariable } from '../environment/foreign-variables.js';
+import { isForeignVariable, isServiceLink } from '../environment/foreign-variables.js';
 import { lookUpProperty, type Property } from '../environment/property-lookup.js';
 import { PropertySource } from '../environment/property-source.js';
 import { switchWordOf } from '../environment/switches.js';
@@ -22,9 +22,19 @@ function typed(text: string): unknown {
   return textOf(convert(text, 'number')) === text ? Number(text) : text;
 }
 
+/** `1.10` may be a version and `+49` a phone number, which whoever reads them as text must get as they are. */
+const writtenAs = (text: unknown, value: unknown): string | undefined =>
+  typeof value === 'number' && textOf(text) !== String(value) ? textOf(text) : undefined;
+
+const hasEscape = (node: Node): boolean =>
+  node.kind === 'scalar'
+    ? /[\\$]\$\{/.test(String(node.value))
+    : (node.kind === 'list' ? node.items : [...node.entries.values()]).some(hasEscape);
+
 /** Gives the values of merged files: a variable where one overrides a key, and otherwise the text with its placeholders filled. */
 export class Resolver {
   readonly origins = new Map<string, Origin>();
+  readonly unfilled = new Map<string, string>();
   private readonly variables: PropertySource;
   private readonly values = new Map<Node, unknown>();
   /** The nodes whose placeholders have led to the one that is being filled, with their paths. */
@@ -68,10 +78,18 @@ export class Resolver {
     const fits = override.isNumbered
       ? node.kind === 'list' && node.items.every(({ kind }) => kind === 'scalar')
       : typeof override.value === 'string';
-    if (fits) return { place: override.source as string, value: this.overridden(node, path, override) };
+    if (fits) {
+      const value = this.overridden(node, path, override);
+      const isChange = node.kind === 'list' || (isSet(node.value) && !node.text.includes('${') && node.value !== value);
+      const overrides = isChange ? place : undefined;
+      return { place: override.source as string, value, written: writtenAs(override.value, value), overrides };
+    }
     if (node.kind === 'scalar') return this.fill(node, path);
-    const isEscaped = node.items.some((item) => item.kind === 'scalar' && /[\\$]\$\{/.test(String(item.value)));
-    return { place, isEscaped, value: node.items.map((item, index) => this.valueOf(item, `${path}.${index}`)) };
+    return {
+      place,
+      isEscaped: hasEscape(node),
+      value: node.items.map((item, index) => this.valueOf(item, `${path}.${index}`)),
+    };
   }
 
   /** A variable's value, in the type of the one that it replaces. */
@@ -82,7 +100,8 @@ export class Resolver {
     const like = (sample: Node | undefined, given: unknown): unknown => {
       if (sample?.kind === 'section') return isRecord(given) ? given : refuse('is not a JSON list of objects');
       const type = sample?.kind === 'list' ? 'list' : sample && typeOfValue(this.sampleOf(sample, path));
-      if (!type) return given;
+      // As in a file, digits with zeros in front stay text.
+      if (!type || (type === 'number' && /^0\d+$/.test(String(given)))) return given;
       // A bare number may stand for a duration or a size, which whoever reads it converts.
       const isQuantity = type === 'number' && (convert(given, 'duration') ?? convert(given, 'size')) !== undefined;
       const converted = type === 'boolean' ? switchWordOf(path, given) : convert(given, type);
@@ -112,7 +131,8 @@ export class Resolver {
 
   private fill(node: Scalar, path: string): Origin {
     const { place, value = null } = node;
-    if (typeof value !== 'string' || !value.includes('${')) return { place, value };
+    if (typeof value !== 'string' || !value.includes('${'))
+      return { place, value, written: writtenAs(node.text, value) };
     if (this.pending.has(node)) {
       const paths = [...this.pending.values()].slice([...this.pending.keys()].indexOf(node));
       throw fileError(place, `placeholders form a cycle: ${[...paths, path].join(' -> ')}. Give one of these a value.`);
@@ -124,7 +144,7 @@ export class Resolver {
       const filling = { node, variables: new Set<string>() };
       const filled = this.valueOfTemplate(parseTemplate(value, place), filling);
       const through = filling.variables.size > 0 ? `${[...filling.variables].join(', ')} in ${place}` : place;
-      return { place: through, value: filled, isEscaped: /[\\$]\$\{/.test(value) };
+      return { place: through, value: filled, isEscaped: hasEscape(node) };
     } finally {
       this.pending.delete(node);
     }
@@ -156,6 +176,7 @@ export class Resolver {
     const name = this.textOfTemplate(written, filling).trim();
     const found = this.lookUp(name, filling);
     const value = isSet(found) || !fallback ? found : this.valueOfTemplate(fallback, filling);
+    if (!isSet(found)) this.unfilled.set(name, filling.node.place);
     if (value === undefined || value === null) {
       // What stands between the braces may be part of a password, or have come from a variable.
       const shown =
@@ -193,7 +214,7 @@ export class Resolver {
     if (variable === undefined && key && !(key.node === own && (isVariableName || value !== undefined)))
       return this.valueOf(key.node, key.path);
     const found = value ?? this.variable(name);
-    if (typeof found === 'function') return undefined;
+    if (typeof found === 'function' || isServiceLink(name, found)) return undefined;
     if (isSet(found)) variables.add(source ?? name);
     return found;
   }

@@ -16,20 +16,30 @@ export const isConfigRoot = ({ type, dynamicMetadata = {} }: ModuleIdentity): bo
   isConfigModule(type) && 'global' in dynamicMetadata;
 
 /** The `.env` files of one call of `ConfigModule.forRoot()`. */
-interface EnvFiles {
+export interface EnvFiles {
   readonly paths: readonly string[];
   /** Whether only what a schema or a function lets through reaches `ConfigService`. */
   readonly isValidated: boolean;
+  /** The variables that were set before a call with validation, if that was seen. */
+  readonly predefined?: ReadonlySet<string>;
 }
 
-const envFilePaths = sharedByCopies('env-files', () => new WeakMap<object, readonly string[]>());
+/** `calls` are by what each gave. */
+const { watched, calls } = sharedByCopies('config-calls', () => ({
+  watched: new WeakSet<object>(),
+  calls: new WeakMap<object, Omit<EnvFiles, 'isValidated'>>(),
+}));
 
 /** Notes the files that each later call of `ConfigModule.forRoot()` reads, which since version 12 nothing else tells. */
 export function watchEnvFiles(): void {
+  if (watched.has(ConfigModule)) return;
+  watched.add(ConfigModule);
   wrap(ConfigModule, 'forRoot', (forRoot) => {
     return function (options) {
+      const paths = options?.ignoreEnvFile ? [] : [options?.envFilePath || '.env'].flat();
+      const predefined = options?.validate || options?.validationSchema ? new Set(Object.keys(process.env)) : undefined;
       const module = forRoot.call(this, options);
-      envFilePaths.set(module, options?.ignoreEnvFile ? [] : [options?.envFilePath || '.env'].flat());
+      calls.set(module, { paths, predefined });
       return module;
     };
   });
@@ -38,10 +48,11 @@ export function watchEnvFiles(): void {
 /** `forms` are the module as it was imported, and the promises around it. A call that was not seen has the service's paths, or the default. */
 export function envFilesOf({ dynamicMetadata }: ModuleIdentity, forms: readonly object[], config: object): EnvFiles {
   const ofService = Reflect.get(config, 'envFilePaths') as string[] | undefined;
-  const seen = forms.map((form) => envFilePaths.get(form)).find(Boolean);
+  const seen = forms.map((form) => calls.get(form)).find(Boolean);
   const isValidation = (provider: Provider): boolean => String(tokenOf(provider)).includes('VALIDATED_ENV_LOADER');
   return {
-    paths: seen ?? (ofService?.length ? ofService : ['.env']),
+    paths: ofService?.length ? ofService : ['.env'],
+    ...seen,
     isValidated: !!dynamicMetadata?.providers?.some(isValidation),
   };
 }
@@ -52,6 +63,12 @@ export const isRandomNamespace = (namespace: string): boolean => /^[\da-f-]{36}$
 /** The token under which `registerAs` provides a namespace is `CONFIGURATION(name)`. */
 export function namespaceOf(token: unknown): string | undefined {
   return typeof token === 'string' ? /^CONFIGURATION\((.+)\)$/.exec(token)?.[1] : undefined;
+}
+
+/** What a loader gave, under its namespace if it has one, as `ConfigModule` merges it. */
+export function treeOfLoader(token: unknown, values: unknown): Record<string, unknown> {
+  const namespace = namespaceOf(token) as string;
+  return isRandomNamespace(namespace) ? { ...(values as object | undefined) } : { [namespace]: values };
 }
 
 export const hasGet = (config: unknown): config is ConfigService =>
@@ -76,15 +93,20 @@ export function loadedTreeOf(config: ConfigService): object {
   return Object.fromEntries(Object.entries(internalsOf(config)).filter(([key]) => isLoadedKey(key)));
 }
 
+/** What each validation of the variables gave. */
+export function validatedValuesOf(config: ConfigService): object[] {
+  const tree = internalsOf(config);
+  return Reflect.ownKeys(tree).flatMap((key) => {
+    const held = isLoadedKey(key) ? undefined : (tree[key] as { layers?: { values: object }[] } | undefined);
+    return typeof key === 'symbol' ? (held?.layers?.map(({ values }) => values) ?? held ?? []) : (held ?? []);
+  });
+}
+
 /** Every top-level key that a stock service can answer to. Nothing where that cannot be known. */
 export function topLevelKeysOf(config: ConfigService): Set<string> | undefined {
   // On Windows a variable answers to its name in any case.
   if (!isStockService(config) || process.platform === 'win32') return undefined;
-  const tree = internalsOf(config);
-  const validated = Reflect.ownKeys(tree).flatMap((key) => {
-    const held = isLoadedKey(key) ? undefined : (tree[key] as { layers?: { values: object }[] } | undefined);
-    return typeof key === 'symbol' ? (held?.layers?.map(({ values }) => values) ?? held ?? []) : (held ?? []);
-  });
+  const [tree, validated] = [internalsOf(config), validatedValuesOf(config)];
   // An instance of a class may answer through getters, which are not among its keys.
   return [tree, ...validated].every((values) => values.constructor?.name === 'Object')
     ? new Set([tree, process.env, ...validated].flatMap(Object.getOwnPropertyNames))

@@ -192,7 +192,8 @@ export class Variables {
 
     const tests = [...inputs].filter((input) => input.kind === 'property');
     const signature = (value: unknown): string => tests.map((test) => test.holdsFor(value) ?? 'error').join();
-    const choices = new Map<string, unknown>([[signature(this.environment.property(name).value), AS_CONFIGURED]]);
+    const configured = this.environment.property(name);
+    const choices = new Map<string, unknown>([[signature(configured.written ?? configured.value), AS_CONFIGURED]]);
     const samples = tests.flatMap(({ pattern }) => (pattern ? samplesOf(pattern).slice(0, 4) : []));
     const other = signature('other').includes('error') ? [] : ['other'];
     for (const value of [

@@ -13,8 +13,11 @@ const SHORT_FORMS = new Map([
   ['develop', 'development'],
 ]);
 
-const resembles = (active: string, named: string): boolean =>
-  isSlip(active, named) || SHORT_FORMS.get(active.toLowerCase()) === named;
+/** Whoever activates profiles by name does not expect `NODE_ENV=production` to bring `prod`. */
+const resembles = (profile: string, named: string, active: readonly string[]): boolean =>
+  isSlip(profile, named) ||
+  SHORT_FORMS.get(profile.toLowerCase()) === named ||
+  (profile === 'production' && named === 'prod' && active.includes('default'));
 
 /** `named` are the profiles that the conditions which were evaluated name. */
 function nearMisses(environment: Environment, reads: Reads, named: readonly string[]): Warning[] {
@@ -26,7 +29,7 @@ function nearMisses(environment: Environment, reads: Reads, named: readonly stri
   const isGroup = (name: string): boolean =>
     Object.hasOwn(sources.profiles.groups ?? {}, name) || isSet(environment.peek(`profiles.groups.${name}`).value);
   return active.flatMap((profile) => {
-    const meant = ofFiles.has(profile) ? undefined : inactive.find((name) => resembles(profile, name));
+    const meant = ofFiles.has(profile) ? undefined : inactive.find((name) => resembles(profile, name, active));
     if (meant === undefined) return [];
     const file = ofFiles.get(meant);
     if (!file && (isGroup(profile) || reads.declared('profile').includes(profile))) return [];
@@ -37,19 +40,40 @@ function nearMisses(environment: Environment, reads: Reads, named: readonly stri
   });
 }
 
+/** `NODE_ENV` is no property, so no other spelling sets it. */
+function misspeltNodeEnv(environment: Environment): string[] {
+  const { exact, nodeEnv } = environment.sources.profiles;
+  if (exact || nodeEnv === false || isSet(environment.variable('NODE_ENV'))) return [];
+  const { keys } = environment.source;
+  return [...keys.all]
+    .filter((key) => key !== 'NODE_ENV' && !keys.loaded.has(key) && isSlip(key, 'NODE_ENV'))
+    .filter((key) => isSet(environment.variable(key)))
+    .map(
+      (key) => `The variable ${quoted(key)} is set and NODE_ENV is not, so it makes no profile active. Write NODE_ENV.`,
+    );
+}
+
 /** Profiles that are active, or inactive, against what was probably meant. */
 export function warningsAboutProfiles(environment: Environment, reads: Reads, named: readonly string[]): Warning[] {
   const { active, byDefault } = environment.resolveProfiles();
   const { active: option, exact } = environment.sources.profiles;
-  const messages: string[] = [];
+  const messages = misspeltNodeEnv(environment);
   const loser = !exact && isSet(option) ? environment.peek(ACTIVE_PROFILES) : undefined;
   if (loser && disagrees(loser.value, option))
     messages.push(
       `${placeOf(loser)} is ignored, because forRoot() is given profiles.active. Use profiles.default if it should win.`,
     );
+  const defaultFile = environment.sources.files
+    ?.find(({ profiles }) => profiles.includes('default'))
+    ?.available.get('default');
   if (active.includes('production') && byDefault.length > 0) {
     messages.push(
       `The default profile ${byDefault.map(quoted).join(', ')} is active beside "production", because NODE_ENV does not take the place of a default. ` +
+        'Set PROFILES_ACTIVE in production.',
+    );
+  } else if (active.includes('production') && defaultFile) {
+    messages.push(
+      `${defaultFile} is read beside "production" and wins over its file, because NODE_ENV does not take the place of the profile "default". ` +
         'Set PROFILES_ACTIVE in production.',
     );
   } else if (active.includes('production') && active.includes('development')) {

@@ -48,14 +48,16 @@ function doubtInTest(property: Property, { input }: PropertyTest, reads: Reads):
   )
     return ['is read as a switch, but is no boolean word', 'Write true or false'];
   const { service } = reads.environment.sources;
-  const enabled = `${name}.enabled`;
-  return holds &&
+  const isOff = (key: string): boolean =>
+    holds === true &&
     isRecord(value) &&
-    meansOff(enabled, service === 'mock' ? value.enabled : reads.environment.peek(enabled).value) &&
-    !reads.isRead(enabled)
+    meansOff(key, service === 'mock' ? value[key] : reads.environment.peek(`${name}.${key}`).value) &&
+    !reads.isRead(`${name}.${key}`);
+  const key = ['enabled', 'enable'].find(isOff);
+  return key
     ? [
         'is a section that says it is not enabled, but any section that is set counts as on',
-        `Put the condition on "${enabled}"`,
+        `Put the condition on "${name}.${key}"`,
       ]
     : undefined;
 }

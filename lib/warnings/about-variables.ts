@@ -1,7 +1,9 @@
 import { convert } from '../environment/conversion.js';
 import { isForeignVariable } from '../environment/foreign-variables.js';
 import { describeProperty, numberedVariablesOf, type Property } from '../environment/property-lookup.js';
-import { booleanOf, isSet, textOf } from '../environment/values.js';
+import { spellingsOf } from '../environment/property-names.js';
+import { switchWordOf } from '../environment/switches.js';
+import { isSet, textOf } from '../environment/values.js';
 import { indexInList, restOfVariable } from '../environment/variable-names.js';
 import type { Reads } from './reads.js';
 import type { Warning } from './warning.js';
@@ -14,7 +16,7 @@ function comparable(value: unknown): string | undefined {
   const tidied = words.map(
     (word) => (convert(word, 'number') as number | undefined) ?? word.toLowerCase().replace(/\/$/, ''),
   );
-  return tidied.map((word) => booleanOf(word) ?? word).join();
+  return tidied.map((word) => switchWordOf('enabled', word) ?? word).join();
 }
 
 /** Whether a variable says something else than a value, which a config loader may well have made of it. */
@@ -27,7 +29,8 @@ export function disagrees(variable: unknown, value: unknown): boolean {
   );
 }
 
-function losingVariables({ name, value, source: winner, isNumbered }: Property, { environment }: Reads): string[] {
+function losingVariables({ name, value, source: winner, isNumbered }: Property, reads: Reads): string[] {
+  const { environment } = reads;
   const { source } = environment;
   const loses = (variable: string, against: unknown): boolean => {
     // A loaded key may hide a variable of its own name, and validation may have converted a variable.
@@ -46,8 +49,12 @@ function losingVariables({ name, value, source: winner, isNumbered }: Property, 
   );
   // API_KEY_2 beside API_KEY is no item of a list, unless there is a first one.
   const isList = Array.isArray(value) || numbered.some((key) => indexInList(key, name) === 0);
+  const variables = source.variablesOf(name);
+  // A spelling that does not count, as DB_USER_NAME for db.username, loses too.
+  const refused = source.keysLike(name).filter((key) => !variables.includes(key) && !source.keys.loaded.has(key));
   return [
-    ...source.variablesOf(name).filter((variable) => loses(variable, value)),
+    ...variables.filter((variable) => loses(variable, value)),
+    ...refused.filter((key) => loses(key, value) && !reads.isRead(key)),
     ...numbered.filter((key) => isList && loses(key, items[indexInList(key, name) ?? 0] ?? '')),
   ];
 }
@@ -72,7 +79,11 @@ export function warningsAboutVariables(reads: Reads): Warning[] {
       // Binding appends a numbered variable to a list that is shorter.
       if (Array.isArray(property.value) && sources.get(variable)?.name.startsWith(`${property.name}.`)) return [];
       const winner = `"${property.source}"${property.origin ? ` (from ${property.origin})` : ''}`;
-      const message = `The variable ${variable} is ignored, because ${winner} is set to a different value. Read the variable in your config loader if it should win.`;
+      const fix =
+        property.origin && restOfVariable(variable, property.name) === undefined
+          ? `Name it ${spellingsOf(property.name).usualVariable}`
+          : 'Read the variable in your config loader';
+      const message = `The variable ${variable} is ignored, because ${winner} is set to a different value. ${fix} if it should win.`;
       return { id: `variable ${variable}`, message };
     }),
   );

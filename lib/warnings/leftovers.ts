@@ -1,5 +1,6 @@
 import { jsonListOf } from '../environment/conversion.js';
-import { booleanOf } from '../environment/values.js';
+import { scalarsOf } from '../environment/redaction.js';
+import { booleanOf, textOf } from '../environment/values.js';
 import { isSlip } from '../environment/slips.js';
 
 // Finds what a template, a shell or an editor has left in a value.
@@ -15,6 +16,10 @@ const WHOLE_PLACEHOLDER =
 const INNER_PLACEHOLDER =
   /\$\{[A-Z][A-Z\d_]*[}:-]|^\S*\$\{[\w.-]+(:[^}]*)?\}\S*$|\$\([A-Z][A-Z\d_]+\)|\{\{[ -]*(\.Values|\.Env|env\b|secrets\.|[A-Z][A-Z\d_]+ *\}\})|\$[A-Z]+_[A-Z\d_]+\b|%[A-Z]+_[A-Z\d_]+%|#\{[\w.]+\}#/;
 
+/** In an address, a path or a header, a part between delimiters is seldom meant: `https://$HOST/`, `user:<password>@`. */
+const PLACEHOLDER_AS_PART =
+  /(^|[/:@]|^Bearer )\$[A-Z]{3,}\d*([/:@]|$)|^[\w+]+:\/\/([^/\s]*[:@])?(%[A-Z]{3,}%|\{\{ ?\w+ ?\}\}|<[a-z][\w-]+>)([/:@]|$)|^\$[a-z]+(_[a-z]+)+$/;
+
 /** `#general` is a channel and `Order #1` is text. */
 const COMMENT = /(^|\s)#\s|\S\s{2,}#|^[^\s#]*[\d.:/][^\s#]*\s#[A-Za-z]|^#[a-z]+ [a-z]|^#(TODO|FIXME)/;
 
@@ -27,6 +32,7 @@ const NOTHING = /^(null|nil|undefined|<nil>|<no value>|\[object Object\])$|^\S*\
 const MAX_LENGTH = 2000;
 
 function isPlaceholder(text: string): boolean {
+  if (PLACEHOLDER_AS_PART.test(text)) return true;
   // A password may begin with a dollar sign, and a variable's name is in capitals.
   return /^[${]\w+\}?$/.test(text) && /[a-z]/.test(text)
     ? false
@@ -34,10 +40,10 @@ function isPlaceholder(text: string): boolean {
 }
 
 function isNearBoolean(text: string): boolean {
-  const word = text.toLowerCase().replace(/^[=:\s]+|[;,.!\s]+$|\p{Cf}/gu, '');
+  const word = text.toLowerCase().replace(/^[=:"'\s]+|\s+(\/\/|;).*|[;,.!"'\s]+$|\p{Cf}/gu, '');
   if (booleanOf(text) !== undefined || !/^[a-z]+$/.test(word) || /^(en|dis)abled?$/i.test(text)) return false;
   const undoubled = word.replace(/(.)\1$/, '$1');
-  if ([word, undoubled].some((each) => booleanOf(each) !== undefined) || word === 'tru') return true;
+  if ([word, undoubled].some((each) => booleanOf(each) !== undefined) || word === 'tru' || text === 'of') return true;
   return ['true', 'false', 'enabled', 'disabled'].some((boolean) => isSlip(word, boolean));
 }
 
@@ -48,6 +54,12 @@ const hasLostDigits = (number: number): boolean =>
   Math.abs(number) !== Number.MAX_VALUE &&
   Number(number.toPrecision(6)) !== number;
 
+function doubtAboutList(text: string): Doubt | undefined {
+  return /^\[\s*(['"].*['"],?|[\w.:/-]+(, ?[\w.:/-]+)+)\s*\]$/.test(text) && !jsonListOf(text)
+    ? ['has the brackets of a list, but is not JSON', 'Put each item in double quotes, or leave out the brackets']
+    : undefined;
+}
+
 function doubtAboutText(text: string, isEscaped: boolean): Doubt | undefined {
   if (text.length > MAX_LENGTH || text.includes('\n')) return undefined;
   if (NOTHING.test(text))
@@ -57,9 +69,7 @@ function doubtAboutText(text: string, isEscaped: boolean): Doubt | undefined {
   if (COMMENT.test(text)) return ['seems to have a comment in its value', 'Move the comment to a line of its own'];
   if (text.split(',').every((item) => QUOTED.test(item.trim())) || QUOTED.test(text))
     return ['has quotes that are part of its value', 'Remove them: not every tool that sets variables does'];
-  if (/^\[\s*('.*'|[\w.:/-]+(, [\w.:/-]+)+)\s*\]$/.test(text) && !jsonListOf(text))
-    return ['has the brackets of a list, but is not JSON', 'Put each item in double quotes, or leave out the brackets'];
-  return isNearBoolean(text) ? ['is nearly a boolean word', 'Write true or false'] : undefined;
+  return isNearBoolean(text) ? ['is nearly a boolean word', 'Write true or false'] : doubtAboutList(text);
 }
 
 /** `isEscaped` says that its author wrote `${` on purpose. */
@@ -67,6 +77,7 @@ export function doubtAbout(value: unknown, isEscaped: boolean): Doubt | undefine
   if (typeof value === 'string') return doubtAboutText(value.trim(), isEscaped);
   if (typeof value === 'number' && hasLostDigits(value))
     return ['is a number that is too long to have kept its last digits', 'Put it in quotes where it is written'];
-  const items: unknown[] = Array.isArray(value) ? value.filter((item) => typeof item !== 'object') : [];
-  return items.map((item) => doubtAbout(item, isEscaped)).find(Boolean);
+  const items = Array.isArray(value) ? scalarsOf(value).map(([, item]) => item) : [];
+  // A config loader may have split the text of a list at its commas.
+  return doubtAboutList(items.map(textOf).join()) ?? items.map((item) => doubtAbout(item, isEscaped)).find(Boolean);
 }

@@ -7,11 +7,14 @@ import { ConfigurationError } from '../errors.js';
 import type { PlanResult } from '../plan/decide.js';
 import { warningsAboutCandidates } from './about-candidates.js';
 import { warningsAboutEnvFiles } from './about-env-files.js';
+import { warningsAboutLoaders } from './about-loaders.js';
 import { warningsAboutNamespaces } from './about-namespaces.js';
 import { warningsAboutProfiles } from './about-profiles.js';
 import { warningsAboutUnset } from './about-unset.js';
+import { warningsAboutValidation } from './about-validation.js';
 import { warningsAboutValues } from './about-values.js';
 import { warningsAboutVariables } from './about-variables.js';
+import { configRootsOf } from './env-files.js';
 import { Reads } from './reads.js';
 import type { Warning } from './warning.js';
 
@@ -47,12 +50,15 @@ export function warningsOf(
   configured?: Environment,
 ): Warning[] {
   const reads = new Reads(decided, environments);
-  const { service, files = [] } = reads.environment.sources;
+  const { config, service, files = [] } = reads.environment.sources;
   const asksForProfiles = reads.areProfilesRead || files.length > 0 || configured !== undefined;
+  const roots = service === 'mock' ? [] : configRootsOf(decided.plan, config);
   const searches = [
     () => warningsAboutValues(reads),
     () => missedByGet(decided, reads.environment),
-    () => warningsAboutEnvFiles(decided.plan, reads),
+    () => warningsAboutEnvFiles(roots, reads),
+    () => warningsAboutValidation(roots, reads),
+    () => warningsAboutLoaders(reads),
     () => warningsAboutVariables(reads),
     () => warningsAboutUnset(reads),
     () => warningsAboutNamespaces(decided.plan, reads),

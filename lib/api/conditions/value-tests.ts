@@ -45,7 +45,9 @@ export function havingValueTest(expected: readonly Expected[]): ValueTest {
   if (expected.length === 0) return IS_ON;
   const matchIn = (property: Property): Expected | undefined =>
     expected.find((each) =>
-      typeof each === 'boolean' ? booleanIn(property) === each : isSameText(property.value, each),
+      typeof each === 'boolean'
+        ? booleanIn(property) === each
+        : isSameText(typeof each === 'string' ? (property.written ?? property.value) : property.value, each),
     );
   return {
     description: ` = ${quoted(expected, ' | ')}`,
@@ -68,7 +70,8 @@ export function havingValueTest(expected: readonly Expected[]): ValueTest {
 export function matchingTest(written: RegExp): ValueTest {
   // With these flags a pattern would remember where it matched last.
   const pattern = new RegExp(written.source, written.flags.replace(/[gy]/g, ''));
-  const holds = ({ value }: Property): boolean => textOf(value) !== undefined && pattern.test(textOf(value) as string);
+  const holds = ({ value, written: text = textOf(value) }: Property): boolean =>
+    text !== undefined && pattern.test(text);
   return {
     description: ` matching ${String(pattern)}`,
     names: { values: [], pattern },

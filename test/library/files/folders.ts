@@ -14,8 +14,11 @@ export function folderWith(files) {
 }
 
 /** Starts an application on these files. `before` and `after` are other config loaders. */
-export function startOn(files, { reader = {}, before = [], after = [], ...setting }: any = {}) {
-  return read(reader, { ...setting, config: { load: [...before, configFiles({ dir: folderWith(files) }), ...after] } });
+export function startOn(files, { reader = {}, before = [], after = [], config = {}, ...setting }: any = {}) {
+  return read(reader, {
+    ...setting,
+    config: { ...config, load: [...before, configFiles({ dir: folderWith(files) }), ...after] },
+  });
 }
 
 /** What `ConfigService` has at a key. */

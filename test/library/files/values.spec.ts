@@ -1,7 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
 import { ConfigService } from '@nestjs/config';
+import { onProperty } from 'nestjs-conditional';
 import { failureOf } from '../conditions/holds.js';
-import { byValue } from '../environment/reading.js';
+import { byClass, byCondition, byValue } from '../environment/reading.js';
+import { fileWith } from '../environment/surroundings.js';
 import { startOn, valueIn, valueOfA } from './folders.js';
 
 describe('a variable', () => {
@@ -9,6 +11,9 @@ describe('a variable', () => {
     ['a.max-size: 1', { A_MAX_SIZE: '2' }, { 'max-size': 2 }],
     ['a.on: true', { A__ON: 'no' }, { on: false }],
     ['a.name: x', { A_NAME: '007' }, { name: '007' }],
+    ['a.pin: 1234', { A_PIN: '0123' }, { pin: '0123' }],
+    ['a.service.host: x', { A_SERVICE_HOST: '192.0.2.7', A_PORT: 'tcp://192.0.2.7:80' }, { service: { host: 'x' } }],
+    ['a.service.host: x', { A_SERVICE_HOST: 'own', A_PORT: 'tcp://192.0.2.7:80' }, { service: { host: 'own' } }],
     ['a.name:', { A_NAME: '1' }, { name: '1' }],
     ['a.ports: [1]', { A_PORTS: '2, 3,' }, { ports: [2, 3] }],
     ['a.ports: [1, 2, 3]', { A_PORTS_0: '4', A_PORTS_1: '5' }, { ports: [4, 5] }],
@@ -50,6 +55,10 @@ describe('a placeholder', () => {
     ['a: <${NAME}>', { NAME: '' }, '<>'],
     ['a: ${NAME:d}', { NAME: '' }, 'd'],
     ['a: ${NAME:-d}', {}, 'd'],
+    ['a: ${NAME:=d}', {}, 'd'],
+    ['a: ${NAME:?required}', { NAME: 'x' }, 'x'],
+    ['a: ${NAME:-?page=1}', {}, '?page=1'],
+    ['a: h:${REDIS_PORT:6379}', { REDIS_PORT: 'tcp://192.0.2.7:6379' }, 'h:6379'],
     ['a: "${NAME:}"', {}, ''],
     ['a: ${NAME:http://h:1/x}', {}, 'http://h:1/x'],
     ['a: ${NAME:{"b":{}}}', {}, '{"b":{}}'],
@@ -86,6 +95,56 @@ describe('a placeholder', () => {
       { reader: byValue('a', { type: 'string' }) },
     );
     expect([result, warnings]).toEqual(['${NAME}', []]);
+  });
+});
+
+describe('a number that prints otherwise than it is written', () => {
+  it.each([
+    ['a.b: 1.10', {}, '1.10'],
+    ['a.b: +4912345', {}, '+4912345'],
+    ['a.b: 1234e56', {}, '1234e56'],
+    ['a.b: 1.0', { A_B: '1.10' }, '1.10'],
+  ])('in %j with %j is the text %j to each reader of text', async (yaml, env, text) => {
+    const got = async (reader) => (await startOn({ 'application.yml': yaml }, { env, reader })).result;
+    expect(await got(byValue('a.b', { type: 'string' }))).toBe(text);
+    expect(await got(byClass('a', () => ({ b: '' })))).toEqual({ b: text });
+    expect(await got(byCondition(onProperty('a.b', { havingValue: text })))).toBe(true);
+    expect(await got(byCondition(onProperty('a.b', { matching: /0$|^\+|e5/ })))).toBe(true);
+    expect(await got(byValue('a.b', { type: 'number' }))).toBe(Number(text));
+  });
+});
+
+describe('with files, a warning', () => {
+  const reader = () => byCondition(onProperty('docs.enabled'));
+  const warningsOn = async (files, setting) => (await startOn(files, { reader: reader(), ...setting })).warnings;
+  const off = { 'application.yml': 'docs.enabled: false' };
+  const validate = (env) => ({ DOCS_ENABLED: env.DOCS_ENABLED ?? 'true' });
+
+  it('tells of a default of validation that overrides one', async () => {
+    expect(await warningsOn(off, { env: { DOCS_ENABLED: undefined }, config: { validate } })).toEqual([
+      expect.stringMatching(/value in application.yml:1 is ignored.*gives DOCS_ENABLED a default/),
+    ]);
+  });
+
+  it.each(['true', 'disabled'])('is not given for a variable %j that somebody has set', async (DOCS_ENABLED) => {
+    expect(await warningsOn(off, { env: { DOCS_ENABLED }, config: { validate } })).toEqual([]);
+  });
+
+  it("tells of a placeholder's variable that validation drops", async () => {
+    const config = { ignoreEnvFile: false, envFilePath: fileWith('SHOW_DOCS=false'), validate: () => ({}) };
+    expect(await warningsOn({ 'application.yml': 'docs.enabled: ${SHOW_DOCS:true}' }, { config })).toEqual([
+      expect.stringMatching(/SHOW_DOCS is in .env.*placeholder in application.yml:1 takes its default/),
+    ]);
+  });
+
+  it('tells of the file of the default profile in production', async () => {
+    const files = {
+      'application-default.yml': 'docs.enabled: true',
+      'application-production.yml': 'docs.enabled: false',
+    };
+    expect(await warningsOn(files, { env: { NODE_ENV: 'production' } })).toEqual([
+      expect.stringMatching(/^application-default.yml is read beside "production"/),
+    ]);
   });
 });
 
@@ -138,6 +197,8 @@ describe('a file', () => {
 
   it.each([
     ['an unfilled placeholder', 'a: 1\nb: hunter2${DB_SECRET}', /:2: nothing fills \$\{DB_SECRET\} in "b"/],
+    ['a required placeholder', 'b: ${DB_SECRET:?hunter2}', /:1: nothing fills \$\{DB_SECRET\}/],
+    ['no-break spaces', 'a:\n\u00a0\u00a0b: hunter2', /:2: a no-break space/],
     ['a password that looks like one', 'b: x${hunter2!}', /:1: nothing fills a placeholder/],
     ['an open placeholder', 'b: ${hunter2', /:1: .*no closing/],
     ['a cycle', 'a: ${b}\nb: hunter2${a}', /:1: .*cycle: a -> b -> a/],

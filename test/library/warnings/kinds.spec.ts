@@ -28,6 +28,9 @@ describe('one warning, with the result unchanged, is given for', () => {
     'false;',
     'ture',
     'offf',
+    'of',
+    '"false',
+    'false // for now',
     'disabeld',
     'n',
     'null',
@@ -57,6 +60,12 @@ describe('one warning, with the result unchanged, is given for', () => {
         '$(JWT_KEY)',
         '%JWT_KEY%',
         '{{ jwtKey }}',
+        'https://$HOST/x',
+        'Bearer $TOKEN',
+        'http://%HOST%/x',
+        'http://{{host}}/x',
+        'pg://u:<password>@h/db',
+        '$jwt_key',
       ].map((value) => [value, 'placeholder']),
       ...['${{ secrets.KEY }}', 'a/{{ .Values.key }}', '#{JWT_KEY}#', '__JWT_KEY__', '@jwt.key@', '<your-key>'].map(
         (value) => [value, 'placeholder'],
@@ -191,6 +200,60 @@ describe('one warning, with the result unchanged, is given for', () => {
       { env: { HOSTS: "['a', 'b']" } },
       /not JSON/,
     ],
+    ...['[a,b]', '["a",]'].map((HOSTS) => [
+      `the list ${HOSTS}`,
+      () => byValue('hosts', { type: 'list' }),
+      { env: { HOSTS } },
+      /not JSON/,
+    ]),
+    [
+      'such a list that a loader has split',
+      () => byValue('hosts', { type: 'list' }),
+      { load: { hosts: ['[a', 'b]'] } },
+      /not JSON/,
+    ],
+    [
+      'a placeholder in a list of sections',
+      () => byValue('hosts', { type: 'list' }),
+      { load: { hosts: [{ key: '${KEY}' }] } },
+      /placeholder/,
+    ],
+    [
+      'a section that says enable: false',
+      () => on('search'),
+      { load: { search: { enable: false } } },
+      /condition on "search.enable"/,
+    ],
+    [
+      'a variable that loses in a spelling that does not count',
+      () => text('db.username'),
+      { load: { db: { username: 'a' } }, env: { DB_USER_NAME: 'b' } },
+      /DB_USER_NAME is ignored/,
+    ],
+    [
+      'a section that a later loader replaces',
+      () => on('auth.enabled'),
+      { config: { load: [() => ({ auth: { enabled: true } }), () => ({ auth: { ttl: 5 } })] } },
+      /sets "auth.enabled", but another one replaces all of "auth"/,
+    ],
+    [
+      'a section that a namespace replaces',
+      () => text('auth.realm'),
+      { config: { load: [() => ({ auth: { realm: 'a' } }), registerAs('auth', () => ({ ttl: 5 }))] } },
+      /replaces all of "auth"/,
+    ],
+    ...['NODE_ENV ', 'node_env', 'NODE_EVN'].map((name) => [
+      `the variable "${name}"`,
+      () => byCondition(onProfile('!production')),
+      { env: { [name]: 'production' } },
+      /is set and NODE_ENV is not/,
+    ]),
+    [
+      'production where conditions name prod',
+      () => byCondition(onProfile('!prod')),
+      { env: { NODE_ENV: 'production' } },
+      /"production" is active.*"prod"/,
+    ],
     [
       'a number that has lost digits',
       () => text('chat.id'),
@@ -245,6 +308,54 @@ describe('one warning, with the result unchanged, is given for', () => {
     expect(await outcomeOf(onByDefault('signup.enabled'), { config })).toEqual(
       warned(true, /SIGNUP_ENABLED is in .env, but the validation/),
     );
+  });
+
+  const withEnvFile = (content, validate?) => ({
+    config: { ignoreEnvFile: false, envFilePath: fileWith(content), validate },
+  });
+
+  it('a NODE_ENV in .env that validation drops', async () => {
+    const setting = withEnvFile('NODE_ENV=production', () => ({}));
+    expect(await outcomeOf(byCondition(onProfile('!production')), setting)).toEqual(
+      warned(true, /NODE_ENV is in .env.*profile is not active/),
+    );
+  });
+
+  describe('a word for off that validation turns into true', () => {
+    const coerce = (env) => ({ SEED_ENABLED: Boolean(env.SEED_ENABLED) });
+    const told = warned(true, /SEED_ENABLED is a word for off, but the validation/);
+
+    it('in the shell', async () => {
+      expect(
+        await outcomeOf(on('seed.enabled'), { env: { SEED_ENABLED: 'false' }, config: { validate: coerce } }),
+      ).toEqual(told);
+    });
+
+    it('in .env', async () => {
+      const setting = { env: { SEED_ENABLED: undefined }, ...withEnvFile('SEED_ENABLED=0', coerce) };
+      expect(await outcomeOf(on('seed.enabled'), setting)).toEqual(told);
+    });
+
+    it('but not in a .env that the shell overrides', async () => {
+      const setting = { env: { SEED_ENABLED: 'true' }, ...withEnvFile('SEED_ENABLED=false', coerce) };
+      expect(await outcomeOf(on('seed.enabled'), setting)).toEqual(quietly(true));
+    });
+  });
+
+  it.each([
+    [
+      'with an invisible character in its name',
+      'SIGNUP_ENABLED\u200b=false',
+      /line for "SIGNUP_ENABLED\\u200b" in .env/,
+    ],
+    ['with a space in its name', 'SIGNUP ENABLED=false', /is passed over/],
+    [
+      'that was added in UTF-16',
+      Buffer.concat([Buffer.from('#\n'), Buffer.from('SIGNUP_ENABLED=false\r\n', 'utf16le')]),
+      /has lines in UTF-16/,
+    ],
+  ])('a line of .env %s', async (_case, content, pattern) => {
+    expect(await outcomeOf(onByDefault('signup.enabled'), withEnvFile(content))).toEqual(warned(true, pattern));
   });
 
   it.each([
@@ -303,6 +414,10 @@ describe('sound configuration gets no warning:', () => {
     'none',
     'NL',
     '[a-z]+',
+    'pa$SWORD1!',
+    'Price in $USD',
+    'pg://u:p%2F%40@h/db',
+    'https://cdn.example/{{lng}}/a.json',
   ])('the text %s', async (note) => {
     expect(await outcomeOf(text('note'), { load: { note } })).toEqual(quietly(note));
   });
@@ -320,6 +435,7 @@ describe('sound configuration gets no warning:', () => {
     ['users', 'USER'],
     ['debug.routes', 'DEBUG'],
     ['encryption.key', 'DECRYPTION_KEY'],
+    ['tracing.enabled', 'TRACKING_ENABLED'],
   ])('%s unset beside %s', async (name, variable) => {
     expect(await outcomeOf(on(name), { env: { [variable]: 'true' } })).toEqual(quietly(false));
   });
@@ -374,6 +490,26 @@ describe('sound configuration gets no warning:', () => {
       'a section whose switch is asked too',
       () => byCondition(allOf(onProperty('a'), onProperty('a.enabled'))),
       { load: { a: { enabled: false } } },
+    ],
+    [
+      'a loader that reads "disabled" as false',
+      () => on('a.enabled'),
+      { env: { A_ENABLED: 'disabled' }, load: { a: { enabled: false } } },
+    ],
+    [
+      'a later loader that gives a whole section anew',
+      () => text('db.url'),
+      { config: { load: [() => ({ db: { url: 'a' } }), () => ({ db: { url: 'b' } })] } },
+    ],
+    [
+      'a variable that spells another property that is read',
+      () => byCondition(allOf(onProperty('db.username'), onProperty('db.user.name'))),
+      { load: { db: { username: 'a' } }, env: { DB_USER_NAME: 'b' } },
+    ],
+    [
+      'production beside a profile that was asked for, where conditions name prod',
+      () => byCondition(onProfile('prod')),
+      { env: { NODE_ENV: 'production', PROFILES_ACTIVE: 'staging' } },
     ],
     ['a round number that is large', () => byValue('limit', { type: 'number' }), { load: { limit: 1e18 } }],
     [
