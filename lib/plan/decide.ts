@@ -76,7 +76,13 @@ async function decideByEnvironment(
       if (!on) continue;
       if (subject.kind === 'module') {
         graph.read(subject);
-        lists.push(subject.imports, subject.members);
+        // What a factory has imported is on only if the factory is, which is among the members.
+        const { imports, members } = subject;
+        lists.push(
+          imports.filter(({ owner }) => !owner),
+          members,
+          imports.filter(({ owner }) => owner),
+        );
       } else if (subject.callback) callbacks.push(subject);
       else if (subject.kind === 'import' && subject.target) lists.push([subject.target]);
     }
