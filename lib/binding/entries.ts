@@ -4,6 +4,7 @@ import type { Environment } from '../environment/environment.js';
 import { isForeignVariable } from '../environment/foreign-variables.js';
 import { canonical, lettersOf, pathOf, segmentsOf } from '../environment/property-names.js';
 import { isSlip } from '../environment/slips.js';
+import { isRecord } from '../environment/values.js';
 import { restOfVariable } from '../environment/variable-names.js';
 import { ConfigurationError } from '../errors.js';
 import { fieldsOf, hasFields, type Fields } from './by-defaults.js';
@@ -95,6 +96,15 @@ function entryOfVariable(
   return readings[0]?.entry;
 }
 
+/** An entry's name may have dots, as `example.com` has, where the section has it as one key and a field follows it. */
+function entryOfKey(segments: readonly string[], fields: readonly Field[], section: unknown): string {
+  const field = segments.findIndex(
+    (segment, index) => index > 0 && fields.some(([path]) => pathOf(path)[0] === canonical(segment)),
+  );
+  const name = segments.slice(0, field).join('.');
+  return field > 0 && isRecord(section) && Object.hasOwn(section, name) ? name : (segments[0] as string);
+}
+
 /** The keys and variables that are set, and that begin as a prefix does. */
 export const keysNear = (prefix: string, environment: Environment): string[] =>
   environment.keys().filter((key) => lettersOf(key).startsWith(lettersOf(prefix)));
@@ -109,11 +119,12 @@ export async function entriesOf(
   const ofSchema = schema ? await fieldsReadBy(schema as StandardSchema) : [];
   const fields = [...own.filter(([path]) => !ofSchema.some(([other]) => other.startsWith(`${path}.`))), ...ofSchema];
   const path = pathOf(prefix);
+  const section = environment.peek(prefix).value;
   const [ofKeys, ofVariables]: [string[], string[]] = [[], []];
   for (const key of keysNear(prefix, environment)) {
     const segments = segmentsOf(key);
     if (segments.length > path.length + 1 && path.every((part, index) => part === canonical(segments[index] as string)))
-      ofKeys.push(segments[path.length] as string);
+      ofKeys.push(entryOfKey(segments.slice(path.length), fields, section));
     else if (segments.length === 1 && !isForeignVariable(key, (name) => process.env[name]))
       ofVariables.push(...[entryOfVariable(key, prefix, fields, environment) ?? []].flat());
   }

@@ -102,7 +102,10 @@ export class Environment {
   /** The keys that are set, in the loaded configuration and among the variables. */
   keys(): string[] {
     const loaded = this.sources.trees().flatMap((tree) => scalarsOf(tree).map(([path]) => path));
-    return [...new Set([...loaded, ...Object.keys(process.env)])].filter((key) => isSet(this.source.get(key)));
+    // ConfigService does not find a path that leads through a key with dots.
+    const isFound = (key: string): boolean =>
+      isSet(this.source.get(key)) || (key.includes('.') && isSet(this.peek(key).value));
+    return [...new Set([...loaded, ...Object.keys(process.env)])].filter(isFound);
   }
 
   /** A key that is set, that nothing asked for, and that looks like a misspelling of `name`. */

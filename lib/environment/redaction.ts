@@ -22,10 +22,11 @@ export function scalarsOf(value: unknown, path = '', ancestors: unknown[] = []):
   );
 }
 
-/** A value as it is, as the items that it has if it is read as a list, and each of these as JSON and a URL write it. */
+/** A value, its items if it is a list and its password if it is a URL: each as it is, and as JSON and a URL write it. */
 function formsOf(text: string): string[] {
   const items = /^\[|,/.test(text) ? scalarsOf(convert(text, 'list')).map(([, item]) => textOf(item) ?? '') : [];
-  return [text, ...items].flatMap((each) => [
+  const passwords = [...text.matchAll(/\/\/[^\s/:]*:([^\s/]+)@/g)].map(([, password]) => password as string);
+  return [text, ...items, ...passwords].flatMap((each) => [
     each,
     JSON.stringify(each).slice(1, -1),
     encodeURIComponent(Buffer.from(each).toString()),

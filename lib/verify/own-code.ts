@@ -1,3 +1,4 @@
+import { BindingError } from '../binding/properties-class.js';
 import type { Input } from '../declarations/rules.js';
 import type { Environment } from '../environment/environment.js';
 import { keysAmong, type Observation } from '../environment/observations.js';
@@ -48,6 +49,8 @@ export class OwnCode<T = unknown> {
   readonly outcomes = new Set<string>();
   /** Why it threw on made-up values, by the key that had one. A refusal is the library's, of a value of the wrong type. */
   readonly failures = new Map<string, { message: string; isRefusal: boolean }>();
+  /** The keys that it needs in some combination, and that are not set. */
+  readonly required = new Set<string>();
   /** Whether it has looked through the list of active profiles, without naming one. */
   readsProfileList = false;
   /** Grows whenever there is more to try. */
@@ -55,6 +58,8 @@ export class OwnCode<T = unknown> {
   private known?: { readonly version: number; readonly inputs: Input[] };
   private readonly profiles = new Set<string>();
   private readonly prefixes = new Set<string>();
+  /** The prefixes of its `bindEach` calls, below which a listed value may add an entry. */
+  private readonly sections = new Set<string>();
   private readonly runs = new Map<Environment, Map<string, Run<T>>>();
 
   constructor(
@@ -86,12 +91,12 @@ export class OwnCode<T = unknown> {
   }
 
   private listInputs(): Input[] {
-    const properties = [...this.keys].map(([name, { tried }]): Input => ({
+    const properties = [...new Set([...this.keys.keys(), ...this.sections])].map((name): Input => ({
       kind: 'property',
       name,
       values: [],
       holdsFor: () => true,
-      tried,
+      tried: this.keys.get(name)?.tried,
     }));
     return [...properties, ...[...this.profiles].map((name): Input => ({ kind: 'profile', name }))];
   }
@@ -110,15 +115,17 @@ export class OwnCode<T = unknown> {
 
   /**
    * Tries the other boolean words for each key that is `'true'` or `'1'` in a trial, and adds those that make a difference
-   * to the values to try. `change` gives the trial with another value for a variable.
+   * to the values to try. `change` gives the trial with another value for some variables.
    */
-  async tryOtherWords(trial: Trial, change: (variable: Variable, value: unknown) => Trial): Promise<void> {
+  async tryOtherWords(trial: Trial, change: (variables: readonly Variable[], value: unknown) => Trial): Promise<void> {
     const changes = this.changesIn(trial.combination);
-    for (const [variable, choice] of changes.length > 2 ? [] : changes) {
+    const madeUp = changes.flatMap(([variable, choice]) => {
       const key = [...this.keys.values()].find(({ letters }) => letters === variable.letters);
-      if (!key || variable.isListed || choice !== madeUpFor(key.observation)[0]) continue;
+      return key && !variable.isListed && choice === madeUpFor(key.observation)[0] ? { variable, key } : [];
+    });
+    for (const { variable, key } of changes.length > 2 ? [] : madeUp) {
       const outcomeWith = async (word: unknown): Promise<string | undefined> =>
-        (await this.run(change(variable, word))).outcome;
+        (await this.run(change([variable], word))).outcome;
       const outcomes = new Set<string | undefined>([undefined]);
       // Where others read the key too, it also matters which outcome comes with which of their answers.
       const isShared = variable.inputs.size > 1;
@@ -132,6 +139,21 @@ export class OwnCode<T = unknown> {
         this.version++;
       }
     }
+    // A word may matter only if several keys have it, as 0 does to `a > 0 || b > 0`.
+    if (madeUp.length < 2 || madeUp.length < changes.length || (madeUp.length > 2 && madeUp.length < this.keys.size))
+      return;
+    for (const word of OTHER_WORDS) {
+      const known = this.outcomes.size;
+      await this.run(
+        change(
+          madeUp.map(({ variable }) => variable),
+          word,
+        ),
+      );
+      if (this.outcomes.size === known) continue;
+      for (const { key } of madeUp) if (!key.tried.includes(word)) key.tried.push(word);
+      this.version++;
+    }
   }
 
   /** Notes that it threw in a trial with these made-up values: against those that it read, or else against them all. */
@@ -139,6 +161,11 @@ export class OwnCode<T = unknown> {
     const isRefusal = error instanceof ConfigurationError;
     const read = new Set(observations.map(({ name }) => lettersOf(name)));
     const own = madeUp.filter(([{ letters }]) => read.has(letters));
+    const refused =
+      error instanceof BindingError ? error.keys : observations.flatMap((each) => (each.isRequired ? each.name : []));
+    const isMissing = (name: string): boolean =>
+      environment.peek(name).value === undefined && !madeUp.some(([{ letters }]) => letters === lettersOf(name));
+    if (isRefusal) for (const name of refused.filter(isMissing)) this.required.add(name);
     // One bad value spoils every combination that it is in, and the smallest come first.
     if (own.some(([{ name }]) => this.failures.has(name)) || (own.length === 0 && this.failures.size > 0)) return;
     const message = environment.redact(
@@ -182,8 +209,10 @@ export class OwnCode<T = unknown> {
   }
 
   private learn(observations: readonly Observation[], configured: Environment): void {
-    const before = this.keys.size + this.profiles.size;
+    const count = (): number => this.keys.size + this.profiles.size + this.sections.size;
+    const before = count();
     for (const { kind, name, profiles } of observations) {
+      if (kind === 'keys') this.sections.add(name);
       if (kind !== 'profiles') this.prefixes.add(lettersOf(name));
       else if (profiles) for (const profile of profiles) this.profiles.add(profile);
       else this.readsProfileList = true;
@@ -199,6 +228,6 @@ export class OwnCode<T = unknown> {
       const tried = [...(value === undefined ? [] : [undefined]), ...madeUp];
       this.keys.set(seen.name, { letters: lettersOf(seen.name), observation, tried, hasPassed: false });
     }
-    this.version += this.keys.size + this.profiles.size - before;
+    this.version += count() - before;
   }
 }

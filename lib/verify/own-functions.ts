@@ -14,6 +14,7 @@ import {
   type Subject,
 } from '../graph/graph.js';
 import { OwnCode, type Run, type Trial } from './own-code.js';
+import { needsValue } from './required-values.js';
 import { byIdentity, shapeOf } from './shapes.js';
 
 /** What a callback gave, and text that is equal for results that can stand for each other. */
@@ -87,6 +88,7 @@ export class OwnFunctions {
           ? []
           : `"${name}" is not covered, because ${site} fails on a made-up value: ${message.replace(/\.$/, '')}. ${hint(name)}`,
       );
+      for (const name of code.required) lines.push(needsValue(site, name));
       for (const [name, { observation }] of keys) {
         if (isListed(name) || failures.has(name)) continue;
         if (observation.isEntries)

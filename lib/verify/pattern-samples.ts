@@ -1,11 +1,18 @@
 // Makes up text that a regular expression matches, so that verification can try a condition with `matching`.
 
 const MAX_SAMPLES = 16;
+const MAX_CUT = 12;
 
 const PRINTABLE = `a1A_-./:${String.fromCharCode(...Array.from({ length: 95 }, (_, index) => 126 - index))}`;
 
 const TOKEN =
   /\((?:\?(?:[:=!]|<[=!]|<\w+>))?|\[(?:\\.|[^\]\\])*\]|\\(?:[pP]\{[^}]+\}|u[\da-fA-F]{4}|x[\da-fA-F]{2}|.)|(?:[*+?]|\{\d+(?:,\d*)?\})\??|./gsu;
+
+/** Texts that may match the patterns of two samples at once: one after the other, with less and less of either where they meet. */
+export function splicesOf(first: string, second: string): string[] {
+  const cuts = Array.from({ length: first === second ? 0 : MAX_CUT }, (_, index) => index + 1);
+  return [first + second, ...cuts.flatMap((cut) => [first + second.slice(cut), first.slice(0, -cut) + second])];
+}
 
 /** Takes each alternative, and each part as seldom as it may come. What it gives is tested, so it need not be exact. */
 export function samplesOf(pattern: RegExp): string[] {

@@ -8,6 +8,9 @@ import { valueRequestsOf } from '../wiring/consumers.js';
 import type { Wiring } from '../wiring/wiring.js';
 import type { Trial } from './own-code.js';
 
+export const needsValue = (site: string, name: string): string =>
+  `${site} needs a value for "${name}", which has none here that it can use`;
+
 /**
  * The `@Value`s and `@ConfigurationProperties` fields that have no value which they can use. The deployed values are
  * seldom at hand where verification runs, so those are pointed out and no more.
@@ -18,8 +21,7 @@ export class RequiredValues {
 
   /** `madeUp` are the properties that the trial has changed, which say nothing of the application's own. */
   async check(wiring: Wiring, { environment, configured }: Trial, madeUp: readonly string[]): Promise<void> {
-    const note = (site: string, name: string): unknown =>
-      this.notes.add(`${site} needs a value for "${name}", which has none here that it can use`);
+    const note = (site: string, name: string): unknown => this.notes.add(needsValue(site, name));
     const isOwn = (name: string): boolean => !madeUp.some((other) => lettersOf(name) === lettersOf(other));
     for (const request of valueRequestsOf(wiring)) {
       try {

@@ -102,7 +102,7 @@ export class Trials {
 
     const reached = [...functions.reached];
     for (const [code] of reached.filter(([each]) => each.changesIn(combination).length > 0))
-      await code.tryOtherWords(trial, (variable, value) => this.changed(trial, variable, value));
+      await code.tryOtherWords(trial, (variables, value) => this.changed(trial, variables, value));
     // A function that throws on a made-up value shows no fault of the application, and hides what would follow.
     const failed = madeUp.length > 0 ? reached.filter(([, { outcome }]) => outcome === undefined) : [];
     for (const [code, run] of failed) code.noteFailure(run, madeUp, trial.environment);
@@ -122,8 +122,9 @@ export class Trials {
     return { combination, configured, environment: this.environmentOf(combination, configured) };
   }
 
-  private changed({ combination: before, configured }: Trial, variable: Variable, value: unknown): Trial {
-    const combination = new Map(before).set(variable, value);
+  private changed({ combination: before, configured }: Trial, variables: readonly Variable[], value: unknown): Trial {
+    const combination = new Map(before);
+    for (const variable of variables) combination.set(variable, value);
     return { combination, configured, environment: this.environmentOf(combination, configured) };
   }
 

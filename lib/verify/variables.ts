@@ -3,9 +3,9 @@ import type { Environment } from '../environment/environment.js';
 import { ACTIVE_PROFILES, groupOf } from '../environment/profiles.js';
 import { lettersOf, pathOf, segmentsOf, spellingsOf } from '../environment/property-names.js';
 import { BOOLEAN_TEXTS, isSet } from '../environment/values.js';
-import { isVariableOf } from '../environment/variable-names.js';
+import { isVariableOf, restOfVariable } from '../environment/variable-names.js';
 import type { VerifyOptions } from './options.js';
-import { samplesOf } from './pattern-samples.js';
+import { samplesOf, splicesOf } from './pattern-samples.js';
 
 /** Leaves a variable as the application is configured. */
 export const AS_CONFIGURED = Symbol('as configured');
@@ -171,9 +171,15 @@ export class Variables {
     }
   }
 
-  private namesBoundTo({ kind, name }: Variable): Iterable<string> {
-    if (kind === 'property')
-      return [...spellingsOf(name).variables, ...segmentsOf(name).map((_, end, path) => path.slice(0, end).join('.'))];
+  private namesBoundTo({ kind, name, isListed }: Variable): Iterable<string> {
+    if (kind === 'property') {
+      const sections = segmentsOf(name).map((_, end, path) => path.slice(0, end).join('.'));
+      // SHARDS_US_URL is in the section shards too.
+      const ofVariable = isListed
+        ? this.all().flatMap((other) => (restOfVariable(name, other.name) ? other.name : []))
+        : [];
+      return [...spellingsOf(name).variables, ...sections, ...ofVariable];
+    }
     const { environment } = this;
     const read = (property: string): unknown => environment.property(property).value;
     const members = new Set(kind === 'profile' ? [name] : []);
@@ -201,10 +207,10 @@ export class Variables {
       ...tests.flatMap(({ values }) => values),
       ...listsOf([...new Set(tests.flatMap(({ items = [] }) => items))]),
       ...samples,
-      ...samples.flatMap((first) => samples.map((second) => first + second)),
       ...BOOLEAN_TEXTS.slice(0, 2),
       ...other,
       ...BOOLEAN_TEXTS,
+      ...samples.flatMap((first) => samples.flatMap((second) => splicesOf(first, second))),
     ]) {
       if (!choices.has(signature(value))) choices.set(signature(value), value);
     }

@@ -88,6 +88,14 @@ describe('bindEach()', () => {
     asking(async ({ bindEach }) => [...(await bindEach(type))].map(([name, shard]) => [name, { ...shard }]));
   const shard = (url, more = {}) => ({ url, poolSize: 5, tags: [], ...more });
 
+  it('takes no entry from the variables that Kubernetes adds for a service', async () => {
+    @ConfigurationProperties('db')
+    class Db {
+      port = 5432;
+    }
+    expect(await outcomeOf(each(Db as any), { env: { DB_PORT_5432_TCP_PORT: '5432' } })).toEqual(quietly([]));
+  });
+
   it.each([
     ['nothing', {}, []],
     [
@@ -99,6 +107,8 @@ describe('bindEach()', () => {
       ],
     ],
     ['keys with dots', { load: { 'shards.eu.url': 'a' } }, [['eu', shard('a')]]],
+    ['a section under a key with dots', { load: { 'shards.eu': { url: 'a' } } }, [['eu', shard('a')]]],
+    ['a name with a dot', { load: { shards: { 'example.com': { url: 'a' } } } }, [['example.com', shard('a')]]],
     ['a list', { load: { shards: [{ url: 'a' }] } }, [['0', shard('a')]]],
     [
       'variables',
@@ -215,4 +225,14 @@ describe('a config.get() that finds nothing where another spelling is set', () =
       ).warnings,
     ).toEqual([]);
   });
+});
+
+it.each([
+  ['an item of a list', 'k3y-one,k3y-two', (text) => text.split(',')[1]],
+  ['a value as JSON', 'k3y"one', JSON.stringify],
+  ['a value as part of a URL', 'k3y/one', encodeURIComponent],
+  ["a URL's password", 'amqp://user:k3y-one@queue', (text) => new URL(text).password],
+])("a factory's error does not show %s", async (_form, NOTE, formOf) => {
+  const failing = ({ value }) => Promise.reject(new Error(`cannot use ${formOf(value('note'))}`));
+  await expect(answerTo(failing, { env: { NOTE } })).rejects.toThrow(/cannot use "?\*\*\*"?$/);
 });

@@ -53,6 +53,11 @@ describe('verifyWiring varies what a function reads', () => {
       { a: 'false', b: 'false' },
     ],
     [
+      'two numbers that are both 0',
+      (_, context) => context.value('a', { default: 5 }) + context.value('b', { default: 5 }) === 0 && broken(),
+      { a: '0', b: '0' },
+    ],
+    [
       'the conditions of what it gives',
       (config) => !!config.get('a') && brokenIf(onProperty('b')),
       { a: 'true', b: 'true' },
@@ -111,6 +116,16 @@ describe('verifyWiring varies what a function reads', () => {
     expect([propertiesIn(result), result.notVaried]).toStrictEqual([[{ 'shards.eu.url': undefined }], []]);
   });
 
+  it.each(['shards.us.url', 'SHARDS_US_URL'])('with a listed %s that adds an entry', async (key) => {
+    @ConfigurationProperties('shards')
+    class Shard {
+      url!: string;
+    }
+    const shards = async (_, { bindEach }) => (await bindEach(Shard)).has('us') && broken();
+    const [config, values] = [{ shards: { eu: { url: 'a' } } }, { [key]: [undefined, 'b'] }];
+    expect(propertiesIn(await withFactories([shards], { config }, { values }))).toEqual([{ [key]: 'b' }]);
+  });
+
   it('and varies independent ones apart, calling each only when its keys change', async () => {
     const factories = Array.from({ length: 20 }, (_, index) =>
       jest.fn((config: any) => !!config.get(`key${index}x`) && value(`token${index}`)),
@@ -156,6 +171,22 @@ describe('verifyWiring names by its key what it cannot vary:', () => {
     ]);
   });
 
+  it('a required property that a function reads only behind a switch', async () => {
+    @ConfigurationProperties('redis')
+    class Redis {
+      url!: string;
+    }
+    const factories = [
+      (_, context) => context.value('cache.enabled', { default: false }) && value(context.value('cache.url')),
+      async (_, context) =>
+        context.value('redis.enabled', { default: false }) && value((await context.bind(Redis)).url),
+    ];
+    expect((await withFactories(factories)).notVaried).toEqual([
+      expect.stringContaining('needs a value for "cache.url"'),
+      expect.stringContaining('needs a value for "redis.url"'),
+    ]);
+  });
+
   it('the required fields of a properties class that can be on', async () => {
     @ConfigurationProperties('mail')
     @ConditionalOnProperty('mail.host')
@@ -169,6 +200,12 @@ describe('verifyWiring names by its key what it cannot vary:', () => {
       notVaried: [expect.stringMatching(/^Mail needs a value for "mail.password"/)],
     });
   });
+});
+
+it('verifyWiring finds a value that two patterns match at once', async () => {
+  const matching = (pattern) => onProperty('db.url', { matching: pattern });
+  const providers = brokenIf(allOf(matching(/^postgres:/), matching(/^\w+:\/\/localhost/)));
+  expect(propertiesIn(await verify({ providers }))).toEqual([{ 'db.url': 'postgres://localhost' }]);
 });
 
 it('verifyWiring still finds an unknown export beside an importWhen', async () => {
