@@ -91,9 +91,17 @@ const methodConditions = sharedByCopies('method-conditions', () => ({ inUse: fal
 /** Until some method has a condition, no application has to be searched for those that do. */
 export const hasMethodConditions = (): boolean => methodConditions.inUse;
 
-export function noteMethodCondition(): void {
+const DECLARED_AS = Symbol.for('nestjs-conditional.method');
+
+/** The function itself is marked too, since a mixin may copy it to a class that knows nothing of its conditions. */
+export function noteMethodCondition(method: object, name: string): void {
   methodConditions.inUse = true;
+  Reflect.defineMetadata(DECLARED_AS, name, method);
 }
+
+/** The `Class.method` at which a function was given conditions, if it was. */
+export const conditionalOriginOf = (method: unknown): string | undefined =>
+  typeof method === 'function' ? (Reflect.getOwnMetadata(DECLARED_AS, method) as string | undefined) : undefined;
 
 export const hasOnlyConditions = ({ provides, options, parameters }: MethodDeclaration): boolean =>
   provides.length + Object.keys(options).length + parameters.size === 0;

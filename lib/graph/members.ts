@@ -3,6 +3,7 @@ import { mergeOptions } from '../declarations/candidate-options.js';
 import {
   conditionalMethodsOf,
   declarationOf,
+  hasMethodConditions,
   hasOnlyConditions,
   type ClassDeclaration,
 } from '../declarations/class-declaration.js';
@@ -18,6 +19,7 @@ import { isGlobalEnhancerToken } from '../nest/core-tokens.js';
 import { factoryOfMethod } from './provides-method.js';
 import type { Member, ModuleNode } from './graph.js';
 import {
+  refuseCopiedMethods,
   refuseDoubleInjection,
   refuseGraphRules,
   refuseMethodDecorators,
@@ -108,6 +110,7 @@ export function controllerMembers(type: Type, listing: Listing): Member[] {
 
 /** The conditional methods of a class, and the enhancers that it and they name. */
 function methodsAndEnhancers(owner: Member, type: Type, withEnhancers: boolean): readonly Member[] {
+  if (hasMethodConditions()) refuseCopiedMethods(type, owner.declaration);
   if (!owner.declaration?.methods) return withEnhancers ? namedEnhancers(owner, enhancersOf(type)) : NONE;
   const methods = conditionalMethodsOf(owner.declaration).map(([method, { rules }]): Member => {
     refuseUnhideable(type, method);

@@ -1,6 +1,11 @@
 import type { Type } from '@nestjs/common';
 import type { CandidateOptions } from '../declarations/candidate-options.js';
-import { DOUBLE_INJECTION, hasOnlyConditions, type ClassDeclaration } from '../declarations/class-declaration.js';
+import {
+  conditionalOriginOf,
+  DOUBLE_INJECTION,
+  hasOnlyConditions,
+  type ClassDeclaration,
+} from '../declarations/class-declaration.js';
 import { leavesOf, type Rule } from '../declarations/rules.js';
 import { DeclarationError } from '../errors.js';
 import { ownInjectionsOf } from '../nest/injections.js';
@@ -24,6 +29,20 @@ export function refuseUnhideable(type: Type, method: string | symbol): void {
   throw new DeclarationError(
     `The conditions on ${type.name}.${String(method)} have no effect, because ${UNHIDEABLE[role]}`,
   );
+}
+
+/** A mixin that copies methods from one prototype to another takes their routes along, and not their conditions. */
+export function refuseCopiedMethods(type: Type, declaration: ClassDeclaration | undefined): void {
+  let prototype = type.prototype as object | null | undefined;
+  for (; prototype && Object.getPrototypeOf(prototype); prototype = Object.getPrototypeOf(prototype) as object) {
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
+      const origin = conditionalOriginOf(value);
+      if (origin === undefined || declaration?.methods?.get(name)?.rules.length) continue;
+      throw new DeclarationError(
+        `The conditions on ${origin} would be ignored in ${type.name}.${name}, which is a copy of it. Inherit the method with "extends".`,
+      );
+    }
+  }
 }
 
 export function refuseMethodDecorators(

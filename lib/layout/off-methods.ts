@@ -4,7 +4,7 @@ import { conditionalMethodsOf, declarationOf } from '../declarations/class-decla
 import { DeclarationError } from '../errors.js';
 import type { ModuleNode } from '../graph/graph.js';
 import type { OffMethodsOf } from '../nest/hidden-methods.js';
-import { HOOKS } from '../nest/method-roles.js';
+import { isOnlyHook } from '../nest/method-roles.js';
 import type { Plan } from '../plan/plan.js';
 import type { Wiring } from '../wiring/wiring.js';
 
@@ -43,10 +43,12 @@ export function offMethodsOf({ modules, plan }: Wiring): OffMethodsOf {
       if (member && isConstructed) return plan.isOn(member) ? [] : [method];
       throw new DeclarationError(
         `The condition on ${type?.name}.${String(method)} would be ignored, because its instance comes from ${isConstructed ? "a test's override" : 'a factory or a value'}. ` +
-          `List ${type?.name} itself in "providers", or behind useClass.`,
+          (declarationOf(type)?.properties
+            ? 'A @ConfigurationProperties class is given to Nest as a value: move the method to another provider.'
+            : `List ${type?.name} itself in "providers", or behind useClass.`),
       );
     });
-    const hidden = off.find((method) => !HOOKS.includes(method));
+    const hidden = off.find((method) => !isOnlyHook(instance, method));
     if (hidden === undefined || Object.isExtensible(instance)) return off;
     throw new DeclarationError(
       `${type?.name}.${String(hidden)} is off, but cannot be hidden on an instance that is frozen or sealed. Put the condition on the class.`,

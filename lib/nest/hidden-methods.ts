@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
 import { seamMoved, wrap, type NestModule, type NestWrapper, type Scanner } from './internals.js';
 import type { ModuleKey } from './layout.js';
-import { HOOKS } from './method-roles.js';
+import { HOOKS, isOnlyHook } from './method-roles.js';
 
 type Key = string | symbol;
 type Methods = Record<Key, (...args: unknown[]) => unknown>;
@@ -74,7 +74,11 @@ export class HiddenMethods {
     for (const { module, wrapper } of wrappers.toSorted(
       (a, b) => Number(isConstructed(b.wrapper)) - Number(isConstructed(a.wrapper)),
     )) {
-      const { instance } = wrapper;
+      // A transient provider with a factory has only the instances that were injected.
+      const transients = wrapper.isTransient
+        ? wrapper.getStaticTransientInstances().flatMap((host) => (host?.instance as object) ?? [])
+        : [];
+      const instance: unknown = wrapper.instance ?? transients[0];
       if (typeof instance !== 'object' || instance === null || this.off.has(instance)) continue;
       const keys = offMethodsOf(module.token, instance, isConstructed(wrapper));
       if (!keys) continue;
@@ -82,11 +86,7 @@ export class HiddenMethods {
       if (module.controllers.get(wrapper.token) === wrapper)
         this.routes.set(prototype, this.routes.get(prototype)?.filter((key) => keys.includes(key)) ?? keys);
       this.off.set(wrapper, keys);
-      for (const each of [
-        instance,
-        ...wrapper.getStaticTransientInstances().map((host) => host?.instance as object),
-      ].filter(Boolean))
-        this.hideOn(each, keys);
+      for (const each of [instance, ...transients]) this.hideOn(each, keys);
     }
     for (const module of new Set(
       wrappers.flatMap(({ module, wrapper }) => (this.offHooksOf(wrapper).length > 0 ? module : [])),
@@ -98,7 +98,7 @@ export class HiddenMethods {
 
   private hideOn(instance: object, keys: readonly Key[]): void {
     this.off.set(instance, keys);
-    const discovered = keys.filter((key) => !HOOKS.includes(key));
+    const discovered = keys.filter((key) => !isOnlyHook(instance, key));
     if (discovered.length === 0) return;
     Object.setPrototypeOf(instance, prototypeWithout(Object.getPrototypeOf(instance) as object, discovered));
     // A constructor may have bound a method, and copied its metadata.

@@ -2,7 +2,7 @@ import { declareOnlyRule, noteMethodCondition } from '../../declarations/class-d
 import type { Rule } from '../../declarations/rules.js';
 import { DeclarationError } from '../../errors.js';
 import { install } from '../../install.js';
-import { classOrMethodDecorator, type ClassOrMethodDecorator } from '../decorators.js';
+import { classOrMethodDecorator, targetNameOf, type ClassOrMethodDecorator } from '../decorators.js';
 import { customRule, type CustomCondition } from './custom.js';
 
 declare const builtIn: unique symbol;
@@ -36,8 +36,7 @@ export function ruleOf(condition: Condition): Rule {
 }
 
 export function conditionDecorator(name: string, ...conditions: Condition[]): ClassOrMethodDecorator {
-  const declare = classOrMethodDecorator(name, (declaration, isMethod) => {
-    if (isMethod) noteMethodCondition();
+  const declare = classOrMethodDecorator(name, (declaration) => {
     if (conditions.length === 0) throw new DeclarationError('give it at least one condition.');
     // Decorators are applied from the bottom up, and the report reads from the top down.
     declaration.rules = conditions.map(ruleOf).concat(declaration.rules);
@@ -47,6 +46,8 @@ export function conditionDecorator(name: string, ...conditions: Condition[]): Cl
     install();
     if (typeof only === 'object' && (key ?? detail) === undefined && declareOnlyRule(target, only)) return;
     declare(target, key as string, detail as PropertyDescriptor);
+    if (key !== undefined)
+      noteMethodCondition((detail as PropertyDescriptor).value as object, targetNameOf(target, key));
   };
 }
 

@@ -153,6 +153,30 @@ describe('an explorer of your own', () => {
     ),
   );
 
+  it('is not left to find one of an instance from a transient factory', async () => {
+    const providers = [
+      { provide: 'jobs', scope: Scope.TRANSIENT, useFactory: () => new Jobs() },
+      { provide: 'user', useFactory: () => 1, inject: ['jobs'] },
+    ];
+    await expect(boot({ providers })).rejects.toThrow(/Jobs.purge would be ignored/);
+  });
+
+  it('is not left to find one that a mixin has copied', async () => {
+    const Mixed = classNamed('Mixed');
+    Object.defineProperty(Mixed.prototype, 'purge', Object.getOwnPropertyDescriptor(Jobs.prototype, 'purge'));
+    await expect(boot({ providers: [Mixed] })).rejects.toThrow(/Jobs.purge would be ignored in Mixed.purge/);
+  });
+
+  it('where it is a hook too', async () => {
+    const calls = [];
+    class Warming extends Jobs {
+      @Job() @Conditional(never) onModuleInit() {
+        calls.push('called');
+      }
+    }
+    expect([jobsIn(await boot({ imports, providers: [Warming] })), calls]).toEqual([['report', 'sweep'], []]);
+  });
+
   it('is not left to find one of an instance that is frozen', async () => {
     class Frozen extends Jobs {
       constructor() {
