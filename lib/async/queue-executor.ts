@@ -15,7 +15,7 @@ const MAX_DELAY = 2 ** 31 - 1;
 const logger = new Logger('Async');
 const nameOf = ({ className, methodName }: AsyncCall): string => `${className}.${methodName}`;
 
-/** How long a shutdown that has run out of time still waits for `onError` to report what it abandoned. */
+/** How long in all a shutdown that has run out of time still waits for `onError` to report what it abandoned. */
 const REPORTING_TIME = 1000;
 
 interface Task extends Work {
@@ -48,6 +48,7 @@ export class QueueExecutor extends AsyncExecutor {
   private readonly concurrency: number;
   private readonly capacity: number;
   private timeLeft: number;
+  private reportingTimeLeft = REPORTING_TIME;
   private closed = false;
 
   constructor(private readonly options: AsyncOptions = {}) {
@@ -172,6 +173,9 @@ export class QueueExecutor extends AsyncExecutor {
     logger.error(
       `Shutdown abandoned ${tasks.length} @Async() call(s): ${[...counts].map(([label, count]) => `${count} x ${label}`).join(', ')}`,
     );
-    if ([...this.work.all].some(({ isAwaited }) => isAwaited)) await within(REPORTING_TIME, this.work.whenEnded(false));
+    if (![...this.work.all].some(({ isAwaited }) => isAwaited)) return;
+    const began = performance.now();
+    await within(this.reportingTimeLeft, this.work.whenEnded(false));
+    this.reportingTimeLeft = Math.max(0, this.reportingTimeLeft - (performance.now() - began));
   }
 }
