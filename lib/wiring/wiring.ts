@@ -92,7 +92,13 @@ export class Wiring {
     const request = requestOf(token);
     if (request?.kind === 'value') return { kind: 'value', request };
     const visible = this.visible(module, token, consumer);
-    if (request?.kind === 'all') return this.listOf(visible);
+    if (request?.kind === 'all') {
+      // A unit test may provide the whole list.
+      const given = this.graph.registrations
+        .get(token)
+        ?.findLast((each) => this.isLive(each.member) && this.sees(module, each));
+      return given ? { kind: 'one', member: given.member } : this.listOf(visible);
+    }
     if (visible.length < 2 || this.hasCandidates(token)) return this.choose(visible, request ? undefined : module);
     const first = firstSeen(
       this.graph,

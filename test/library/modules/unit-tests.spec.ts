@@ -3,13 +3,15 @@ import { Controller, Get, Injectable, Module, UseGuards } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
 import { Test } from '@nestjs/testing';
 import {
+  allCandidates,
   Async,
   AsyncExecutor,
   ConditionalOnProperty,
   Configuration,
   ConfigurationProperties,
+  InjectAll,
 } from 'nestjs-conditional';
-import { InjectAll, Primary, Profile, Provides, qualified, Qualifier, Value } from 'nestjs-conditional';
+import { Primary, Profile, Provides, qualified, Qualifier, Value } from 'nestjs-conditional';
 import { closing, configOf } from '../setup.js';
 
 const compile = async (metadata) => closing(await Test.createTestingModule(metadata).compile());
@@ -79,6 +81,15 @@ describe('a class that a testing module without forRoot() lists', () => {
   it('gets a mock under a qualified token', async () => {
     const module = await compile({ providers: [Retrying, { provide: qualified(Mailer, 'smtp'), useValue: 'mock' }] });
     expect(module.get(Retrying).inner).toBe('mock');
+  });
+
+  it('gets a list that is provided for @InjectAll', async () => {
+    @Injectable()
+    class Broadcast {
+      constructor(@InjectAll(Mailer) readonly all: Mailer[]) {}
+    }
+    const module = await compile({ providers: [Broadcast, { provide: allCandidates(Mailer), useValue: ['mock'] }] });
+    expect(module.get(Broadcast).all).toEqual(['mock']);
   });
 
   it('gets what useMocker makes', async () => {
