@@ -1,7 +1,7 @@
 import { ConfigModule } from '@nestjs/config';
 import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
-import { resolve } from 'node:path';
+import { basename } from 'node:path';
 import { alwaysRedact } from '../environment/redaction.js';
 import { install } from '../install.js';
 import { wrap } from '../nest/internals.js';
@@ -25,12 +25,17 @@ function redirectConfigModule({ path, variables }: EnvFile): void {
   });
 }
 
-/** An application may load `.env` by itself, with dotenv or with Node. */
+/** `.env`, `.env.local` and `staging.env`, but not a source file such as `.env.js`. */
+const ENV_FILE = /^(\.env(?!\.([cm]?[jt]s|json)$)(\.[\w.-]+)?|.+\.env)$/;
+
+/** An application may load such a file by itself, with dotenv or with Node. */
 function redirectLocalFile({ path }: EnvFile): void {
-  const local = resolve('.env');
   const { readFileSync } = fs;
   fs.readFileSync = ((file: fs.PathOrFileDescriptor, options: null) =>
-    readFileSync(typeof file === 'string' && resolve(file) === local ? path : file, options)) as typeof readFileSync;
+    readFileSync(
+      typeof file === 'string' && ENV_FILE.test(basename(file)) ? path : file,
+      options,
+    )) as typeof readFileSync;
   wrap(process, 'loadEnvFile', () => () => undefined);
   syncBuiltinESMExports();
 }

@@ -2,7 +2,7 @@ import { realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { UsageError, type Arguments } from './arguments.js';
 import { compile, readTsconfig, typescriptOf } from './compile.js';
-import { isMainFile, rootImportOf } from './main-file.js';
+import { isBootingMain, isMainFile, rootImportOf } from './main-file.js';
 import { findProject, tsconfigOf } from './nest-project.js';
 import { isTypeScript, type Source, type Sources } from './sources.js';
 
@@ -36,7 +36,7 @@ function fromSource(file: string, tsconfig: string, isMain: boolean, others: rea
     throw new UsageError(`Nest needs experimentalDecorators and emitDecoratorMetadata. Turn both on in ${tsconfig}.`);
   const imported = isMain ? rootImportOf(ts, file) : undefined;
   const sources = compile(ts, config, [file, ...others]);
-  if (!imported) return { file, sources };
+  if (!imported) return { file, sources: [...sources.keys()].filter(isBootingMain).reduce(withoutMain, sources) };
   const root = sources.get(file)?.imports.get(imported.specifier);
   if (root !== undefined) return { file: root, exportName: imported.exportName, sources: withoutMain(sources, file) };
   throw new UsageError(

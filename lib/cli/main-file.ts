@@ -19,6 +19,10 @@ export function isMainFile(file: string): boolean {
   return !/\.module\.\w+$/.test(file) && BOOT_CALL.test(code);
 }
 
+/** A `main.ts` that is imported may be some feature's, so there its text has to tell as well. */
+export const isBootingMain = (file: string): boolean =>
+  /^main\.\w+$/.test(basename(file)) && BOOT_CALL.test(readFileSync(file, 'utf8'));
+
 function importsOf(ts: TypeScript, { statements }: TS.SourceFile): Map<string, Imported> {
   const imports = new Map<string, Imported>();
   for (const { importClause, moduleSpecifier } of statements.filter(ts.isImportDeclaration)) {

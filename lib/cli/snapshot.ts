@@ -40,16 +40,28 @@ export interface Snapshot {
   readonly warnings: readonly string[];
 }
 
+/** A config loader without a namespace, and the options of a configurable module, get a new token in each process. */
+const withoutRandomPart = (name: string): string =>
+  name.replace(/[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|(?<=CONFIGURABLE_MODULE_OPTIONS\[)\w+/g, '…');
+
+const descriptionsOf = ({ rules }: Subject): string[] => rules.map(({ description }) => description);
+
 /** A provider's name, with the class or the token behind it. */
 function labelOf({ name, provider }: Member): string {
   const { useClass, useExisting } = (typeof provider === 'object' ? provider : {}) as Record<string, Token | undefined>;
   const target = useClass ?? useExisting;
-  return target === undefined || name.includes(nameOf(target)) ? name : `${name} as ${nameOf(target)}`;
+  return withoutRandomPart(
+    target === undefined || name.includes(nameOf(target)) ? name : `${name} as ${nameOf(target)}`,
+  );
 }
 
 function keyOf(subject: Subject): string {
-  if (subject.kind === 'module') return subject.name;
-  const rules = subject.rules.map(({ description }) => description);
+  // Two forms of one dynamic module are told apart by the conditions on their imports.
+  if (subject.kind === 'module')
+    return [subject.name, ...(subject.identity.dynamicMetadata ? subject.importers.flatMap(descriptionsOf) : [])].join(
+      '\0',
+    );
+  const rules = descriptionsOf(subject);
   // An importWhen has its module's name only once it is loaded.
   const importName = rules.length > 0 ? '' : nameOfSubject(subject);
   const name = subject.kind === 'import' ? importName : labelOf(subject);
@@ -74,7 +86,11 @@ function partOf(subject: Subject, view: View): Part {
 
 function winnerOf(resolution: Resolution): string | null {
   if (resolution.kind === 'list') return `[${resolution.members.map(labelOf).join(', ')}]`;
-  return resolution.kind === 'one' ? `${labelOf(resolution.member)} (in ${resolution.member.module.name})` : null;
+  if (resolution.kind !== 'one') return null;
+  const { member } = resolution;
+  // Factories and values of one token have no names of their own.
+  const conditions = labelOf(member) === nameOf(member.token) && !member.type ? descriptionsOf(member) : [];
+  return `${labelOf(member)} (${[`in ${member.module.name}`, ...conditions].join(', ')})`;
 }
 
 function winnersIn(wiring: Wiring): Winner[] {
@@ -91,14 +107,22 @@ function winnersIn(wiring: Wiring): Winner[] {
 }
 
 function handlersIn(wiring: Wiring): LiveHandler[] {
+  const on = new Set(wiring.modules.map(({ type }) => type.name));
+  const isOff = (name: string | undefined): boolean =>
+    wiring.graph.modules.some(({ type }) => type.name === name) && !on.has(name as string);
   return wiring.modules.flatMap((module) => {
     const off = offMethodsIn(module, wiring.plan);
     return module.members.flatMap((member) => {
       const { type, kind } = member;
       if (!type || kind === 'method' || kind === 'enhancer' || !wiring.isLive(member)) return [];
       return handlersOf(type)
-        .filter(({ method }) => !off?.get(type)?.includes(method))
-        .map(({ method, ...handler }) => ({ ...handler, name: `${type.name}.${method}`, module: module.name }));
+        .filter(({ method, explorer }) => !off?.get(type)?.includes(method) && !isOff(explorer))
+        .map(({ method, kind, route }) => ({
+          kind,
+          route,
+          name: `${type.name}.${method}`,
+          module: module.name,
+        }));
     });
   });
 }

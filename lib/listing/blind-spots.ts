@@ -1,7 +1,7 @@
 import { leavesOf } from '../declarations/rules.js';
 import { nameOf } from '../declarations/tokens.js';
 import { describe, subjectsOf, type Graph, type Import, type Subject } from '../graph/graph.js';
-import { namespaceOf } from '../nest/config.js';
+import { hasValidation, isConfigRoot, namespaceOf } from '../nest/config.js';
 import { injectionsIn } from '../wiring/consumers.js';
 
 /** The error is left out, since that of a validation may quote the `.env` file. */
@@ -27,6 +27,10 @@ export function blindSpotsIn(graph: Graph): string[] {
   const lines = subjectsOf(graph).flatMap(blindSpotsOf);
   if ([...graph.registrations.keys()].some(namespaceOf))
     lines.push('The variables that config loaders and the placeholders of files read: no loader is run.');
+  if (graph.modules.some(({ identity }) => isConfigRoot(identity) && hasValidation(identity)))
+    lines.push(
+      'What the validation of ConfigModule reads. A property that is listed as required may get a default there.',
+    );
   for (const { consumer, dependencies } of injectionsIn(graph.modules)) {
     const injects = (name: string): boolean => dependencies.some(({ token }) => nameOf(token) === name);
     if (injects('LazyModuleLoader')) lines.push(`The modules that ${describe(consumer)} loads lazily.`);

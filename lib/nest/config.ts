@@ -1,4 +1,4 @@
-import type { Provider, Type } from '@nestjs/common';
+import type { Type } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
 import { sharedByCopies } from '../copies.js';
 import { wrap } from './internals.js';
@@ -45,15 +45,18 @@ export function watchEnvFiles(): void {
   });
 }
 
+/** Whether a module is what `ConfigModule.forRoot()` gave with `validate` or `validationSchema`. */
+export const hasValidation = ({ dynamicMetadata }: ModuleIdentity): boolean =>
+  !!dynamicMetadata?.providers?.some((provider) => String(tokenOf(provider)).includes('VALIDATED_ENV_LOADER'));
+
 /** `forms` are the module as it was imported, and the promises around it. A call that was not seen has the service's paths, or the default. */
-export function envFilesOf({ dynamicMetadata }: ModuleIdentity, forms: readonly object[], config: object): EnvFiles {
+export function envFilesOf(identity: ModuleIdentity, forms: readonly object[], config: object): EnvFiles {
   const ofService = Reflect.get(config, 'envFilePaths') as string[] | undefined;
   const seen = forms.map((form) => calls.get(form)).find(Boolean);
-  const isValidation = (provider: Provider): boolean => String(tokenOf(provider)).includes('VALIDATED_ENV_LOADER');
   return {
     paths: ofService?.length ? ofService : ['.env'],
     ...seen,
-    isValidated: !!dynamicMetadata?.providers?.some(isValidation),
+    isValidated: hasValidation(identity),
   };
 }
 

@@ -8,9 +8,11 @@ export interface Handler {
   readonly method: string;
   /** As the decorators have it, such as `GET /orders/:id`, without a global prefix or a version. */
   readonly route?: string;
+  /** The module without which nothing finds it. */
+  readonly explorer?: string;
 }
 
-const LISTENER_KEYS = ['EVENT_LISTENER_METADATA', 'microservices:pattern', 'websockets:message_mapping'];
+const LISTENER_KEYS = ['microservices:pattern', 'websockets:message_mapping'];
 
 const pathsOf = (target: object): string[] => [Reflect.getMetadata(PATH_METADATA, target) as string | string[]].flat();
 
@@ -32,8 +34,11 @@ export function handlersOf(type: Type): Handler[] {
   return [...methods].flatMap(([method, value]): Handler[] => {
     if (method === 'constructor' || typeof value !== 'function') return [];
     const handlers = routesOf(type, value).map((route): Handler => ({ kind: 'route', method, route }));
-    if (Reflect.hasMetadata('SCHEDULER_TYPE', value)) handlers.push({ kind: 'job', method });
+    if (Reflect.hasMetadata('SCHEDULER_TYPE', value))
+      handlers.push({ kind: 'job', method, explorer: 'ScheduleModule' });
     if (LISTENER_KEYS.some((key) => Reflect.hasMetadata(key, value))) handlers.push({ kind: 'listener', method });
+    else if (Reflect.hasMetadata('EVENT_LISTENER_METADATA', value))
+      handlers.push({ kind: 'listener', method, explorer: 'EventEmitterModule' });
     return handlers;
   });
 }

@@ -142,3 +142,60 @@ describe('diff', () => {
     });
   });
 });
+
+describe('a deployment of an application with modules from packages', () => {
+  const { cli } = project({
+    ...FILES,
+    'src/app.module.ts': `
+      import { config } from 'dotenv';
+      import { ConfigurableModuleBuilder, Inject, Injectable, Module, SetMetadata } from '@nestjs/common';
+      import { ConfigModule } from '@nestjs/config';
+      import * as c from 'nestjs-conditional';
+
+      config({ path: '.env.local' });
+      @c.ConditionalOnProperty('local') class OfLocalFile {}
+      @Module({}) class CacheModule extends new ConfigurableModuleBuilder<object>().build().ConfigurableModuleClass {}
+      @Module({}) class ScheduleModule {}
+      @Injectable() class Nightly {
+        constructor(@Inject('store') store: unknown) {}
+        @SetMetadata('SCHEDULER_TYPE', 1) run() {}
+      }
+      const live = c.onProperty('live');
+      @Module({
+        imports: [
+          ConfigModule.forRoot({ load: [() => ({})] }),
+          c.ConditionalModule.forRoot(),
+          c.when(live, CacheModule.register({ store: 'redis' })),
+          c.when(c.not(live), CacheModule.register({ store: 'memory' })),
+          c.when(live, ScheduleModule),
+        ],
+        providers: [
+          OfLocalFile,
+          Nightly,
+          c.candidate({ provide: 'store', useValue: 1 }, { fallback: true }),
+          c.when(live, c.candidate({ provide: 'store', useValue: 2 })),
+        ],
+      })
+      export class AppModule {}`,
+    '.env.local': 'LOCAL=true',
+    'live.env': 'LIVE=true',
+  });
+
+  it('does not differ from itself, though some tokens are random', () => {
+    expect(cli('diff --from live.env --to live.env').stdout).toContain('No difference');
+  });
+
+  it('differs in the form of a dynamic module, a winner without a name, and the jobs of a scheduler that is off', () => {
+    const { entries, winners, handlers } = JSON.parse(
+      cli('diff --from bare.env --to live.env --json').stdout,
+    ).differences;
+    expect(entries.flatMap(({ name, to }) => (name === 'CacheModule' ? to.active : []))).toEqual([true, false]);
+    expect(winners).toMatchObject([{ token: 'store', to: expect.stringContaining('onProperty("live")') }]);
+    expect(handlers).toMatchObject([{ kind: 'job', name: 'Nightly.run', only: 'to' }]);
+  });
+
+  it('does not see a local file of another name that dotenv loads', () => {
+    expect(cli('explain').stdout).toMatch(/ON +OfLocalFile/);
+    expect(cli('explain --env-file live.env').stdout).toMatch(/OFF +OfLocalFile/);
+  });
+});

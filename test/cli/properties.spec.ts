@@ -81,6 +81,7 @@ describe('the list', () => {
 
   it('says what it could not see, and tries a value of --set without showing it', () => {
     expect(plain.stderr).toMatch(/caches .* other values of .*"cache.mode"/);
+    expect(plain.stderr).toContain('What the validation of ConfigModule reads');
     expect(plain.stderr).toMatch(/process\.env itself.*: FALLBACK_TOKEN, SMTP_PASSWORD\./);
     expect(plain.byName['cache.nodes']).toBeUndefined();
     const { byName, stdout, stderr } = list(`${APP} --set cache.mode=cluster --set cache.url=hunter2`);

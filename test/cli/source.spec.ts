@@ -143,7 +143,8 @@ describe('a monorepo', () => {
   it('does not run a main file that the root module imports', () => {
     write('cycle/main.ts', `import { App } from './app'; console.log('ran'); NestFactory.create(App);`);
     write('cycle/app.ts', `import './main'; export class App {}`);
-    expect(cli('explain cycle/main.ts')).toEqual(refusal(/^[^\n]*imports .*main\.ts, which is never run/));
+    for (const file of ['main', 'app'])
+      expect(cli(`explain cycle/${file}.ts`)).toEqual(refusal(/^[^\n]*imports .*main\.ts, which is never run/));
   });
 
   it('refuses a tsconfig without decorator metadata, under which every wiring would pass', () => {
