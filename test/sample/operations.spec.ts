@@ -98,6 +98,16 @@ describe('a body that cannot be stored faithfully', () => {
     expect(regular.products()).toEqual([product('caf\ufffd')]);
   });
 
+  it('is refused when it is not valid in another charset that it declares', async () => {
+    const sample = await startOn(sqliteFile());
+    const response = await fetch(`${sample.url}/products`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json; charset=utf-7' },
+      body: JSON.stringify(product('caf\xe9')),
+    });
+    expect(response.status).toBe(400);
+  });
+
   it('is refused when no URL can name its id', async () => {
     const sample = await startOn(sqliteFile());
     for (const id of ['.', '..']) expect((await sample.post(product(id))).status).toBe(400);

@@ -5,7 +5,7 @@
 // checkpoint therefore names a writer. Whichever database has that writer's saves has the same history before them.
 import { isDeepStrictEqual } from 'node:util';
 import type { Database, ProductRow } from '../storage/schema.js';
-import { withNextVersion, writeNewer } from '../storage/versions.js';
+import { rewindBefore, withNextVersion, writeNewer } from '../storage/versions.js';
 import { onRegular } from './regular-failure.js';
 import { claimProducts, readIdentity, type Identity } from './relation.js';
 
@@ -25,7 +25,11 @@ export async function readCheckpoint(regular: Database, mirror: Database): Promi
   // The mirror is read first. The other way round, another instance's delivery would look like another history.
   const checkpoints = await checkpointsOf(mirror, source);
   const writers = await onRegular(regular.selectFrom('writers').select(['id', 'version']).orderBy('version').execute());
-  return { source, writers, checkpoints, version: sharedUpTo(writers, checkpoints) };
+  if (source.version <= (writers.at(-1)?.version ?? 0))
+    return { source, writers, checkpoints, version: sharedUpTo(writers, checkpoints) };
+  // The first release notes no writer, so what it has saved since the migration becomes this process's.
+  await onRegular(withNextVersion(regular, 0, async () => undefined));
+  return readCheckpoint(regular, mirror);
 }
 
 export async function countOwed(regular: Database, after: number): Promise<number> {
@@ -66,6 +70,7 @@ export function deliver(mirror: Database, from: Checkpoint, owed: ProductRow[]):
     await claimProducts(transaction, from.source, rows);
     // What the mirror has from another history of this storage gives way to what was saved in this one.
     await writeNewer(transaction, rows, Math.max(0, ...checkpoints.values()));
+    await rewindBefore(transaction, rows[0]?.version ?? to);
     const next = from.writers.findIndex(({ version }) => version >= to);
     const passed = from.writers.filter(({ version }, index) => version > from.version && index <= next);
     for (const { id, version } of passed) {

@@ -122,7 +122,8 @@ export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
 
   /** Logs each new cause once. It promises no retry, since the application may be shutting down. */
   private fail(error: unknown): void {
-    if (this.stopped) return;
+    // A run that shutdown abandons while it waits for a failing mirror has no new cause.
+    if (this.stopped || (error instanceof ConditionalError && this.state === 'failing')) return;
     const where = error instanceof RegularFailure ? 'The regular storage cannot be read' : 'The mirror cannot be used';
     // A driver's message may name a host or a path, and so goes only to the log.
     this.problem = error instanceof StorageError ? error.message : `${where}. The log has the cause.`;

@@ -12,9 +12,12 @@ import {
 @Injectable()
 export class Utf8BodyGuard implements CanActivate {
   canActivate(context: ExecutionContext): boolean {
-    const { rawBody, headers } = context.switchToHttp().getRequest<RawBodyRequest<IncomingMessage>>();
-    const isOtherCharset = /charset="?utf-(16|32)/i.test(headers['content-type'] ?? '');
-    if (rawBody && !isOtherCharset && !isUtf8(rawBody)) throw new BadRequestException('The body must be valid UTF-8');
+    const { rawBody, body, headers } = context
+      .switchToHttp()
+      .getRequest<RawBodyRequest<IncomingMessage & { body: unknown }>>();
+    const isOtherCharset = /charset="?utf-(?!8)/i.test(headers['content-type'] ?? '');
+    const isMangled = rawBody && (isOtherCharset ? JSON.stringify(body)?.includes('\uFFFD') : !isUtf8(rawBody));
+    if (isMangled) throw new BadRequestException('The body must be valid UTF-8');
     return true;
   }
 }

@@ -32,6 +32,8 @@ export const migrations: Record<string, (db: Database) => Promise<void>> = {
       .createTable('writers')
       .addColumn('id', 'text', (column) => column.primaryKey().notNull())
       .addColumn('version', 'bigint', (column) => column.notNull())
+      .addColumn('first_save', 'bigint')
+      .addColumn('last_save', 'bigint')
       .execute();
     // All that was saved so far counts as one writer's, under a name that every backup of this database gets too.
     // No checkpoint has that name, so a mirror is compared in full once, and gets whatever it had missed.

@@ -13,7 +13,13 @@ export interface Schema {
   /** One row: the identity of this database, and the last version that it gave out. */
   storage: { id: string; version: number };
   /** Each run of a process that has written here, with the last version that it took. Its id begins with the storage's. */
-  writers: { id: string; version: number };
+  writers: {
+    id: string;
+    version: number;
+    /** The versions of the first and the last product that it saved here, and did not copy. */
+    first_save: number | null;
+    last_save: number | null;
+  };
   /** The storages that this database is the mirror of. */
   sources: { id: string };
   /** The products that came from any other storage. */

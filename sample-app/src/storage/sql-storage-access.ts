@@ -27,8 +27,11 @@ export class SqlStorageAccess implements StorageAccess, OnApplicationShutdown {
 
   save({ id, name, priceCents }: Product): Promise<void> {
     // Following the clock lets the later save win, when two databases have each taken saves of a product.
-    return withNextVersion(this.db, Date.now() * 1_000, (transaction, version) =>
-      writeNewer(transaction, [{ id, name, price_cents: priceCents, version }]),
+    return withNextVersion(
+      this.db,
+      Date.now() * 1_000,
+      (transaction, version) => writeNewer(transaction, [{ id, name, price_cents: priceCents, version }]),
+      { isSave: true },
     );
   }
 

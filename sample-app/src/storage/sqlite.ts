@@ -30,6 +30,8 @@ export function sqliteDialect(url: string): Dialect {
  */
 class LibsqlDriver implements Driver {
   private database?: Libsql.Database;
+  /** The open file, which stays open when another is put in its place. */
+  private file?: { path: string; inode: number };
   /** Resolves when the last transaction that was asked for has ended or given up. */
   private queue = Promise.resolve();
   private transaction?: { owner: DatabaseConnection; ended: Promise<void>; end: () => void };
@@ -38,9 +40,13 @@ class LibsqlDriver implements Driver {
 
   async init(): Promise<void> {
     this.database = await open(this.url);
+    const path = pathOf(this.database);
+    this.file = { path, inode: statSync(path).ino };
   }
 
   async acquireConnection(): Promise<DatabaseConnection> {
+    if (this.isReplaced)
+      throw new StorageError('A database file was deleted or replaced while it was open. Restart the application.');
     const connection: DatabaseConnection = {
       executeQuery: (query) => this.execute(connection, query),
       streamQuery() {
@@ -86,8 +92,12 @@ class LibsqlDriver implements Driver {
 
   async destroy(): Promise<void> {
     while (this.transaction) await this.transaction.ended;
-    if (this.database) close(this.database);
+    if (this.database) close(this.database, this.isReplaced);
     this.database = undefined;
+  }
+
+  private get isReplaced(): boolean {
+    return !!this.file && statSync(this.file.path, { throwIfNoEntry: false })?.ino !== this.file.inode;
   }
 
   private get opened(): Libsql.Database {
@@ -134,12 +144,18 @@ async function open(url: string): Promise<Libsql.Database> {
   }
 }
 
+/** Empty for a database that is in no file. */
+function pathOf(database: Libsql.Database): string {
+  const [{ file }] = database.prepare('pragma database_list').all() as [{ file: string }];
+  return file;
+}
+
 /** The path under which this process first opened each file that has several. */
 const hardLinked = new Map<string, string>();
 
 /** SQLite keeps one log for each name of a file, so that writing under two hard links would corrupt it. */
 function refuseSecondName(database: Libsql.Database): void {
-  const [{ file }] = database.prepare('pragma database_list').all() as [{ file: string }];
+  const file = pathOf(database);
   const stats = file ? statSync(file, { throwIfNoEntry: false }) : undefined;
   if (!stats || stats.nlink < 2) return;
   const [inode, path] = [`${stats.dev}:${stats.ino}`, realpathSync(file)];
@@ -151,10 +167,10 @@ function refuseSecondName(database: Libsql.Database): void {
 }
 
 /** Leaves all data in the one file, which libsql's `close` does not. The last process to use it also removes the log. */
-function close(database: Libsql.Database): void {
+function close(database: Libsql.Database, isReplaced: boolean): void {
   try {
     database.exec('pragma wal_checkpoint(truncate)');
-    database.exec('pragma journal_mode = delete');
+    if (!isReplaced) database.exec('pragma journal_mode = delete');
   } catch (error) {
     if (!isLocked(error)) throw error;
   } finally {

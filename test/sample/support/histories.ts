@@ -67,6 +67,29 @@ export function itKeepsHistoriesApart(create) {
     expect(sample.log).toContain('Give it an empty database');
   });
 
+  it('passes on to its own mirror what reaches a former mirror late', async () => {
+    const [first, second, third] = [await create(), await create(), await create()];
+    await run(first, second, [product('a', 1)]);
+    await run(first, undefined, [product('a', 2), product('owed')]);
+    await run(second, third, [product('b')]);
+    await run(first, second, []);
+
+    await run(second, third, []);
+    expect(await third.products()).toEqual([product('a', 2), product('b'), product('owed')]);
+  });
+
+  it('keeps what was saved later on the mirror, also after an older copy has run against it', async () => {
+    const [regular, mirror] = [await create(), await create()];
+    await run(regular, mirror, [product('a', 1)]);
+    const older = await regular.copy();
+    await run(regular, undefined, [product('a', 2)]);
+    await run(mirror, undefined, [product('a', 3)]);
+    await run(older, mirror, [product('b')]);
+
+    await run(regular, mirror, []);
+    expect(await mirror.products()).toEqual([product('a', 3), product('b')]);
+  });
+
   it('fails over to the mirror and back', async () => {
     const [first, second] = [await create(), await create()];
     await run(first, second, products(3));
