@@ -34,7 +34,15 @@ export class Lifecycle implements ApplicationSteps {
     const app = (this.app = await createApplication(container, this.reader));
     const scan = async (layout: Layout): Promise<void> => {
       await container.scan(layout, app.targets);
-      container.planLazyModules((entry) => this.inTurn(() => this.planLazyModule(entry)));
+      container.planLazyModules((entry, scanned) => {
+        const planned = this.inTurn(() => this.planLazyModule(entry));
+        // The next plan takes this one's modules for granted, so they must be in the container by then.
+        this.queue = planned.then(
+          () => scanned,
+          () => undefined,
+        );
+        return planned;
+      });
     };
     await boot(app, { scan, build });
     const { executor, history } = app;

@@ -20,6 +20,9 @@ export class GraphReader {
   private readonly calledAt = new Map<Member | undefined, number>();
   /** Imports that were found among providers, and whose modules may have no position yet. */
   private readonly lateImports: Import[] = [];
+  /** For each module that was read late, how many modules the graph had after its imports. Its auto-configurations are listed there. */
+  private readonly endOfImports = new Map<ModuleNode, number>();
+  private readonly listedAsProviders = new Set<Import>();
   private readonly tried = new Set<ModuleIdentity>();
 
   private constructor(container: ApplicationContainer) {
@@ -116,12 +119,17 @@ export class GraphReader {
 
   /** Gives new modules their positions, depth first. Those that no condition stands before are read on the way. */
   private number(edges: readonly Import[]): void {
-    const stack = edges.toReversed();
+    const stack: (Import | ModuleNode)[] = edges.toReversed();
     for (let edge = stack.pop(); edge; edge = stack.pop()) {
+      if (edge.kind === 'module') {
+        this.endOfImports.set(edge, this.graph.modules.length);
+        continue;
+      }
       const node = edge.target;
       if (!node || node.position >= 0) continue;
       node.position = this.graph.modules.push(node) - 1;
       if (edge.module.isRead && edge.rules.length + node.rules.length === 0) this.readLists(node);
+      else stack.push(node);
       for (const next of node.imports.toReversed()) stack.push(next);
     }
   }
@@ -154,8 +162,10 @@ export class GraphReader {
       });
       const isHosted =
         list === 'providers' && members[0]?.declaration?.autoConfiguration && isAutoConfigurationClass(entry);
-      if (isHosted) this.lateImports.push(this.walk.add(module, listed, true, owner));
-      else this.register(members);
+      if (!isHosted) return this.register(members);
+      const edge = this.walk.add(module, listed, true, owner);
+      this.lateImports.push(edge);
+      this.listedAsProviders.add(edge);
     };
     entries.forEach((listed, index) => attempt(module, () => add(listed, index)));
   }
@@ -180,7 +190,11 @@ export class GraphReader {
 
   private placeOf({ owner, module }: Member): number {
     const calledAt = this.calledAt.get(owner) ?? this.calledAt.get(owner?.owner);
-    return calledAt === undefined ? module.position : calledAt - 0.5;
+    const [edge] = this.walk.hosted.has(module.type) ? module.importers : NONE;
+    const end =
+      edge && !edge.owner && this.listedAsProviders.has(edge) ? this.endOfImports.get(edge.module) : undefined;
+    const next = calledAt ?? end;
+    return next === undefined ? module.position : next - 0.5;
   }
 }
 

@@ -37,11 +37,18 @@ export function layOut(
     const controllers: Type[] = [];
     const exports: unknown[] = imports.filter(isReexported).map((edge) => moduleBehind(edge).type);
     for (const name of module.exports ?? NONE) if (name === module.type || isCoreToken(name)) exports.push(name);
+    const placed = new Map<Member, Provider>();
     for (const member of module.members) {
       const content = isShownToNest(member, wiring) ? contentOf(member) : undefined;
       if (content && member.kind === 'controller') controllers.push(content as Type);
       const provider = content && member.kind !== 'controller' && addresses.place(member, content, wiring);
-      if (!provider) continue;
+      if (provider) placed.set(member, provider);
+    }
+    // Nest would build what an alias replaces, if the alias itself is left out.
+    const isAliased = ({ token }: Member): boolean =>
+      module.members.some((other) => other.token === token && addresses.isLeftOut(other) && wiring.isLive(other));
+    for (const [member, provider] of placed) {
+      if (!wiring.isLive(member) && isAliased(member)) continue;
       providers.push(provider);
       if (member.registrations[0]?.exported && tokenOf(provider) === member.token) exports.push(member.token);
     }

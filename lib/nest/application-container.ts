@@ -98,18 +98,32 @@ export class ApplicationContainer {
     applyOverrides(layout.overrides, this.container);
   }
 
-  /** Has `plan` give the layout of each lazy module before Nest scans it. */
-  planLazyModules(plan: (entry: unknown) => Promise<Layout>): void {
+  /** Has `plan` give the layout of each lazy module before Nest scans it. `scanned` resolves when that scan has ended. */
+  planLazyModules(plan: (entry: unknown, scanned: Promise<void>) => Promise<Layout>): void {
     const { scanner, layoutScan } = this;
+    let endLatestScan: (() => void) | undefined;
     wrap(scanner, 'scanForModules', (scanForModules) => async (request) => {
       if (layoutScan.isStandIn(request.moduleDefinition)) return scanForModules.call(scanner, request);
-      const layout = await plan(request.moduleDefinition);
-      this.lazyOverrides.push(...layout.overrides);
-      if (layout.modules.length > 0 || layoutScan.isPending(layout.root.identity.token))
-        return scanForModules.call(scanner, { ...request, moduleDefinition: layoutScan.add(layout) });
-      layoutScan.answerAs(request.moduleDefinition, layout.root.identity);
-      return [];
+      let endScan!: () => void;
+      const layout = await plan(request.moduleDefinition, new Promise((resolve) => (endScan = resolve)));
+      endLatestScan = endScan;
+      let added: Awaited<ReturnType<typeof scanForModules>> = [];
+      try {
+        this.lazyOverrides.push(...layout.overrides);
+        if (layout.modules.length > 0 || layoutScan.isPending(layout.root.identity.token))
+          added = await scanForModules.call(scanner, { ...request, moduleDefinition: layoutScan.add(layout) });
+        else layoutScan.answerAs(request.moduleDefinition, layout.root.identity);
+        return added;
+      } finally {
+        // Nest goes on to read the modules' lists only if it has added some.
+        if (added.length === 0) endScan();
+      }
     });
+    wrap(
+      scanner,
+      'scanModulesForDependencies',
+      (scan) => (modules) => scan.call(scanner, modules).finally(endLatestScan),
+    );
   }
 
   /** Has Nest build modules that it has scanned. `createInstances` is the loader's own step. */

@@ -88,10 +88,9 @@ export function termsFor(subject: Subject, registrations: readonly Registration[
   });
 }
 
-/** Tells which of some providers are one instance, as far as that is known before anything is decided. */
-export function instancesAmong(terms: readonly Term[]): (member: Member) => unknown {
+/** Tells which of some providers are one instance, as far as that is known before anything is decided. `arePlain` if their token has no candidates. */
+export function instancesAmong(terms: readonly Term[], arePlain: boolean): (member: Member) => unknown {
   const members = terms.map(({ registration }) => registration.member);
-  const arePlain = terms.every(({ registration }) => !registration.explicit);
   const replaceEachOther = (a: Member, b: Member): boolean =>
     arePlain && a.module === b.module && !isConditional(a) && !isConditional(b);
   return (member) => {

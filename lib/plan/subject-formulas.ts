@@ -158,10 +158,12 @@ export class Formulas {
         `${describe(subject)} has ${rule.description}, but ${nameOf(token)} is a module. Use onConfiguration(${nameOf(token)}).`,
       );
     }
+    const arePlain = (): boolean =>
+      !registrations.some(({ explicit, member }) => explicit && this.knows(member) && this.of(member.module) !== false);
     const present = isCoreToken(token) || any(terms.map(({ formula }) => formula));
     const formula =
       rule.wants === 'winner' && !isCoreToken(token)
-        ? hasWinner(terms, instancesAmong(terms), requestOf(token) ? undefined : moduleOf(subject))
+        ? hasWinner(terms, instancesAmong(terms, arePlain()), requestOf(token) ? undefined : moduleOf(subject))
         : rule.wants === 'none'
           ? not(present)
           : present;

@@ -16,9 +16,9 @@ const WHOLE_PLACEHOLDER =
 const INNER_PLACEHOLDER =
   /\$\{[A-Z][A-Z\d_]*[}:-]|^\S*\$\{[\w.-]+(:[^}]*)?\}\S*$|\$\([A-Z][A-Z\d_]+\)|\{\{[ -]*(\.Values|\.Env|env\b|secrets\.|[A-Z][A-Z\d_]+ *\}\})|\$[A-Z]+_[A-Z\d_]+\b|%[A-Z]+_[A-Z\d_]+%|#\{[\w.]+\}#/;
 
-/** In an address, a path or a header, a part between delimiters is seldom meant: `https://$HOST/`, `user:<password>@`. */
+/** In an address, a path or a header, a part between delimiters is seldom meant: `https://$HOST/`, `user:<password>@`. `$SYS/` is MQTT's. */
 const PLACEHOLDER_AS_PART =
-  /(^|[/:@]|^Bearer )\$[A-Z]{3,}\d*([/:@]|$)|^[\w+]+:\/\/([^/\s]*[:@])?(%[A-Z]{3,}%|\{\{ ?\w+ ?\}\}|<[a-z][\w-]+>)([/:@]|$)|^\$[a-z]+(_[a-z]+)+$/;
+  /(^|[/:@]|^Bearer )\$(?!SYS\/)[A-Z]{3,}\d*([/:@]|$)|^[\w+]+:\/\/([^/\s]*[:@])?(%[A-Z]{3,}%|\{\{ ?\w+ ?\}\}|<[a-z][\w-]+>)([/:@]|$)|^\$[a-z]+(_[a-z]+)+$/;
 
 /** `#general` is a channel and `Order #1` is text. */
 const COMMENT = /(^|\s)#\s|\S\s{2,}#|^[^\s#]*[\d.:/][^\s#]*\s#[A-Za-z]|^#[a-z]+ [a-z]|^#(TODO|FIXME)/;

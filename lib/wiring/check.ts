@@ -51,11 +51,12 @@ export function offEnhancer(enhancer: Member, wiring: Wiring): Problem[] {
     enhancer.provider && wiring.hasCandidates(token) ? wiring.resolve(enhancer.module, token) : undefined;
   if (resolution?.kind === 'one' && resolution.member.token !== token)
     return [{ kind: 'outranked-enhancer', enhancer, winner: resolution.member }];
-  const listed = registrationsFor(wiring.graph, token)
-    .map(({ member }) => member)
-    .filter(({ module }) => isOn(module));
-  const off = listed.filter(({ type }) => type === enhancer.type);
-  return off.length > 0 && !listed.some(isOn) ? [{ kind: 'off-enhancer', enhancer, off }] : [];
+  const listed = (): Member[] => registrationsFor(wiring.graph, token).map(({ member }) => member);
+  if (listed().some(isOn)) return [];
+  // The only module that provides it may be off.
+  readAll(wiring.graph);
+  const off = listed().filter(({ type }) => type === enhancer.type);
+  return off.length > 0 ? [{ kind: 'off-enhancer', enhancer, off }] : [];
 }
 
 /**

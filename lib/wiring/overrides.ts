@@ -46,6 +46,7 @@ export class Overrides {
   resolve(module: ModuleNode | undefined, token: Token, consumer?: Consumer): Resolution {
     const resolution = module ? this.wiring.resolve(module, token, consumer) : this.wiring.resolveAnywhere(token);
     const member = resolution.kind === 'missing' ? undefined : this.tieBreakers.get(token);
+    if (member && member === consumer && resolution.kind === 'ambiguous') return { kind: 'missing' };
     return member && member !== consumer ? { kind: 'one', member } : resolution;
   }
 

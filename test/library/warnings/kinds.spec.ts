@@ -416,6 +416,7 @@ describe('sound configuration gets no warning:', () => {
     '[a-z]+',
     'pa$SWORD1!',
     'Price in $USD',
+    '$SYS/broker/#',
     'pg://u:p%2F%40@h/db',
     'https://cdn.example/{{lng}}/a.json',
   ])('the text %s', async (note) => {
