@@ -1,8 +1,8 @@
 import { expect, it } from '@jest/globals';
 import { Controller, Post } from '@nestjs/common';
-import { OnEvent } from '@nestjs/event-emitter';
+import { EventEmitterModule, OnEvent } from '@nestjs/event-emitter';
 import { EventPattern, MessagePattern } from '@nestjs/microservices';
-import { Cron, Interval, Timeout } from '@nestjs/schedule';
+import { Cron, Interval, ScheduleModule, Timeout } from '@nestjs/schedule';
 import { SubscribeMessage } from '@nestjs/websockets';
 import { handlersOf } from '../../lib/nest/handlers.js';
 
@@ -21,7 +21,8 @@ it('diff knows the routes, jobs and listeners of the real packages by their meta
   }
   expect(handlersOf(Orders)).toEqual([
     { kind: 'route', method: 'save', route: 'POST /orders/:id' },
-    ...['cron', 'interval', 'timeout'].map((method) => ({ kind: 'job', method })),
-    ...['onEvent', 'message', 'event', 'subscribe'].map((method) => ({ kind: 'listener', method })),
+    ...['cron', 'interval', 'timeout'].map((method) => ({ kind: 'job', method, explorer: ScheduleModule.name })),
+    { kind: 'listener', method: 'onEvent', explorer: EventEmitterModule.name },
+    ...['message', 'event', 'subscribe'].map((method) => ({ kind: 'listener', method })),
   ]);
 });
