@@ -1,16 +1,12 @@
 import { Logger } from '@nestjs/common';
 import { AsyncResource } from 'node:async_hooks';
-import { performance } from 'node:perf_hooks';
-import { clearTimeout, setTimeout } from 'node:timers';
 import { setImmediate } from 'node:timers/promises';
 import { isObservable, lastValueFrom, mergeMap, Subject } from 'rxjs';
 import { redact } from '../environment/redaction.js';
 import { ConditionalError, messageOf, textIn } from '../errors.js';
 import { AsyncExecutor, type AsyncCall, type AsyncOptions } from './async-executor.js';
 import { PendingWork, type Work } from './pending-work.js';
-
-/** The longest delay that a timer takes. */
-const MAX_DELAY = 2 ** 31 - 1;
+import { TimeBudget } from './time-budget.js';
 
 const logger = new Logger('Async');
 const nameOf = ({ className, methodName }: AsyncCall): string => `${className}.${methodName}`;
@@ -31,15 +27,6 @@ function log(error: unknown, call: AsyncCall): void {
   logger.error(redact(`${nameOf(call)} failed: ${messageOf(error)}`, []), stack && redact(stack, []));
 }
 
-/** Says whether the promise resolved in time. */
-async function within(milliseconds: number, promise: Promise<void>): Promise<boolean> {
-  let timer: NodeJS.Timeout | undefined;
-  const timeout = new Promise<boolean>(
-    (resolve) => (timer = setTimeout(resolve, Math.min(milliseconds, MAX_DELAY), false)),
-  );
-  return Promise.race([promise.then(() => true), timeout]).finally(() => clearTimeout(timer));
-}
-
 export class QueueExecutor extends AsyncExecutor {
   private readonly queue = new Subject<Task>();
   private readonly tasks = new Set<Task>();
@@ -47,8 +34,8 @@ export class QueueExecutor extends AsyncExecutor {
   private readonly waiters: (() => void)[] = [];
   private readonly concurrency: number;
   private readonly capacity: number;
-  private timeLeft: number;
-  private reportingTimeLeft = REPORTING_TIME;
+  private readonly shutdownTime: TimeBudget;
+  private readonly reportingTime = new TimeBudget(REPORTING_TIME);
   private closed = false;
 
   constructor(private readonly options: AsyncOptions = {}) {
@@ -56,7 +43,7 @@ export class QueueExecutor extends AsyncExecutor {
     const { concurrency = 10, maxQueued = 1000, shutdownTimeout = 10_000 } = options;
     this.concurrency = concurrency;
     this.capacity = concurrency + maxQueued;
-    this.timeLeft = shutdownTimeout;
+    this.shutdownTime = new TimeBudget(shutdownTimeout);
   }
 
   get pending(): number {
@@ -120,9 +107,7 @@ export class QueueExecutor extends AsyncExecutor {
    */
   async drain(isLast: boolean): Promise<void> {
     if (this.work.all.size > 0) {
-      const began = performance.now();
-      const hasEnded = await within(this.timeLeft, this.work.whenEnded(isLast));
-      this.timeLeft = Math.max(0, this.timeLeft - (performance.now() - began));
+      const hasEnded = await this.shutdownTime.waitFor(this.work.whenEnded(isLast));
       this.closed ||= isLast;
       if (!hasEnded) await this.abandonAwaited();
     }
@@ -173,9 +158,7 @@ export class QueueExecutor extends AsyncExecutor {
     logger.error(
       `Shutdown abandoned ${tasks.length} @Async() call(s): ${[...counts].map(([label, count]) => `${count} x ${label}`).join(', ')}`,
     );
-    if (![...this.work.all].some(({ isAwaited }) => isAwaited)) return;
-    const began = performance.now();
-    await within(this.reportingTimeLeft, this.work.whenEnded(false));
-    this.reportingTimeLeft = Math.max(0, this.reportingTimeLeft - (performance.now() - began));
+    if ([...this.work.all].some(({ isAwaited }) => isAwaited))
+      await this.reportingTime.waitFor(this.work.whenEnded(false));
   }
 }

@@ -12,16 +12,17 @@ export interface Imported {
   readonly exportName: string;
 }
 
+const isNamedMain = (file: string): boolean => /^main\.\w+$/.test(basename(file));
+
 /** Whether a file looks as if it starts the application, as a bundle does too. */
 export function isMainFile(file: string): boolean {
-  if (/^main\.\w+$/.test(basename(file))) return true;
+  if (isNamedMain(file)) return true;
   const code = readFileSync(file, 'utf8').replace(/^\s*(\/\/|\/?\*).*/gm, (line) => (line.includes('*/') ? line : ''));
   return !/\.module\.\w+$/.test(file) && BOOT_CALL.test(code);
 }
 
 /** A `main.ts` that is imported may be some feature's, so there its text has to tell as well. */
-export const isBootingMain = (file: string): boolean =>
-  /^main\.\w+$/.test(basename(file)) && BOOT_CALL.test(readFileSync(file, 'utf8'));
+export const isBootingMain = (file: string): boolean => isNamedMain(file) && BOOT_CALL.test(readFileSync(file, 'utf8'));
 
 function importsOf(ts: TypeScript, { statements }: TS.SourceFile): Map<string, Imported> {
   const imports = new Map<string, Imported>();

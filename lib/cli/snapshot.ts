@@ -107,16 +107,15 @@ function winnersIn(wiring: Wiring): Winner[] {
 }
 
 function handlersIn(wiring: Wiring): LiveHandler[] {
-  const on = new Set(wiring.modules.map(({ type }) => type.name));
-  const isOff = (name: string | undefined): boolean =>
-    wiring.graph.modules.some(({ type }) => type.name === name) && !on.has(name as string);
+  const offModules = new Set<string | undefined>(wiring.graph.modules.map(({ type }) => type.name));
+  for (const { type } of wiring.modules) offModules.delete(type.name);
   return wiring.modules.flatMap((module) => {
     const off = offMethodsIn(module, wiring.plan);
     return module.members.flatMap((member) => {
       const { type, kind } = member;
       if (!type || kind === 'method' || kind === 'enhancer' || !wiring.isLive(member)) return [];
       return handlersOf(type)
-        .filter(({ method, explorer }) => !off?.get(type)?.includes(method) && !isOff(explorer))
+        .filter(({ method, explorer }) => !off?.get(type)?.includes(method) && !offModules.has(explorer))
         .map(({ method, kind, route }) => ({
           kind,
           route,

@@ -26,7 +26,7 @@ export interface LoadedFiles {
   /** By `originKeyOf`. */
   readonly origins: ReadonlyMap<string, Origin>;
   /** The names of the placeholders that took their defaults, each with its `file:line`. */
-  readonly unfilled: ReadonlyMap<string, string>;
+  readonly defaulted: ReadonlyMap<string, string>;
   readonly warning?: string;
 }
 

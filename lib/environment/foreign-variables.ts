@@ -21,7 +21,8 @@ export function isForeignVariable(name: string, get: (name: string) => unknown):
   if (OF_SHELL.test(name) || isServiceLink(name, get(name))) return true;
   // People name their own variables like these too, so the link beside them has to show whose they are.
   const [, service] = /^(.+)_SERVICE_(HOST|PORT(_\w+)?)$/.exec(name) ?? [];
-  const link = service === undefined ? undefined : get(`${service}_PORT`);
+  if (service === undefined) return false;
+  const link = get(`${service}_PORT`);
   if (!isServiceLink(`${service}_PORT`, link)) return false;
   const [, host, port] = /\/\/\[?(.+?)\]?:(\d+)$/.exec(link as string) ?? [];
   return name.endsWith('_HOST') ? get(name) === host : !name.endsWith('_PORT') || String(get(name)) === port;

@@ -61,7 +61,7 @@ function load(dir: string, name: string, context: FileContext): Record<string, u
     base || available.size > 0 || folder.isEmpty
       ? undefined
       : `No file in ${folder.path} is named ${name}, so configFiles() loads nothing. Rename the base file, or give the option "name".`;
-  context.onLoaded({ available, profiles, origins: resolver.origins, unfilled: resolver.unfilled, warning });
+  context.onLoaded({ available, profiles, origins: resolver.origins, defaulted: resolver.defaulted, warning });
   // ConfigModule copies the top-level keys by assignment, which would make a prototype of this one.
   return Object.hasOwn(values, '__proto__')
     ? Object.defineProperty(values, '__proto__', { enumerable: false })

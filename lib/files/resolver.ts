@@ -34,7 +34,7 @@ const hasEscape = (node: Node): boolean =>
 /** Gives the values of merged files: a variable where one overrides a key, and otherwise the text with its placeholders filled. */
 export class Resolver {
   readonly origins = new Map<string, Origin>();
-  readonly unfilled = new Map<string, string>();
+  readonly defaulted = new Map<string, string>();
   private readonly variables: PropertySource;
   private readonly values = new Map<Node, unknown>();
   /** The nodes whose placeholders have led to the one that is being filled, with their paths. */
@@ -176,7 +176,7 @@ export class Resolver {
     const name = this.textOfTemplate(written, filling).trim();
     const found = this.lookUp(name, filling);
     const value = isSet(found) || !fallback ? found : this.valueOfTemplate(fallback, filling);
-    if (!isSet(found)) this.unfilled.set(name, filling.node.place);
+    if (!isSet(found)) this.defaulted.set(name, filling.node.place);
     if (value === undefined || value === null) {
       // What stands between the braces may be part of a password, or have come from a variable.
       const shown =

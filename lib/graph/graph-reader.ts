@@ -22,6 +22,7 @@ export class GraphReader {
   private readonly lateImports: Import[] = [];
   /** For each module that was read late, how many modules the graph had after its imports. Its auto-configurations are listed there. */
   private readonly endOfImports = new Map<ModuleNode, number>();
+  /** The imports that stand for an auto-configuration class in a list of providers. */
   private readonly listedAsProviders = new Set<Import>();
   private readonly tried = new Set<ModuleIdentity>();
 
@@ -121,6 +122,7 @@ export class GraphReader {
   private number(edges: readonly Import[]): void {
     const stack: (Import | ModuleNode)[] = edges.toReversed();
     for (let edge = stack.pop(); edge; edge = stack.pop()) {
+      // A module that is not read yet lies on the stack beneath its imports, to mark where they end.
       if (edge.kind === 'module') {
         this.endOfImports.set(edge, this.graph.modules.length);
         continue;

@@ -24,7 +24,7 @@ export interface EnvFiles {
   readonly predefined?: ReadonlySet<string>;
 }
 
-/** `calls` are by what each gave. */
+/** `watched` has each `ConfigModule` that is wrapped. `calls` has each call of `forRoot()`, by the module or promise that it returned. */
 const { watched, calls } = sharedByCopies('config-calls', () => ({
   watched: new WeakSet<object>(),
   calls: new WeakMap<object, Omit<EnvFiles, 'isValidated'>>(),

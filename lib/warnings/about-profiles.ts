@@ -13,7 +13,7 @@ const SHORT_FORMS = new Map([
   ['develop', 'development'],
 ]);
 
-/** Whoever activates profiles by name does not expect `NODE_ENV=production` to bring `prod`. */
+/** Whether an active profile may be meant as a named one. `production` may be meant as `prod` only if no profile was asked for. */
 const resembles = (profile: string, named: string, active: readonly string[]): boolean =>
   isSlip(profile, named) ||
   SHORT_FORMS.get(profile.toLowerCase()) === named ||

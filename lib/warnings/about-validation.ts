@@ -26,7 +26,7 @@ function dropped(written: readonly Written[], reads: Reads): Warning[] {
   const lossOf = ({ variable, value }: Written): string | undefined => {
     const spells = (name: string): boolean => name === variable || isVariableOf(variable, name);
     // Placeholders are filled from process.env, where validation puts no list or object.
-    const placeholder = files.flatMap(({ unfilled }) => [...unfilled]).find(([name]) => spells(name));
+    const placeholder = files.flatMap(({ defaulted }) => [...defaulted]).find(([name]) => spells(name));
     if (placeholder) return `the placeholder in ${placeholder[1]} takes its default`;
     if (source.get(variable) !== undefined) return undefined;
     if (variable === 'NODE_ENV' && !profiles.exact && profiles.nodeEnv !== false && isProfile(value))
