@@ -1,23 +1,17 @@
 // Imports point one way: a folder of lib/ imports only from those before it in this list.
 const LAYERS = [
   'nest',
-  'environment',
+  'properties',
   'async',
   'declarations',
   'files',
-  'binding',
   'graph',
   'plan',
-  'wiring',
-  'warnings',
-  'report',
-  'layout',
-  'config',
+  'diagnostics',
+  'boot',
   'api',
-  'verify',
-  'listing',
+  'tools',
   'testing',
-  'cli',
 ];
 
 /** Packages that one folder alone may import. */

@@ -40,15 +40,15 @@ export {
 } from './api/configuration/configuration-properties.decorator.js';
 export { Configuration } from './api/configuration/configuration.decorator.js';
 export { Value } from './api/configuration/value.decorator.js';
-export type { ValueOptions } from './binding/value.js';
+export type { ValueOptions } from './properties/binding/value.js';
 export type { ConditionalMembers } from './declarations/module-call.js';
 export type { AutoConfigurationOptions, ProvidesOptions } from './declarations/class-declaration.js';
 export type { ConditionalFactory } from './declarations/entries.js';
 export type { CandidateOptions } from './declarations/candidate-options.js';
 export type { Token } from './declarations/tokens.js';
 export type { ConditionContext } from './declarations/context.js';
-export type { KeyRead } from './environment/observations.js';
-export type { ProfileOptions } from './environment/profiles.js';
+export type { KeyRead } from './properties/read-log.js';
+export type { ProfileOptions } from './properties/profiles/profiles.js';
 export { ConditionalError } from './errors.js';
 export { ConditionalModule } from './api/modules/conditional.module.js';
 export type { ConditionalModuleOptions } from './api/modules/options.js';
@@ -59,4 +59,4 @@ export {
   type ReportChoice,
   type ReportEntry,
   type ReportJson,
-} from './report/condition-report.js';
+} from './diagnostics/report/condition-report.js';

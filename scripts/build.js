@@ -24,11 +24,14 @@ const typescript = {
   },
 };
 
+/** The entries whose source has another path than their file in dist/. */
+const SOURCES = { 'cli/main': 'tools/cli/main', 'cli/hooks': 'tools/cli/loading/hooks' };
+
 let cache;
 
 async function bundle(entries, output) {
   const build = await rollup({
-    input: Object.fromEntries(entries.map((entry) => [entry, `lib/${entry}.ts`])),
+    input: Object.fromEntries(entries.map((entry) => [entry, `lib/${SOURCES[entry] ?? entry}.ts`])),
     external: (id, importer) => importer !== undefined && !id.startsWith('.') && !isAbsolute(id),
     plugins: [typescript],
     cache,

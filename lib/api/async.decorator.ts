@@ -1,7 +1,7 @@
 import { injectExecutor, submitFor } from '../async/instance-executor.js';
+import { install } from '../boot/install.js';
 import { declareClass } from '../declarations/class-declaration.js';
 import { DeclarationError } from '../errors.js';
-import { install } from '../install.js';
 import { targetNameOf } from './decorators.js';
 
 /**

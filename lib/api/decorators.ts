@@ -1,4 +1,5 @@
 import { Inject, type Type } from '@nestjs/common';
+import { install } from '../boot/install.js';
 import { at } from '../declarations/checks.js';
 import {
   declareClass,
@@ -9,8 +10,12 @@ import {
 } from '../declarations/class-declaration.js';
 import type { Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
-import { install } from '../install.js';
-import { dropOverriddenInjections, ownInjectionsOf, parameterTypes, propertyType } from '../nest/injections.js';
+import {
+  dropOverriddenInjections,
+  ownInjectionsOf,
+  parameterTypes,
+  propertyType,
+} from '../nest/metadata/injections.js';
 
 /** A decorator for a class or one of its methods. */
 export type ClassOrMethodDecorator = ClassDecorator & MethodDecorator;

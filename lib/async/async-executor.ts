@@ -1,4 +1,4 @@
-import { copiesOf } from '../copies.js';
+import { copiesOf } from '../package-copies.js';
 
 /** Which `@Async()` method failed. Its arguments are left out, since they may hold secrets. */
 export interface AsyncCall {

@@ -1,7 +1,7 @@
 import type { FactoryProvider, Scope, Type } from '@nestjs/common';
-import { sharedByCopies } from '../copies.js';
-import type { ValueType } from '../environment/conversion.js';
-import { NONE } from '../nest/metadata.js';
+import { NONE } from '../nest/metadata/metadata.js';
+import { sharedByCopies } from '../package-copies.js';
+import type { ValueType } from '../properties/values/conversion.js';
 import { NO_OPTIONS, type CandidateOptions } from './candidate-options.js';
 import type { Rule } from './rules.js';
 import type { Token } from './tokens.js';

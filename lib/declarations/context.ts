@@ -1,6 +1,6 @@
 import type { Type } from '@nestjs/common';
 import type { ConfigService } from '@nestjs/config';
-import type { ValueType } from '../environment/conversion.js';
+import type { ValueType } from '../properties/values/conversion.js';
 
 interface TypesByName<Default> {
   string: string;

@@ -1,10 +1,10 @@
 import type { DynamicModule, ModuleMetadata, Provider, Type } from '@nestjs/common';
 import type { ConfigService } from '@nestjs/config';
-import { sharedByCopies } from '../copies.js';
-import type { ConditionContext } from './context.js';
 import { DeclarationError } from '../errors.js';
-import { NONE } from '../nest/metadata.js';
+import { NONE } from '../nest/metadata/metadata.js';
+import { sharedByCopies } from '../package-copies.js';
 import type { CandidateOptions } from './candidate-options.js';
+import type { ConditionContext } from './context.js';
 import type { Rule } from './rules.js';
 
 // What stands in a module's lists in place of an ordinary entry.

@@ -1,8 +1,8 @@
 import { forwardRef, type DynamicModule, type ModuleMetadata, type Type } from '@nestjs/common';
 import type { AsyncOptions } from '../async/async-executor.js';
-import type { GivenEnvironment } from '../environment/given-environment.js';
-import type { ProfileOptions } from '../environment/profiles.js';
 import { SeamError } from '../errors.js';
+import type { GivenEnvironment } from '../properties/overrides/environment-overrides.js';
+import type { ProfileOptions } from '../properties/profiles/profiles.js';
 import { uniqueId, type ConditionalFactory } from './entries.js';
 import type { Token } from './tokens.js';
 

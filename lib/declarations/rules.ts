@@ -1,5 +1,5 @@
-import type { Environment } from '../environment/environment.js';
-import type { Observation } from '../environment/observations.js';
+import type { Environment } from '../properties/environment.js';
+import type { Observation } from '../properties/read-log.js';
 import type { Token } from './tokens.js';
 
 export interface Verdict {

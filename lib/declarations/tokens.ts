@@ -1,6 +1,6 @@
 import type { Abstract, Type } from '@nestjs/common';
-import { sharedByCopies } from '../copies.js';
-import type { ValueType } from '../environment/conversion.js';
+import { sharedByCopies } from '../package-copies.js';
+import type { ValueType } from '../properties/values/conversion.js';
 
 /** What Nest injects by: a class, abstract or not, a string or a symbol. */
 export type Token<T = unknown> = Type<T> | Abstract<T> | string | symbol;

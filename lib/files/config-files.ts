@@ -1,8 +1,8 @@
 import { ConfigService } from '@nestjs/config';
 import { at, checkOptions, isName, type Check } from '../declarations/checks.js';
-import { Environment } from '../environment/environment.js';
-import { fileLoaders, type FileContext } from '../environment/file-context.js';
 import { watchEnvFiles } from '../nest/config.js';
+import { Environment } from '../properties/environment.js';
+import { fileLoaders, type FileContext } from '../properties/file-context.js';
 import { Folder } from './folder.js';
 import { emptySection, fileError, find, merge, type Section } from './nodes.js';
 import { Resolver } from './resolver.js';

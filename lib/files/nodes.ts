@@ -1,6 +1,6 @@
 import { groupBy } from '../collections.js';
-import { canonical, segmentsOf } from '../environment/property-names.js';
 import { ConfigurationError } from '../errors.js';
+import { canonical, segmentsOf } from '../properties/names/property-names.js';
 
 // The content of configuration files, with the place of each part: `application.yml:12`.
 

@@ -1,11 +1,11 @@
-import { conversionProblem, convert, typeOfValue } from '../environment/conversion.js';
-import { originKeyOf, type Origin } from '../environment/file-context.js';
-import { isForeignVariable, isServiceLink } from '../environment/foreign-variables.js';
-import { lookUpProperty, type Property } from '../environment/property-lookup.js';
-import { PropertySource } from '../environment/property-source.js';
-import { switchWordOf } from '../environment/switches.js';
-import { copyOf, isRecord, isSet, textOf } from '../environment/values.js';
 import { ConfigurationError } from '../errors.js';
+import { originKeyOf, type Origin } from '../properties/file-context.js';
+import { isForeignVariable, isServiceLink } from '../properties/names/foreign-variables.js';
+import { lookUpProperty, type Property } from '../properties/property-lookup.js';
+import { PropertySource } from '../properties/property-source.js';
+import { conversionProblem, convert, typeOfValue } from '../properties/values/conversion.js';
+import { switchWordOf } from '../properties/values/switches.js';
+import { copyOf, isRecord, isSet, textOf } from '../properties/values/values.js';
 import { MAX_DEPTH, MAX_FILLED_CHARACTERS } from './limits.js';
 import { fileError, find, type List, type Node, type Scalar, type Section } from './nodes.js';
 import { parseTemplate, type Placeholder, type Template } from './placeholders.js';

@@ -2,9 +2,9 @@ import type { Type } from '@nestjs/common';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { declarationOf } from '../declarations/class-declaration.js';
-import type { Manifest, Packages } from '../environment/packages.js';
-import { isRecord } from '../environment/values.js';
 import { ConfigurationError, DeclarationError, messageOf } from '../errors.js';
+import type { Manifest, Packages } from '../properties/packages.js';
+import { isRecord } from '../properties/values/values.js';
 
 const FIELD = 'nestjs-conditional';
 

@@ -1,9 +1,9 @@
 import type { Provider, Type } from '@nestjs/common';
 import { unwrap } from '../declarations/entries.js';
-import { isRecord } from '../environment/values.js';
 import { DeclarationError } from '../errors.js';
-import { isController, isModule, MODULE_LISTS } from '../nest/metadata.js';
-import { classOf } from '../nest/providers.js';
+import { isController, isModule, MODULE_LISTS } from '../nest/metadata/metadata.js';
+import { classOf } from '../nest/metadata/providers.js';
+import { isRecord } from '../properties/values/values.js';
 
 export type Lists = Record<'imports' | 'providers' | 'controllers', unknown[]>;
 

@@ -1,9 +1,9 @@
 import type { Provider, Type } from '@nestjs/common';
 import { unwrap } from '../declarations/entries.js';
 import { DeclarationError } from '../errors.js';
-import type { ModuleIdentity } from '../nest/layout.js';
-import { NONE } from '../nest/metadata.js';
-import type { ApplicationContainer } from '../nest/application-container.js';
+import type { ApplicationContainer } from '../nest/core/application-container.js';
+import type { ModuleIdentity } from '../nest/core/layout.js';
+import { NONE } from '../nest/metadata/metadata.js';
 import { faultOf, listsOfResult, moduleOfResult } from './entry-shapes.js';
 import { describe, type Graph, type Import, type Member, type ModuleNode, type Registration } from './graph.js';
 import { ImportWalk, isAutoConfigurationClass } from './import-walk.js';

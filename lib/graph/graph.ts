@@ -3,11 +3,11 @@ import type { CandidateOptions } from '../declarations/candidate-options.js';
 import type { AutoConfigurationOptions, ClassDeclaration } from '../declarations/class-declaration.js';
 import type { Callback } from '../declarations/entries.js';
 import type { ModuleCall } from '../declarations/module-call.js';
-import type { KeyRead } from '../environment/observations.js';
 import type { Rule } from '../declarations/rules.js';
 import { baseOf, requestOf, type Token } from '../declarations/tokens.js';
-import type { ModuleIdentity } from '../nest/layout.js';
-import { NONE } from '../nest/metadata.js';
+import type { ModuleIdentity } from '../nest/core/layout.js';
+import { NONE } from '../nest/metadata/metadata.js';
+import type { KeyRead } from '../properties/read-log.js';
 
 // An application's modules as plain data, with everything in them that could be on.
 

@@ -11,12 +11,11 @@ import { candidateOptionsOf, isCallback, markerOf, misplacedMarker, unwrap } fro
 import type { Rule } from '../declarations/rules.js';
 import { nameOf, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
-import { enhancersOf } from '../nest/enhancers.js';
-import { hasNestDecoratorOnMethodParameter } from '../nest/injections.js';
-import { NONE } from '../nest/metadata.js';
-import { classOf, tokenOf } from '../nest/providers.js';
-import { isGlobalEnhancerToken } from '../nest/core-tokens.js';
-import { factoryOfMethod } from './provides-method.js';
+import { isGlobalEnhancerToken } from '../nest/core/core-tokens.js';
+import { enhancersOf } from '../nest/metadata/enhancers.js';
+import { hasNestDecoratorOnMethodParameter } from '../nest/metadata/injections.js';
+import { NONE } from '../nest/metadata/metadata.js';
+import { classOf, tokenOf } from '../nest/metadata/providers.js';
 import type { Member, ModuleNode } from './graph.js';
 import {
   refuseCopiedMethods,
@@ -26,6 +25,7 @@ import {
   refuseProviderDecorators,
   refuseUnhideable,
 } from './misplaced.js';
+import { factoryOfMethod } from './provides-method.js';
 import { createRegistration, createRegistrations } from './registrations.js';
 
 /** Where an entry is listed, and under which conditions. */

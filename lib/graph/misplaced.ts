@@ -8,8 +8,8 @@ import {
 } from '../declarations/class-declaration.js';
 import { leavesOf, type Rule } from '../declarations/rules.js';
 import { DeclarationError } from '../errors.js';
-import { ownInjectionsOf } from '../nest/injections.js';
-import { roleOf } from '../nest/method-roles.js';
+import { ownInjectionsOf } from '../nest/metadata/injections.js';
+import { roleOf } from '../nest/methods/method-roles.js';
 
 export const ranksAsCandidate = ({ qualifier, primary, fallback }: CandidateOptions): boolean =>
   qualifier !== undefined || primary !== undefined || fallback !== undefined;

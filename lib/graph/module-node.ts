@@ -2,8 +2,8 @@ import type { Type } from '@nestjs/common';
 import { declarationOf } from '../declarations/class-declaration.js';
 import { markerOf, misplacedMarker, unwrap } from '../declarations/entries.js';
 import { moduleCallOf } from '../declarations/module-call.js';
-import type { ModuleIdentity } from '../nest/layout.js';
-import { isForwardReference, isGlobalModule, moduleList, NONE, type ModuleList } from '../nest/metadata.js';
+import type { ModuleIdentity } from '../nest/core/layout.js';
+import { isForwardReference, isGlobalModule, moduleList, NONE, type ModuleList } from '../nest/metadata/metadata.js';
 import type { ModuleNode } from './graph.js';
 import { refuseProviderDecorators } from './misplaced.js';
 

@@ -2,7 +2,7 @@ import type { FactoryProvider, Type } from '@nestjs/common';
 import type { MethodDeclaration, ProvidesOptions } from '../declarations/class-declaration.js';
 import { isErased, type Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
-import { parameterTypes } from '../nest/injections.js';
+import { parameterTypes } from '../nest/metadata/injections.js';
 
 type Method = (...args: unknown[]) => unknown;
 type Methods = Record<string | symbol, Method>;

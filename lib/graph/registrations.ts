@@ -1,8 +1,8 @@
 import { groupBy } from '../collections.js';
 import { mergeOptions, NO_OPTIONS, type CandidateOptions } from '../declarations/candidate-options.js';
 import { qualifiedToken, requestOf, type Token } from '../declarations/tokens.js';
-import { NONE } from '../nest/metadata.js';
-import { isGlobalEnhancerToken } from '../nest/core-tokens.js';
+import { isGlobalEnhancerToken } from '../nest/core/core-tokens.js';
+import { NONE } from '../nest/metadata/metadata.js';
 import type { Graph, Member, Registration } from './graph.js';
 import { ranksAsCandidate } from './misplaced.js';
 

@@ -1,5 +1,5 @@
 import { requestOf } from '../declarations/tokens.js';
-import { dependenciesOf } from '../nest/injections.js';
+import { dependenciesOf } from '../nest/metadata/injections.js';
 import type { Graph, Member, Subject } from './graph.js';
 
 /**

@@ -1,9 +1,9 @@
 import type { Type } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
-import { sharedByCopies } from '../copies.js';
-import { wrap } from './internals.js';
-import type { ModuleIdentity } from './layout.js';
-import { tokenOf } from './providers.js';
+import { sharedByCopies } from '../package-copies.js';
+import { wrap } from './core/internals.js';
+import type { ModuleIdentity } from './core/layout.js';
+import { tokenOf } from './metadata/providers.js';
 
 export const isConfigModule = (type: Type): boolean => type === ConfigModule;
 

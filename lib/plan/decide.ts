@@ -1,15 +1,15 @@
-import { observe } from '../binding/context.js';
 import { isEnvironmentRule, leavesOf } from '../declarations/rules.js';
-import type { Environment } from '../environment/environment.js';
-import { keyReadsOf, missedSpellings, type Observation } from '../environment/observations.js';
 import type { GraphReader } from '../graph/graph-reader.js';
 import { pendingCallbacksOf, subjectsOf, type Import, type Member, type Subject } from '../graph/graph.js';
+import type { Environment } from '../properties/environment.js';
+import { keyReadsOf, missedSpellings, type Observation } from '../properties/read-log.js';
+import { observe } from './condition-context.js';
 import type { Evaluations } from './evaluations.js';
-import { evaluate } from './formula.js';
-import { formulasOf, SubjectAtom, type Formulas } from './subject-formulas.js';
 import type { Call, Plan } from './plan.js';
 import type { Problem } from './problem.js';
-import { solve } from './solver.js';
+import { evaluate } from './solver/formula.js';
+import { solve } from './solver/solver.js';
+import { formulasOf, SubjectAtom, type Formulas } from './solver/subject-formulas.js';
 
 /** A plan, with why it cannot be built, if so, and with the callbacks that were called for it. */
 export interface PlanResult {

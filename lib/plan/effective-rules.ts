@@ -1,12 +1,12 @@
 import type { Type } from '@nestjs/common';
 import type { EnvironmentRule, Rule } from '../declarations/rules.js';
 import { nameOf } from '../declarations/tokens.js';
-import { convert } from '../environment/conversion.js';
-import type { Environment } from '../environment/environment.js';
+import { logger } from '../diagnostics/logger.js';
 import { ConfigurationError } from '../errors.js';
 import { classesOf, readAll, type Graph, type Subject } from '../graph/graph.js';
-import { logger } from '../logger.js';
-import { NONE } from '../nest/metadata.js';
+import { NONE } from '../nest/metadata/metadata.js';
+import type { Environment } from '../properties/environment.js';
+import { convert } from '../properties/values/conversion.js';
 import type { RulesOf } from './plan.js';
 
 const PROPERTY = 'conditional.exclude';

@@ -1,7 +1,7 @@
 import { leavesOf, type EnvironmentRule, type Rule, type Verdict } from '../declarations/rules.js';
-import type { Environment } from '../environment/environment.js';
-import type { Observation } from '../environment/observations.js';
-import { all, askUntilKnown, combine, evaluate, unknownsOf, type Formula, type Question } from './formula.js';
+import type { Environment } from '../properties/environment.js';
+import type { Observation } from '../properties/read-log.js';
+import { all, askUntilKnown, combine, evaluate, unknownsOf, type Formula, type Question } from './solver/formula.js';
 
 /** A rule on the environment, evaluated at most once. One that fails counts as false, and keeps its error. */
 export class Evaluation implements Question {

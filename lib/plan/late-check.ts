@@ -1,10 +1,10 @@
 import { inspect } from 'node:util';
 import { leavesOf, type EnvironmentRule } from '../declarations/rules.js';
-import { Environment } from '../environment/environment.js';
-import type { Observation } from '../environment/observations.js';
-import { ACTIVE_PROFILES } from '../environment/profiles.js';
 import { ConfigurationError } from '../errors.js';
 import { describe } from '../graph/graph.js';
+import { Environment } from '../properties/environment.js';
+import { ACTIVE_PROFILES } from '../properties/profiles/profiles.js';
+import type { Observation } from '../properties/read-log.js';
 import type { PlanResult } from './decide.js';
 import { Evaluation } from './evaluations.js';
 

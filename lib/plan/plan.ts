@@ -1,7 +1,7 @@
 import type { Rule } from '../declarations/rules.js';
-import type { Observation } from '../environment/observations.js';
 import { parentOf, type Graph, type Import, type Member, type ModuleNode, type Subject } from '../graph/graph.js';
 import type { Step } from '../graph/visibility.js';
+import type { Observation } from '../properties/read-log.js';
 import type { Evaluations } from './evaluations.js';
 import type { Problem } from './problem.js';
 

@@ -1,6 +1,6 @@
 import { groupBy } from '../collections.js';
 import type { Member, ModuleNode, Registration } from '../graph/graph.js';
-import { all, any, atLeast, not, type Formula } from './formula.js';
+import { all, any, atLeast, not, type Formula } from './solver/formula.js';
 
 // The rule that picks a winner among candidates. Injection applies it to what is on, and
 // onSingleCandidate to candidates that are still being decided, so it is written over formulas.

@@ -4,24 +4,24 @@ import { applicationDirectory } from '../api/modules/application-directory.js';
 import { ConditionalModule } from '../api/modules/conditional.module.js';
 import { checkRootOptions, rootCallOf } from '../api/modules/options.js';
 import type { ModuleEntry } from '../api/modules/when.js';
+import { install } from '../boot/install.js';
 import { at, checkToken } from '../declarations/checks.js';
 import { dynamicModuleOf, type RunnerOptions } from '../declarations/module-call.js';
 import type { Token } from '../declarations/tokens.js';
-import { assignmentsOf, type Properties } from '../environment/assignments.js';
-import { Overlay } from '../environment/overlay.js';
-import { packageNameOf } from '../environment/packages.js';
-import { profileNames } from '../environment/profiles.js';
+import type { ConditionReport } from '../diagnostics/report/condition-report.js';
 import { ConditionalError, messageOf } from '../errors.js';
-import { install } from '../install.js';
-import { forgetStart } from '../nest/context.js';
-import type { ConditionReport } from '../report/condition-report.js';
+import { forgetStart } from '../nest/core/context.js';
+import { assignmentsOf, type Properties } from '../properties/assignments.js';
+import { Overlay } from '../properties/overrides/overlay.js';
+import { withProcessEnv, type Changes } from '../properties/overrides/process-env.js';
+import { packageNameOf } from '../properties/packages.js';
+import { profileNames } from '../properties/profiles/profiles.js';
 import {
   StartedContext,
   type ApplicationContext,
   type HttpApplicationContext,
   type StartResult,
 } from './application-context.js';
-import { withProcessEnv, type Changes } from './process-env.js';
 
 type Customizer = (builder: TestingModuleBuilder) => TestingModuleBuilder | void;
 

@@ -2,9 +2,9 @@ import type { INestApplication, INestApplicationContext } from '@nestjs/common';
 import { allCandidates } from '../api/candidates/all-candidates.js';
 import { at, checkToken } from '../declarations/checks.js';
 import { nameOf, type Token } from '../declarations/tokens.js';
+import type { ConditionReport } from '../diagnostics/report/condition-report.js';
 import { ConditionalError, WiringError } from '../errors.js';
-import { countOf, isUnknownElement } from '../nest/context.js';
-import type { ConditionReport } from '../report/condition-report.js';
+import { countOf, isUnknownElement } from '../nest/core/context.js';
 
 /** An application that a runner started, or failed to start. */
 export interface ApplicationContext {

@@ -4,7 +4,7 @@ import { EventEmitterModule, OnEvent } from '@nestjs/event-emitter';
 import { EventPattern, MessagePattern } from '@nestjs/microservices';
 import { Cron, Interval, ScheduleModule, Timeout } from '@nestjs/schedule';
 import { SubscribeMessage } from '@nestjs/websockets';
-import { handlersOf } from '../../lib/nest/handlers.js';
+import { handlersOf } from '../../lib/nest/methods/handlers.js';
 
 it('diff knows the routes, jobs and listeners of the real packages by their metadata', () => {
   @Controller('orders')

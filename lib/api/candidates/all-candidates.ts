@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
+import { install } from '../../boot/install.js';
 import { at, checkBareToken } from '../../declarations/checks.js';
 import { listToken, type Token } from '../../declarations/tokens.js';
-import { install } from '../../install.js';
 import { injectionDecorator, type InjectionDecorator } from '../decorators.js';
 
 /** The token of the list that {@link InjectAll} injects, for `inject` and `get`. */

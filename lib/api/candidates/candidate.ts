@@ -1,10 +1,10 @@
 import type { ClassProvider, ExistingProvider, FactoryProvider, ValueProvider } from '@nestjs/common';
+import { install } from '../../boot/install.js';
 import { CANDIDATE_OPTIONS, type CandidateOptions } from '../../declarations/candidate-options.js';
 import { at, checkOptions, checkToken } from '../../declarations/checks.js';
 import { markerOf, withCandidateOptions } from '../../declarations/entries.js';
 import { nameOf } from '../../declarations/tokens.js';
 import { DeclarationError } from '../../errors.js';
-import { install } from '../../install.js';
 
 /**
  * A copy of a provider object that is a candidate for its token.

@@ -4,7 +4,7 @@ import { checkOptions, checkToken, isList } from '../../declarations/checks.js';
 import type { ProvidesOptions } from '../../declarations/class-declaration.js';
 import { nameOf, type Token } from '../../declarations/tokens.js';
 import { DeclarationError } from '../../errors.js';
-import { isGlobalEnhancerToken } from '../../nest/core-tokens.js';
+import { isGlobalEnhancerToken } from '../../nest/core/core-tokens.js';
 import { classOrMethodDecorator, type ClassOrMethodDecorator } from '../decorators.js';
 
 const isScope = (value: unknown): boolean => [Scope.DEFAULT, Scope.REQUEST, Scope.TRANSIENT].includes(value as Scope);

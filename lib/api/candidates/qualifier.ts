@@ -1,8 +1,8 @@
 import type { Type } from '@nestjs/common';
+import { install } from '../../boot/install.js';
 import { at, checkBareToken, checkOptions, isName } from '../../declarations/checks.js';
 import { isErased, nameOf, qualifiedToken, type Token } from '../../declarations/tokens.js';
 import { DeclarationError } from '../../errors.js';
-import { install } from '../../install.js';
 import {
   injectionDecorator,
   isClassOrMethod,

@@ -1,7 +1,7 @@
+import { install } from '../../boot/install.js';
 import { declareOnlyRule, noteMethodCondition } from '../../declarations/class-declaration.js';
 import type { Rule } from '../../declarations/rules.js';
 import { DeclarationError } from '../../errors.js';
-import { install } from '../../install.js';
 import { classOrMethodDecorator, targetNameOf, type ClassOrMethodDecorator } from '../decorators.js';
 import { customRule, type CustomCondition } from './custom.js';
 

@@ -1,7 +1,7 @@
-import { observe } from '../../binding/context.js';
-import type { EnvironmentRule, Verdict } from '../../declarations/rules.js';
 import type { ConditionContext } from '../../declarations/context.js';
+import type { EnvironmentRule, Verdict } from '../../declarations/rules.js';
 import { DeclarationError } from '../../errors.js';
+import { observe } from '../../plan/condition-context.js';
 
 /** The answer of a condition of your own. The message goes into the report. */
 export type ConditionResult = boolean | { matched: boolean; message?: string };

@@ -1,8 +1,8 @@
 import { checkOptions, isFunction, isName } from '../../declarations/checks.js';
 import type { EnvironmentRule, Verdict } from '../../declarations/rules.js';
-import type { Environment } from '../../environment/environment.js';
-import { packageNameOf } from '../../environment/packages.js';
 import { ConfigurationError, DeclarationError, messageOf, textIn } from '../../errors.js';
+import type { Environment } from '../../properties/environment.js';
+import { packageNameOf } from '../../properties/packages.js';
 import type { ClassOrMethodDecorator } from '../decorators.js';
 import { conditionDecorator, defineCondition, type BuiltInCondition } from './condition.js';
 

@@ -1,5 +1,5 @@
-import { isProfileName, parseProfileExpression } from '../../environment/profile-expression.js';
 import { DeclarationError } from '../../errors.js';
+import { isProfileName, parseProfileExpression } from '../../properties/profiles/profile-expression.js';
 import type { ClassOrMethodDecorator } from '../decorators.js';
 import { conditionDecorator, defineCondition, type BuiltInCondition } from './condition.js';
 

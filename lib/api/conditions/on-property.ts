@@ -1,9 +1,9 @@
 import { types } from 'node:util';
 import { checkOptions, isAnything, isFlag, type Check } from '../../declarations/checks.js';
 import type { EnvironmentRule } from '../../declarations/rules.js';
-import { withPrefix } from '../../environment/property-names.js';
-import { isSet } from '../../environment/values.js';
 import { DeclarationError } from '../../errors.js';
+import { withPrefix } from '../../properties/names/property-names.js';
+import { isSet } from '../../properties/values/values.js';
 import type { ClassOrMethodDecorator } from '../decorators.js';
 import { conditionDecorator, defineCondition, type BuiltInCondition } from './condition.js';
 import { PropertyRule } from './property-rule.js';

@@ -1,9 +1,9 @@
 import type { EnvironmentRule, Input, Verdict } from '../../declarations/rules.js';
-import type { Environment } from '../../environment/environment.js';
-import { describeProperty, placeOf, type Property } from '../../environment/property-lookup.js';
-import { spellingsOf } from '../../environment/property-names.js';
-import { isSet, withoutLeftovers } from '../../environment/values.js';
 import { ConfigurationError } from '../../errors.js';
+import type { Environment } from '../../properties/environment.js';
+import { spellingsOf } from '../../properties/names/property-names.js';
+import { describeProperty, placeOf, type Property } from '../../properties/property-lookup.js';
+import { isSet, withoutLeftovers } from '../../properties/values/values.js';
 import type { ValueTest } from './value-tests.js';
 
 /** The verdict on one property. It is put into words only when somebody reads the report. */

@@ -1,8 +1,8 @@
-import { convert } from '../../environment/conversion.js';
-import { placeOf, type Property } from '../../environment/property-lookup.js';
-import { meansOff, switchWordOf } from '../../environment/switches.js';
-import { BOOLEAN_WORD_LIST, booleanOf, textOf } from '../../environment/values.js';
 import { ConfigurationError } from '../../errors.js';
+import { placeOf, type Property } from '../../properties/property-lookup.js';
+import { convert } from '../../properties/values/conversion.js';
+import { meansOff, switchWordOf } from '../../properties/values/switches.js';
+import { BOOLEAN_WORD_LIST, booleanOf, textOf } from '../../properties/values/values.js';
 
 export type Expected = string | number | boolean;
 

@@ -1,6 +1,6 @@
 import { Injectable, type Type } from '@nestjs/common';
 import { declareClass } from '../../declarations/class-declaration.js';
-import { isComponent } from '../../nest/metadata.js';
+import { isComponent } from '../../nest/metadata/metadata.js';
 import { classDecorator } from '../decorators.js';
 
 /** Keeps the scope that an `@Injectable()` beside it may give. */

@@ -1,6 +1,6 @@
-import { valueRequestOf, type ValueOptions } from '../../binding/value.js';
 import { requestToken } from '../../declarations/tokens.js';
-import { typeOfEmitted } from '../../environment/conversion.js';
+import { valueRequestOf, type ValueOptions } from '../../properties/binding/value.js';
+import { typeOfEmitted } from '../../properties/values/conversion.js';
 import { injectionDecorator, type InjectionDecorator } from '../decorators.js';
 
 /**

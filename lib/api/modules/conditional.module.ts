@@ -1,7 +1,7 @@
 import type { DynamicModule } from '@nestjs/common';
+import { install } from '../../boot/install.js';
 import { at, checkOptions } from '../../declarations/checks.js';
 import { dynamicModuleOf, type ConditionalMembers } from '../../declarations/module-call.js';
-import { install } from '../../install.js';
 import type { BuiltInCondition } from '../conditions/condition.js';
 import { applicationDirectory } from './application-directory.js';
 import { onVariable, type VariableTest } from './on-variable.js';

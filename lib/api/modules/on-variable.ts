@@ -1,6 +1,6 @@
 import type { EnvironmentRule } from '../../declarations/rules.js';
-import type { Environment } from '../../environment/environment.js';
-import { textOf } from '../../environment/values.js';
+import type { Environment } from '../../properties/environment.js';
+import { textOf } from '../../properties/values/values.js';
 import { defineCondition, type BuiltInCondition } from '../conditions/condition.js';
 
 export type VariableTest = string | ((env: NodeJS.ProcessEnv) => boolean);

@@ -5,9 +5,9 @@ import { declarationOf } from '../../declarations/class-declaration.js';
 import { unwrap } from '../../declarations/entries.js';
 import type { ConditionalMembers, ModuleCall, RunnerOptions } from '../../declarations/module-call.js';
 import { nameOf } from '../../declarations/tokens.js';
-import type { ProfileOptions } from '../../environment/profiles.js';
-import { isRecord } from '../../environment/values.js';
 import { DeclarationError } from '../../errors.js';
+import type { ProfileOptions } from '../../properties/profiles/profiles.js';
+import { isRecord } from '../../properties/values/values.js';
 
 /** The members and settings of `ConditionalModule.forRoot()`. */
 export interface ConditionalModuleOptions extends ConditionalMembers {

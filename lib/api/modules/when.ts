@@ -1,12 +1,12 @@
 import type { DynamicModule, ForwardReference, Provider, Type } from '@nestjs/common';
 import type { ConfigService } from '@nestjs/config';
+import { install } from '../../boot/install.js';
 import { at } from '../../declarations/checks.js';
+import type { ConditionContext } from '../../declarations/context.js';
 import { createMarker, isCallback, type ConditionalFactory } from '../../declarations/entries.js';
 import { nameOf } from '../../declarations/tokens.js';
-import type { ConditionContext } from '../../declarations/context.js';
 import { DeclarationError } from '../../errors.js';
 import { refuseGraphRules } from '../../graph/misplaced.js';
-import { install } from '../../install.js';
 import { ruleOf, type Condition } from '../conditions/condition.js';
 
 /** What an `imports` list takes. */

@@ -8,9 +8,9 @@ import { InstanceLoader } from '@nestjs/core/injector/instance-loader.js';
 import { Module as NestModule } from '@nestjs/core/injector/module.js';
 import { DependenciesScanner } from '@nestjs/core/scanner.js';
 import { Test } from '@nestjs/testing';
-import { countOf, isUnknownDependency, isUnknownElement } from '../../../lib/nest/context.js';
-import { middlewareClassOf } from '../../../lib/nest/enhancers.js';
-import { isCoreToken } from '../../../lib/nest/core-tokens.js';
+import { countOf, isUnknownDependency, isUnknownElement } from '../../../lib/nest/core/context.js';
+import { middlewareClassOf } from '../../../lib/nest/metadata/enhancers.js';
+import { isCoreToken } from '../../../lib/nest/core/core-tokens.js';
 import { closing, moduleNamed, start } from '../setup.js';
 
 // Nothing here uses a declaration, so this is Nest alone: what the seam counts on it to do.

@@ -4,16 +4,16 @@ import { UseFilters, UseGuards, UseInterceptors, UsePipes } from '@nestjs/common
 import { ConfigModule, ConfigService, registerAs } from '@nestjs/config';
 import { APP_FILTER, APP_GUARD, APP_INTERCEPTOR, APP_PIPE, ModulesContainer } from '@nestjs/core';
 import * as config from '../../../lib/nest/config.js';
-import { enhancersOf } from '../../../lib/nest/enhancers.js';
+import { enhancersOf } from '../../../lib/nest/metadata/enhancers.js';
 import {
   dependenciesOf,
   hasNestDecoratorOnMethodParameter,
   ownInjectionsOf,
   propertyType,
-} from '../../../lib/nest/injections.js';
-import * as metadata from '../../../lib/nest/metadata.js';
-import { scopeOf } from '../../../lib/nest/providers.js';
-import { isCoreToken, isGlobalEnhancerToken } from '../../../lib/nest/core-tokens.js';
+} from '../../../lib/nest/metadata/injections.js';
+import * as metadata from '../../../lib/nest/metadata/metadata.js';
+import { scopeOf } from '../../../lib/nest/metadata/providers.js';
+import { isCoreToken, isGlobalEnhancerToken } from '../../../lib/nest/core/core-tokens.js';
 import { classNamed, moduleNamed, start } from '../setup.js';
 
 describe("what Nest's decorators write is read back", () => {

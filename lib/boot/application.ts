@@ -1,0 +1,134 @@
+import { ConfigModule, ConfigService } from '@nestjs/config';
+import { EXECUTOR_TOKENS } from '../async/async-executor.js';
+import { EXECUTOR, isAsyncInUse } from '../async/instance-executor.js';
+import { QueueExecutor } from '../async/queue-executor.js';
+import type { ForRootOptions, RunnerOptions } from '../declarations/module-call.js';
+import type { Token } from '../declarations/tokens.js';
+import { REPORT_TOKENS, type ConditionReport } from '../diagnostics/report/condition-report.js';
+import { PlanReport, type ReportSource } from '../diagnostics/report/plan-report.js';
+import { discoverAutoConfigurations } from '../graph/discovery.js';
+import { forRootOptionsIn } from '../graph/for-root-options.js';
+import type { GraphReader } from '../graph/graph-reader.js';
+import {
+  pendingCallbacksOf,
+  readAll,
+  registrationsFor,
+  type Graph,
+  type ModuleNode,
+  type Subject,
+} from '../graph/graph.js';
+import { classesUnderTest, readsValues } from '../graph/under-test.js';
+import { isConfigModule, isConfigRoot } from '../nest/config.js';
+import type { ApplicationContainer, TestOverrides } from '../nest/core/application-container.js';
+import { unconditionalPlan } from '../plan/plan.js';
+import { GivenValues, type GivenEnvironment } from '../properties/overrides/environment-overrides.js';
+import { EnvironmentLoader } from './config/environment-loader.js';
+import { Addresses } from './layout/addresses.js';
+import { WiredTargets } from './layout/targets.js';
+
+/** What the library keeps for one application, from its boot to its shutdown. */
+export interface Application {
+  readonly container: ApplicationContainer;
+  readonly reader: GraphReader;
+  /** Those of `forRoot`. An application without it may use nothing but `registerWhen`. */
+  readonly options?: ForRootOptions;
+  readonly test?: TestOverrides;
+  /** What a unit test lists itself. It needs no `forRoot`, and its conditions do not count. */
+  readonly underTest: ReadonlySet<Subject>;
+  readonly environmentLoader: EnvironmentLoader;
+  readonly addresses: Addresses;
+  readonly targets: WiredTargets;
+  readonly executor?: QueueExecutor;
+  /** The boot's wiring, then one for each lazy module and each middleware that has conditions. */
+  readonly history: ReportSource[];
+  /** The warnings that were logged, by their ids. */
+  readonly warnings: Map<string, string>;
+  readonly report: ConditionReport;
+}
+
+/** Finds `forRoot` among the modules, and adds what it provides. `given` is for the command line. */
+export async function createApplication(
+  container: ApplicationContainer,
+  reader: GraphReader,
+  given?: GivenEnvironment,
+): Promise<Application> {
+  const { graph } = reader;
+  const unconditional = unconditionalPlan(graph, ({ rules }) => rules).newModules();
+  const options = forRootOptionsIn(unconditional);
+  const { runner, settings } = options ?? {};
+  const underTest = container.test && !options ? classesUnderTest(graph) : new Set<Subject>();
+  if (container.test) reader.unwrapRoot();
+  const test = container.test && withEnhancerOverrides(container.test, runner?.requiredOverrides ?? []);
+
+  // Under the runner, modules that bring no configuration see only what the test gives, and not `process.env`.
+  const hidesProcessEnv = runner !== undefined && !bringsConfigService(graph);
+  const values = (given ?? runner) && new GivenValues(given ?? (runner as RunnerOptions).given, hidesProcessEnv);
+  const addresses = new Addresses();
+  const environmentLoader = new EnvironmentLoader(container, addresses, options, values, readsValues(underTest));
+  const history: ReportSource[] = [];
+  const warnings = new Map<string, string>();
+  const report = new PlanReport(history, warnings);
+  const isAsyncUnderTest = underTest.size > 0 && isAsyncInUse();
+  const executor = options || isAsyncUnderTest ? new QueueExecutor(settings?.async) : undefined;
+  for (const provide of isAsyncUnderTest ? [...EXECUTOR_TOKENS, EXECUTOR] : [])
+    if (!graph.registrations.has(provide))
+      underTest.add(reader.addProvider(graph.root, { provide, useValue: executor }));
+
+  const forRootModule = unconditional.find(({ call }) => call?.forRoot);
+  if (forRootModule) {
+    for (const provide of REPORT_TOKENS) reader.addProvider(forRootModule, { provide, useValue: report });
+    for (const provide of [...EXECUTOR_TOKENS, EXECUTOR])
+      reader.addProvider(forRootModule, { provide, useValue: executor });
+    const discovered = settings?.discoverAutoConfigurations
+      ? await discoverAutoConfigurations(environmentLoader.packages)
+      : [];
+    for (const type of discovered) await reader.addImport(forRootModule, type);
+    if (values && hidesProcessEnv) await addEmptyConfig(reader, forRootModule, values);
+  }
+  const targets = new WiredTargets(addresses);
+  return {
+    container,
+    reader,
+    options,
+    test,
+    underTest,
+    environmentLoader,
+    addresses,
+    targets,
+    executor,
+    history,
+    warnings,
+    report,
+  };
+}
+
+/** The runner's `withOverride` replaces an enhancer as well as a provider. */
+function withEnhancerOverrides(test: TestOverrides, tokens: readonly Token[]): TestOverrides {
+  const enhancers = test.overrides
+    .filter(({ token }) => tokens.includes(token))
+    .map((override) => ({ ...override, isProvider: false }));
+  return { ...test, overrides: [...test.overrides, ...enhancers] };
+}
+
+/** Whether the modules bring values of their own, which a bare `ConfigModule` or a namespace does not. */
+function bringsConfigService(graph: Graph): boolean {
+  readAll(graph);
+  return registrationsFor(graph, ConfigService).some(
+    ({ member: { module } }) => !isConfigModule(module.type) || isConfigRoot(module.identity),
+  );
+}
+
+/**
+ * Gives a runner's application a global `ConfigService`. A bare instance is quicker to boot, and will do unless some
+ * module may load a namespace, which only the service of `ConfigModule` would know.
+ */
+async function addEmptyConfig(reader: GraphReader, forRootModule: ModuleNode, values: GivenValues): Promise<void> {
+  const { graph } = reader;
+  if (graph.registrations.has(ConfigService) || pendingCallbacksOf(graph).length > 0)
+    await reader.addImport(forRootModule, { module: ConfigModule, global: true });
+  else
+    reader.addProvider(forRootModule, {
+      provide: ConfigService,
+      useValue: values.adapt(ConfigService, new ConfigService(), true),
+    });
+}

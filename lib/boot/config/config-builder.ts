@@ -1,0 +1,168 @@
+import { Scope, type FactoryProvider, type Provider } from '@nestjs/common';
+import { ConfigService } from '@nestjs/config';
+import { types } from 'node:util';
+import type { Token } from '../../declarations/tokens.js';
+import { foreignFailure } from '../../diagnostics/errors/failures.js';
+import { ConditionalError } from '../../errors.js';
+import { describe, moduleOf, type Import, type Member } from '../../graph/graph.js';
+import { isConfigModule, isRandomNamespace, namespaceOf, treeOfLoader } from '../../nest/config.js';
+import type { ApplicationContainer } from '../../nest/core/application-container.js';
+import { isUnknownDependency } from '../../nest/core/context.js';
+import { isGlobalEnhancerToken } from '../../nest/core/core-tokens.js';
+import type { Layout } from '../../nest/core/layout.js';
+import type { Replay } from '../../nest/core/settling-order.js';
+import { dependenciesOf } from '../../nest/metadata/injections.js';
+import { classOf, isFactoryProvider, isValueProvider, scopeOf } from '../../nest/metadata/providers.js';
+import type { Wiring } from '../../plan/wiring/wiring.js';
+import type { GivenValues } from '../../properties/overrides/environment-overrides.js';
+import { redact } from '../../properties/values/redaction.js';
+import type { Addresses } from '../layout/addresses.js';
+import { layOut, modulesLeadingTo, type ContentOf } from '../layout/lay-out.js';
+import { isStockProvider } from './config-service.js';
+import { EarlyInjections, earlyRefusal } from './early-injections.js';
+import type { FileLoading } from './file-loading.js';
+
+/**
+ * Has Nest build `ConfigService` and run the config loaders ahead of the application: once for what has no
+ * condition, and again if conditions bring more. Each loader runs once, however often Nest merges what they gave.
+ */
+export class ConfigBuilder {
+  /** The service that conditions read, once it is built. */
+  service?: { readonly member: Member; readonly instance: unknown };
+  /** What each config loader gave, before `ConfigModule` merged them. */
+  readonly loaderTrees = new Map<Member, Record<string, unknown>>();
+  private readonly injections = new EarlyInjections();
+  /** The imports that have led to a config module so far. */
+  private readonly followed = new Set<Import>();
+  private readonly loaders = new Set<unknown>();
+
+  constructor(
+    private readonly container: ApplicationContainer,
+    private readonly addresses: Addresses,
+    private readonly files: FileLoading,
+    private readonly given?: GivenValues,
+  ) {}
+
+  /** Builds what is new in a wiring: its config modules, and `service` if that is another than before. */
+  async build(wiring: Wiring, service: Member | undefined): Promise<void> {
+    const { plan } = wiring;
+    if (plan.evaluations) this.injections.confirm(wiring);
+    const modules = new Set(wiring.modules.filter(({ type }) => isConfigModule(type)));
+    for (const { imports } of modules)
+      for (const { target } of imports) if (target && !plan.previous?.isOn(target)) modules.add(target);
+    const imports = modulesLeadingTo(modules, wiring, this.container.settlingOrder).flatMap(({ importers }) =>
+      importers.filter(plan.isOn),
+    );
+    const members = imports.every((edge) => this.followed.has(edge))
+      ? []
+      : [...modules].flatMap((module) => module.members);
+    const wanted = members.filter((member) => wiring.isLive(member));
+    if (service && service !== this.service?.member) await this.buildService(wiring, service, wanted);
+    else await this.buildEarly(wiring, wanted);
+    for (const edge of imports) this.followed.add(edge);
+  }
+
+  private async buildService(wiring: Wiring, member: Member, others: readonly Member[]): Promise<void> {
+    const provider = wiring.overrides.providerOf(member) as Provider;
+    if (scopeOf(provider) === Scope.REQUEST) throw earlyRefusal(`${member.name} is request-scoped`);
+    if (this.service && !wiring.isLive(this.service.member))
+      this.container.early.takeBack(this.addresses.of(this.service.member));
+    const value: unknown = isValueProvider(provider) ? provider.useValue : undefined;
+    const isReady = value !== undefined && !types.isPromise(value) && this.adapt(member, value, wiring) === value;
+    const [built] = await this.buildEarly(wiring, isReady ? others : [member, ...others]);
+    this.service = { member, instance: isReady ? value : this.adapt(member, built, wiring) };
+  }
+
+  private async buildEarly(wiring: Wiring, wanted: readonly Member[]): Promise<unknown[]> {
+    if (wanted.length === 0) return [];
+    const { addresses, container, injections } = this;
+    const layout = this.layOut(wiring, wanted);
+    const places = wanted.map((member) => addresses.of(member));
+    const { instances, failure } = await container.early.build(
+      layout,
+      places,
+      injections.targetsFor(wiring, addresses),
+    );
+    if (injections.refusal) throw injections.refusal;
+    if (failure) throw failureOf(wanted[failure.index] as Member, failure.error);
+    wanted.forEach((member, index) => {
+      if (namespaceOf(member.token)) this.loaderTrees.set(member, treeOfLoader(member.token, instances[index]));
+    });
+    // Of several providers that are built already, Nest 10 injects the last where it would have taken the first.
+    for (const { token } of container.early.addresses) {
+      const isOneInstance =
+        token === ConfigService && wiring.live(token).every(({ member }) => isStockProvider(member, wiring));
+      if (!isOneInstance && wiring.live(token).length > 1) addresses.redirectedTokens.add(token);
+    }
+    return instances;
+  }
+
+  /** Only the modules on the way to `wanted`, unless one of those may inject any provider of the application. */
+  private layOut(wiring: Wiring, wanted: readonly Member[]): Layout {
+    const { overrides } = wiring;
+    const isWhole = wanted.some(
+      (member) =>
+        (overrides.of(member).length > 0 || (member.token === ConfigService && !isStockProvider(member, wiring))) &&
+        dependenciesOf(overrides.providerOf(member) as Provider).length > 0,
+    );
+    const replay = this.container.settlingOrder.replay();
+    const contentOf: ContentOf = (member) => {
+      if (wanted.includes(member)) return this.providerOf(member, wiring, replay);
+      const isInjectable = member.kind !== 'controller' && !isGlobalEnhancerToken(member.token);
+      return (isWhole && isInjectable) || isConfigModule(member.module.type) ? member.provider : undefined;
+    };
+    const modules = isWhole
+      ? wiring.modules
+      : modulesLeadingTo(wanted.map(moduleOf), wiring, this.container.settlingOrder);
+    return layOut(wiring, this.addresses, contentOf, wanted, modules);
+  }
+
+  /**
+   * What Nest is given for a provider of the configuration.
+   *
+   * Say loader A has no condition and loader B has one. The first build runs A, and merges its values into
+   * ConfigService. The second must run B and not A, and yet leave a key of both with the one that Nest would let win.
+   * So it is given A as a factory of what A gave before, and runs the providers that merge for both again.
+   */
+  private providerOf(member: Member, wiring: Wiring, replay: Replay): Provider {
+    const provider = wiring.overrides.providerOf(member) as Provider;
+    const earlier = this.container.early.takeBack(this.addresses.of(member));
+    const merges = isFactoryProvider(provider) && isStockProvider(member, wiring) && provider.inject?.length;
+    // On Nest 10, a loader may have given way to another whose module hashes alike.
+    const loader = namespaceOf(member.token) && (member.provider as FactoryProvider).useFactory;
+    const isNewLoader = loader && !this.loaders.has(loader);
+    this.loaders.add(loader);
+    if (earlier && !merges && !isNewLoader) {
+      const instance = replay(earlier.loading, earlier.instance);
+      return { provide: member.token as Token, useFactory: () => instance, inject: dependenciesOf(provider) as [] };
+    }
+    const adapt = (value: unknown): unknown =>
+      types.isPromise(value) ? value.then(adapt) : this.adapt(member, value, wiring);
+    if (this.given && isValueProvider(provider)) return { ...provider, useValue: adapt(provider.useValue) };
+    if (!isFactoryProvider(provider)) return provider;
+    const factory = this.files.around(member, provider);
+    return this.given
+      ? { ...factory, useFactory: (...args: unknown[]) => adapt(factory.useFactory(...args)) }
+      : factory;
+  }
+
+  /** Makes an instance show what the runner or the command line gives. */
+  private adapt(member: Member, instance: unknown, wiring: Wiring): unknown {
+    const isFresh =
+      isStockProvider(member, wiring) || classOf(wiring.overrides.providerOf(member) as Provider) !== undefined;
+    return this.given ? this.given.adapt(member.token, instance, isFresh) : instance;
+  }
+}
+
+/** Nest's own error for a missing dependency says all. Any other is from the application's code, and is given a name. */
+function failureOf(member: Member, error: unknown): unknown {
+  if (error instanceof ConditionalError || isUnknownDependency(error)) return error;
+  const { module, provider, token } = member;
+  const namespace = namespaceOf(token);
+  const name =
+    (provider as Partial<FactoryProvider>).useFactory?.name || (!isRandomNamespace(namespace ?? '') && namespace);
+  const site = namespace
+    ? `${name ? `The config loader ${name}` : 'A config loader'} of ConfigModule (imported by ${module.importers[0]?.module.name})`
+    : `The configuration's provider ${describe(member)}`;
+  return foreignFailure(site, error, (text) => redact(text, []));
+}

@@ -1,0 +1,80 @@
+import { ConfigService } from '@nestjs/config';
+import { declarationOf } from '../../declarations/class-declaration.js';
+import { markerOf } from '../../declarations/entries.js';
+import { leavesOf, type Rule } from '../../declarations/rules.js';
+import { requestOf } from '../../declarations/tokens.js';
+import { ConfigurationError, WiringError } from '../../errors.js';
+import {
+  describe,
+  readAll,
+  subjectsOf,
+  type Graph,
+  type Member,
+  type ModuleNode,
+  type Subject,
+} from '../../graph/graph.js';
+import { isConfigModule, isForeignConfigModule } from '../../nest/config.js';
+import type { TestOverrides } from '../../nest/core/application-container.js';
+import { dependenciesOf } from '../../nest/metadata/injections.js';
+import { classOf } from '../../nest/metadata/providers.js';
+import { injectionsIn } from '../../plan/wiring/consumers.js';
+import { membersOf, type Wiring } from '../../plan/wiring/wiring.js';
+
+const isFromConfigModule = ({ module }: Member): boolean => isConfigModule(module.type);
+
+/** Whether the provider is the one that `ConfigModule` has, with no test's override in its place. */
+export const isStockProvider = (member: Member, wiring: Wiring): boolean =>
+  isFromConfigModule(member) && wiring.overrides.of(member).length === 0;
+
+/**
+ * The providers of `ConfigService` that conditions could read: the one that the root module sees, and
+ * where it sees none, those that `app.get` would find. All that `ConfigModule` provides count as one.
+ */
+export function configServicesOf(wiring: Wiring): Member[] {
+  const seen = wiring.viewpointsOf(ConfigService).flatMap((module) => membersOf(wiring.resolve(module, ConfigService)));
+  return [
+    ...seen.filter(isFromConfigModule).slice(0, 1),
+    ...new Set(seen.filter((member) => !isFromConfigModule(member))),
+  ];
+}
+
+export function configServiceOf(wiring: Wiring): Member | undefined {
+  const services = configServicesOf(wiring);
+  if (services.length < 2) return services[0];
+  throw new WiringError(
+    `Conditions cannot tell which ConfigService to read: ${services.map(describe).join(' or ')}. ` +
+      `Make the right one visible to ${wiring.graph.root.name}, by importing a module that exports it.`,
+  );
+}
+
+const readsProperty = (rule: Rule): boolean =>
+  rule.kind === 'environment' &&
+  (rule.inputs.some(({ kind }) => kind !== 'package') || (!!rule.custom && rule.inputs.length === 0));
+
+/** Whether any declaration reads a property or a profile, or could. An auto-configuration reads `conditional.exclude`. */
+export function readsProperties(graph: Graph, test: TestOverrides | undefined): boolean {
+  readAll(graph);
+  const reads = (subject: Subject): boolean =>
+    leavesOf(subject.rules).some(readsProperty) ||
+    subject.kind === 'factory' ||
+    (subject.kind === 'import'
+      ? subject.aliases.some(markerOf)
+      : !!(subject.declaration?.properties ?? subject.declaration?.autoConfiguration));
+  const replacements = test?.overrides.map(({ provider }) => provider) ?? [];
+  const dependencies = [
+    ...injectionsIn(graph.modules).flatMap((each) => each.dependencies),
+    ...replacements.flatMap(dependenciesOf),
+  ];
+  return (
+    subjectsOf(graph).some(reads) ||
+    dependencies.some(({ token }) => requestOf(token)?.kind === 'value') ||
+    replacements.some((provider) => declarationOf(classOf(provider))?.properties)
+  );
+}
+
+export function refuseSecondCopy(modules: readonly ModuleNode[]): void {
+  if (!modules.some(({ type }) => isForeignConfigModule(type))) return;
+  throw new ConfigurationError(
+    'The application uses a second copy of @nestjs/config, whose ConfigService conditions cannot find. "npm ls @nestjs/config" must show one.',
+  );
+}

@@ -1,0 +1,41 @@
+import { GraphReader } from '../graph/graph-reader.js';
+import type { Graph, ModuleNode } from '../graph/graph.js';
+import { refuseUnplanned, usesLibrary } from '../graph/without-for-root.js';
+import { ApplicationContainer } from '../nest/core/application-container.js';
+import { installSeam, type SeamHandlers } from '../nest/core/seam.js';
+import { unknownExports } from '../plan/wiring/check.js';
+import type { GivenEnvironment } from '../properties/overrides/environment-overrides.js';
+import { createApplication, type Application } from './application.js';
+import { Lifecycle } from './lifecycle.js';
+
+/**
+ * Whether an application that declares nothing must be scanned through a layout all the same. Reading it has awaited
+ * the promises among its imports, so Nest alone would find them all settled, and might order the modules otherwise.
+ * One that Nest is going to refuse is left to Nest, for its own error.
+ */
+function needsReplay({ modules }: Graph, { settlingOrder }: ApplicationContainer): boolean {
+  const isFaulty = (module: ModuleNode): boolean =>
+    [module, ...module.imports].some(({ failure }) => failure) || unknownExports(module).length > 0;
+  return settlingOrder.hasSlow && !modules.some(isFaulty);
+}
+
+const handlers: SeamHandlers = {
+  async read(root, container) {
+    const reader = await GraphReader.of(root, container);
+    return usesLibrary(reader.graph) || needsReplay(reader.graph, container)
+      ? new Lifecycle(container, reader)
+      : undefined;
+  },
+  refuseUnplanned,
+};
+
+/** Wraps Nest's boot. Every declaration calls this, so that merely importing the package changes nothing. */
+export function install(): void {
+  installSeam(handlers);
+}
+
+/** Readies an application's modules for planning, without Nest starting it. `given` is from the command line. */
+export async function inspectApplication(root: unknown, given?: GivenEnvironment): Promise<Application> {
+  const container = await ApplicationContainer.detached();
+  return createApplication(container, await GraphReader.of(root, container), given);
+}

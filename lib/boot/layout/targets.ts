@@ -1,0 +1,83 @@
+import { baseOf, isToken, requestOf, type Token } from '../../declarations/tokens.js';
+import { ambiguity } from '../../diagnostics/errors/diagnosis.js';
+import { OffTokens } from '../../diagnostics/errors/off-tokens.js';
+import { WiringError } from '../../errors.js';
+import type { ModuleNode, Registration } from '../../graph/graph.js';
+import type { ModuleKey, Target, Targets } from '../../nest/core/layout.js';
+import type { Resolution, Wiring } from '../../plan/wiring/wiring.js';
+import { valueFor } from '../../properties/binding/value.js';
+import type { Environment } from '../../properties/environment.js';
+import type { Addresses } from './addresses.js';
+
+/** A module, with the wiring that it was built by. A lazy module changes no earlier one's. */
+interface WiredModule {
+  readonly module: ModuleNode;
+  readonly wiring: Wiring;
+  /** What its `@Value`s are read from. */
+  readonly environment?: Environment;
+}
+
+/** Answers Nest's lookups of the tokens that have candidates, and of `@Value`s. */
+export class WiredTargets implements Targets {
+  private readonly modules = new Map<ModuleKey, WiredModule>();
+  private readonly wirings: Wiring[] = [];
+  private offTokens?: OffTokens;
+
+  constructor(private readonly addresses: Addresses) {}
+
+  add(wiring: Wiring, environment?: Environment): void {
+    for (const module of wiring.modules) this.modules.set(module.identity.token, { module, wiring, environment });
+    this.wirings.push(wiring);
+    this.offTokens = undefined;
+  }
+
+  moduleOf(key: ModuleKey): ModuleNode | undefined {
+    return this.modules.get(key)?.module;
+  }
+
+  ofInjection(key: ModuleKey, consumerToken: unknown, token: unknown): Target | undefined {
+    const wired = this.modules.get(key);
+    if (!wired || !isToken(token)) return undefined;
+    const { module, wiring, environment } = wired;
+    if (!wiring.hasCandidates(token) && !this.addresses.redirectedTokens.has(token)) return undefined;
+    const isConsumer = ({ member }: Registration): boolean =>
+      member.module === module && this.addresses.isAt(member, consumerToken);
+    const resolution = wiring.overrides.resolve(module, token, wiring.live(baseOf(token)).find(isConsumer)?.member);
+    if (resolution.kind !== 'value') return this.targetOf(resolution, token, `A class in ${module.name}`);
+    const value = valueFor(resolution.request, environment as Environment);
+    return { kind: 'value', value: resolution.request.boxed ? { value } : value };
+  }
+
+  ofGet(token: unknown, key: ModuleKey | undefined, each: boolean): Target | undefined {
+    const strict = key === undefined ? undefined : this.modules.get(key);
+    const latest = strict?.wiring ?? this.wirings.at(-1);
+    if (!latest || !isToken(token) || !(latest.hasCandidates(token) || this.addresses.redirectedTokens.has(token)))
+      return undefined;
+    const live = latest
+      .live(token)
+      .map(({ member }) => member)
+      .filter(({ module }) => !strict || module === strict.module);
+    if (!latest.hasCandidates(token) && !live.some((member) => this.addresses.isLeftOut(member))) return undefined;
+    if (each) return this.targetOf({ kind: 'list', members: live }, token, '');
+    if (!strict) {
+      const wiring = this.wirings.find((earlier) => earlier.live(token).length > 0) ?? latest;
+      return this.targetOf(wiring.overrides.resolve(undefined, token), token, 'get()');
+    }
+    // A strict lookup finds only what the module itself provides.
+    if (live.length === 0 && requestOf(token)?.kind !== 'all') return undefined;
+    return this.targetOf(latest.overrides.resolve(strict.module, token), token, `get() in ${strict.module.name}`);
+  }
+
+  whyOff(token: unknown): string | undefined {
+    const latest = this.wirings.at(-1);
+    return latest && isToken(token) ? (this.offTokens ??= new OffTokens(latest.plan)).explain(token) : undefined;
+  }
+
+  private targetOf(resolution: Resolution, token: Token, asker: string): Target | undefined {
+    if (resolution.kind === 'ambiguous')
+      throw new WiringError(ambiguity(asker, token, resolution.contenders).join('\n'));
+    if (resolution.kind === 'list')
+      return { kind: 'list', addresses: resolution.members.map((member) => this.addresses.of(member)) };
+    return resolution.kind === 'one' ? { kind: 'provider', address: this.addresses.of(resolution.member) } : undefined;
+  }
+}

@@ -1,0 +1,61 @@
+import { Scope, type Provider } from '@nestjs/common';
+import { ConfigService } from '@nestjs/config';
+import { types } from 'node:util';
+import { giveExecutor, isAsyncInUse } from '../../async/instance-executor.js';
+import type { QueueExecutor } from '../../async/queue-executor.js';
+import { foreignFailure } from '../../diagnostics/errors/failures.js';
+import { describe, isCandidate, type Member } from '../../graph/graph.js';
+import { isConfigModule } from '../../nest/config.js';
+import { isFactoryProvider, scopeOf } from '../../nest/metadata/providers.js';
+import type { Environment } from '../../properties/environment.js';
+
+/** Sees what the `useFactory` of a provider gives, or throws, which Nest tells nobody. */
+export class UseFactoryWatch {
+  /** Candidates that gave back an instance that they were given, and so are only another name for it. */
+  readonly handingOn = new Set<Member>();
+  /** After the build, as in a request, an error passes as it is. */
+  isBuilding = true;
+
+  constructor(
+    private readonly executor: QueueExecutor | undefined,
+    private readonly environment: Environment,
+  ) {}
+
+  /** The member's provider, with its `useFactory` watched if there is anything to watch for. */
+  around(member: Member): Provider | undefined {
+    const { provider } = member;
+    if (typeof provider !== 'object' || !isFactoryProvider(provider)) return provider;
+    // The error of a @Provides method or a ConfigService is given a name, and is cleaned of the values that it may quote.
+    const isNamed =
+      member.owner?.kind === 'configuration' || (member.token === ConfigService && !isConfigModule(member.module.type));
+    if (!isNamed && !isCandidate(member) && !(this.executor && isAsyncInUse())) return provider;
+    const fail = (error: unknown): never => {
+      throw this.isBuilding && isNamed
+        ? foreignFailure(describe(member), error, (text) => this.environment.redact(text))
+        : error;
+    };
+    const useFactory = (...args: unknown[]): unknown => {
+      const accept = (product: unknown): unknown => this.accept(member, product, args);
+      try {
+        const product: unknown = provider.useFactory(...args);
+        if (!types.isPromise(product)) return accept(product);
+        if (isNamed) return product.then(accept, fail);
+        // Nest awaits the factory's own promise, so that providers are built in the same order as without the watch.
+        product.then(accept, () => undefined);
+        return product;
+      } catch (error) {
+        return fail(error);
+      }
+    };
+    return { ...provider, useFactory };
+  }
+
+  private accept(member: Member, product: unknown, args: unknown[]): unknown {
+    if (this.executor) giveExecutor(product, this.executor);
+    if (!this.isBuilding || typeof product !== 'object' || !isCandidate(member)) return product;
+    const isSingleton = scopeOf(member.provider as Provider) !== Scope.TRANSIENT;
+    if (isSingleton && args.some((arg) => arg === product || (Array.isArray(arg) && arg.includes(product))))
+      this.handingOn.add(member);
+    return product;
+  }
+}

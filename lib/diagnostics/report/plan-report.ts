@@ -1,0 +1,218 @@
+import { baseOf, nameOf, type Token } from '../../declarations/tokens.js';
+import {
+  classesOf,
+  isCandidate,
+  moduleOf,
+  nameOfSubject,
+  namesGivenBy,
+  pendingCallbacksOf,
+  registrationsFor,
+  subjectsOf,
+  type Consumer,
+  type Member,
+  type ModuleNode,
+  type Subject,
+} from '../../graph/graph.js';
+import type { Plan } from '../../plan/plan.js';
+import { askersIn } from '../../plan/wiring/consumers.js';
+import type { Resolution, Wiring } from '../../plan/wiring/wiring.js';
+import type { Environment } from '../../properties/environment.js';
+import {
+  ConditionReport,
+  type ConditionOutcome,
+  type ReportChoice,
+  type ReportEntry,
+  type ReportJson,
+} from './condition-report.js';
+import { outcomesOf } from './outcomes.js';
+import { Reasons } from './reasons.js';
+import { choiceLines, entryLines, reportText } from './text.js';
+import { keysReadFor } from './user-code.js';
+
+/** A wiring, and the environment that it was decided in. */
+export interface ReportSource {
+  readonly wiring: Wiring;
+  readonly environment: Environment;
+}
+
+/** Whether a member is worth showing even when it is on. */
+export const isWiredByLibrary = (member: Member): boolean =>
+  member.kind === 'configuration' || member.kind === 'factory' || member.rules.length > 0 || isCandidate(member);
+
+/** The report over a plan. Nothing is put into words until somebody reads it. */
+export class PlanReport extends ConditionReport {
+  /** The boot, then each lazy module. Private in fact, so that logging the report shows no configuration. */
+  readonly #history: readonly ReportSource[];
+
+  readonly #warnings: ReadonlyMap<string, string>;
+
+  constructor(history: readonly ReportSource[], warnings: ReadonlyMap<string, string>) {
+    super();
+    this.#warnings = warnings;
+    this.#history = history;
+  }
+
+  toJSON(): ReportJson {
+    const view = new View(this.#history);
+    const entries = subjectsOf(view.plan.graph).filter((subject) => view.isNotable(subject));
+    return {
+      profiles: [...view.profiles],
+      entries: entries.map((subject) => view.entryOf(subject)),
+      choices: view.choices(),
+      warnings: [...this.#warnings.values()],
+    };
+  }
+
+  override toString(): string {
+    return reportText(this.toJSON());
+  }
+
+  explain(token: Token): string {
+    const view = new View(this.#history);
+    const { graph } = view.plan;
+    const named = (subject: Subject): boolean =>
+      classesOf(subject).includes(token) || (subject.kind !== 'import' && subject.name === token);
+    const subjects = new Set([
+      ...registrationsFor(graph, token).map(({ member }) => member),
+      ...subjectsOf(graph).filter(named),
+    ]);
+    if (subjects.size === 0) {
+      const unloaded = pendingCallbacksOf(graph);
+      const hint =
+        unloaded.length > 0
+          ? [' It may be in one of these, which are off and so were not loaded:', ...view.reasons.table(unloaded)]
+          : [];
+      return `Nothing in the application provides ${nameOf(token)}.${hint.join('\n')}`;
+    }
+    const lines = [...subjects].flatMap((subject) => [
+      ...entryLines(view.entryOf(subject)),
+      ...(view.plan.isOn(subject) ? [] : view.reasons.chain(subject).slice(1)).map((line) => `       <- ${line}`),
+    ]);
+    return [...lines, ...view.choices(baseOf(token)).flatMap(choiceLines)].join('\n');
+  }
+}
+
+/** The state of an application at the moment when its report is read. */
+export class View {
+  readonly plan: Plan;
+  readonly reasons: Reasons;
+  readonly profiles: readonly string[];
+  private readonly wiring: Wiring;
+
+  constructor(private readonly history: readonly ReportSource[]) {
+    const { wiring, environment } = history.at(-1) as ReportSource;
+    const { plan } = wiring;
+    this.plan = plan;
+    this.wiring = wiring;
+    this.reasons = new Reasons(plan, environment);
+    this.profiles = environment.profiles;
+  }
+
+  isNotable(subject: Subject): boolean {
+    if (subject.kind === 'import')
+      return subject.target
+        ? this.plan.isOn(subject.target) && this.plan.decisionOf(subject)?.on === false
+        : subject.rules.length > 0;
+    if (subject.kind === 'enhancer') return subject.rules.length > 0;
+    if (subject.kind === 'module') {
+      if (subject.autoConfiguration) return subject.autoConfiguration.type === subject.type;
+      return (
+        !this.plan.isOn(subject) || subject.rules.length > 0 || subject.importers.some(({ rules }) => rules.length > 0)
+      );
+    }
+    return isWiredByLibrary(subject) || !this.plan.isOn(subject);
+  }
+
+  entryOf(subject: Subject): ReportEntry {
+    const on = this.plan.isOn(subject);
+    const replaced = on && subject.kind !== 'module' && subject.kind !== 'import' && !this.wiring.isLive(subject);
+    const outcomes = this.outcomesOf(subject);
+    if (replaced)
+      outcomes.push({
+        condition: 'listing',
+        matched: false,
+        message: 'another provider of the same token in its module takes its place',
+      });
+    if (!on && outcomes.every(({ matched }) => matched)) {
+      outcomes.push({ condition: 'parent', matched: false, message: this.reasons.step(subject).text });
+    }
+    const lister = subject.kind === 'module' ? this.listerOf(subject) : subject.module;
+    const kind = subject.kind === 'import' ? 'module' : subject.kind;
+    const entry: ReportEntry = {
+      name: nameOfSubject(subject),
+      kind,
+      module: lister.name,
+      active: on && !replaced,
+      outcomes,
+    };
+    const reads = keysReadFor(subject, this.plan);
+    const wasCalled = subject.kind === 'factory' && subject.reads !== undefined;
+    if (reads.length > 0 || wasCalled) entry.reads = reads;
+    if (wasCalled) entry.gave = namesGivenBy(subject);
+    return entry;
+  }
+
+  /** A module's outcomes begin with those of the imports that count: the ones that are on, if any is. */
+  private outcomesOf(subject: Subject): ConditionOutcome[] {
+    const hosted = subject.kind === 'configuration' && subject.module.autoConfiguration?.type === subject.type;
+    const importers = subject.kind === 'module' ? subject.importers : hosted ? subject.module.importers : [];
+    const counted = importers.some(this.plan.isOn) ? importers.filter(this.plan.isOn) : importers;
+    return [...counted, subject]
+      .flatMap((decided) => outcomesOf(decided, this.plan) ?? [])
+      .map((outcome) => ({
+        condition: outcome.condition,
+        matched: outcome.matched,
+        message: this.reasons.messageOf(outcome),
+      }));
+  }
+
+  private listerOf(module: ModuleNode): ModuleNode {
+    const importers = module.importers.map((edge) => edge.module).filter((node) => node !== this.plan.graph.entry);
+    return importers.sort((a, b) => a.position - b.position)[0] ?? module;
+  }
+
+  choices(only?: Token): ReportChoice[] {
+    const choices = new Map<string, ReportChoice>();
+    const add = (
+      token: Token,
+      module: ModuleNode,
+      resolution: Resolution,
+      candidates: readonly Member[],
+      consumer?: Consumer,
+    ): void => {
+      if (candidates.length < 2 || (only !== undefined && token !== only)) return;
+      const winner = resolution.kind === 'one' ? resolution.member.name : null;
+      const choice = {
+        token: nameOf(token),
+        module: module.name,
+        consumers: [],
+        winner,
+        candidates: candidates.map(({ name }) => name),
+      };
+      const key = JSON.stringify(choice);
+      const known: ReportChoice = choices.get(key) ?? choice;
+      choices.set(key, known);
+      if (consumer) known.consumers.push(consumer.name);
+    };
+    const { graph } = this.plan;
+    for (const [token, registrations] of graph.registrations) {
+      if (registrations.length < 2 || !this.wiring.hasCandidates(token)) continue;
+      const seen = this.wiring.visible(graph.root, token);
+      const candidates = (seen.length > 0 ? seen : this.wiring.live(token)).map(({ member }) => member);
+      add(token, graph.root, this.wiring.resolveAnywhere(token), candidates);
+    }
+    for (const { wiring } of this.history) {
+      for (const { consumer, token } of askersIn(wiring)) {
+        const module = moduleOf(consumer);
+        add(
+          token,
+          module,
+          wiring.resolve(module, token, consumer),
+          wiring.visible(module, token, consumer).map(({ member }) => member),
+          consumer,
+        );
+      }
+    }
+    return [...choices.values()];
+  }
+}

@@ -1,0 +1,62 @@
+import { leavesOf } from '../../declarations/rules.js';
+import {
+  moduleOf,
+  nameOfSubject,
+  namesGivenBy,
+  subjectsOf,
+  type Consumer,
+  type Import,
+  type Member,
+  type Subject,
+} from '../../graph/graph.js';
+import { waysBetween } from '../../graph/visibility.js';
+import type { Plan } from '../../plan/plan.js';
+import { keyReadsOf, type KeyRead } from '../../properties/read-log.js';
+import { listOf } from './outcomes.js';
+
+// What the application's factories, importWhen functions and own conditions have read and given.
+
+/** The keys that were read for a subject. For a module, that includes what was read for its imports. */
+export function keysReadFor(subject: Subject, latest: Plan): KeyRead[] {
+  const reads = [...(subject.kind === 'module' ? subject.importers : []), subject].flatMap((each) => {
+    const evaluations = latest.decisionOf(each)?.plan.evaluations;
+    const observations = leavesOf(each.rules).flatMap(
+      (rule) => (rule.kind === 'environment' && evaluations?.of(rule).observations) || [],
+    );
+    return [...keyReadsOf(observations), ...((each.kind !== 'module' && each.reads) || [])];
+  });
+  return [...new Map(reads.map((read) => [read.key, { ...read }])).values()];
+}
+
+export const readLine = ({ key, set, from }: KeyRead): string =>
+  `read "${key}"${from ? ` (from ${from})` : ''}: ${set ? 'set' : 'not set'}`;
+
+export const gaveLine = (names: readonly string[]): string => `gave ${listOf(names) || 'nothing'}`;
+
+/** `"a", "b" not set`, or nothing. */
+export function unsetAmong(reads: readonly KeyRead[]): string | undefined {
+  const unset = reads.flatMap(({ key, set }) => (set ? [] : `"${key}"`));
+  return unset.length > 0 ? `${listOf(unset)} not set` : undefined;
+}
+
+/** The callbacks that might have given a consumer what it lacks: those that are off, gave nothing, or found a key unset. */
+export function callbacksThatMightGive(consumer: Consumer, { graph }: Plan): (Import | Member)[] {
+  const viewpoint = moduleOf(consumer);
+  return subjectsOf(graph).filter((subject): subject is Import | Member => {
+    if (subject.kind === 'module' || !(subject.callback ?? subject.reads)) return false;
+    // What was never loaded may be a global module.
+    if (subject.kind === 'import' && subject.callback) return true;
+    const module = subject.kind === 'import' ? subject.target : subject.module;
+    const isInSight = !!module && (module === viewpoint || waysBetween(viewpoint, module, () => true).length > 0);
+    return (
+      isInSight &&
+      (!!subject.callback || namesGivenBy(subject).length === 0 || unsetAmong(subject.reads ?? []) !== undefined)
+    );
+  });
+}
+
+export function describeCall(subject: Import | Member): string {
+  const name = subject.kind === 'import' ? `the importWhen of ${nameOfSubject(subject)}` : subject.name;
+  const unset = unsetAmong(subject.reads ?? []);
+  return `  ${name} (in ${subject.module.name}) ${gaveLine(namesGivenBy(subject))}${unset ? `, and found ${unset}` : ''}`;
+}

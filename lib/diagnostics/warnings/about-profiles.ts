@@ -1,0 +1,86 @@
+import type { Environment } from '../../properties/environment.js';
+import { isSlip } from '../../properties/names/typos.js';
+import { ACTIVE_PROFILES } from '../../properties/profiles/profiles.js';
+import { placeOf } from '../../properties/property-lookup.js';
+import { isSet } from '../../properties/values/values.js';
+import { disagrees } from './about-variables.js';
+import type { Reads } from './reads.js';
+import { quoted, type Warning } from './warning.js';
+
+const SHORT_FORMS = new Map([
+  ['prod', 'production'],
+  ['dev', 'development'],
+  ['develop', 'development'],
+]);
+
+/** Whether an active profile may be meant as a named one. `production` may be meant as `prod` only if no profile was asked for. */
+const resembles = (profile: string, named: string, active: readonly string[]): boolean =>
+  isSlip(profile, named) ||
+  SHORT_FORMS.get(profile.toLowerCase()) === named ||
+  (profile === 'production' && named === 'prod' && active.includes('default'));
+
+/** `named` are the profiles that the conditions which were evaluated name. */
+function nearMisses(environment: Environment, reads: Reads, named: readonly string[]): Warning[] {
+  const { profiles: active, sources } = environment;
+  const ofFiles = new Map(sources.files?.flatMap(({ available }) => [...available]));
+  const inactive = [...named, ...Object.keys(sources.profiles.groups ?? {}), ...ofFiles.keys()].filter(
+    (name) => !active.includes(name),
+  );
+  const isGroup = (name: string): boolean =>
+    Object.hasOwn(sources.profiles.groups ?? {}, name) || isSet(environment.peek(`profiles.groups.${name}`).value);
+  return active.flatMap((profile) => {
+    const meant = ofFiles.has(profile) ? undefined : inactive.find((name) => resembles(profile, name, active));
+    if (meant === undefined) return [];
+    const file = ofFiles.get(meant);
+    if (!file && (isGroup(profile) || reads.declared('profile').includes(profile))) return [];
+    const message = file
+      ? `The profile ${quoted(profile)} is active and has no file, so ${file}, which is for ${quoted(meant)}, is not read.`
+      : `The profile ${quoted(profile)} is active and no condition names it, while ${quoted(meant)} is named and not active, so its conditions are decided without it.`;
+    return { id: `profile ${profile}`, message: `${message} If they are one, spell them alike.` };
+  });
+}
+
+/** `NODE_ENV` is no property, so no other spelling sets it. */
+function misspeltNodeEnv(environment: Environment): string[] {
+  const { exact, nodeEnv } = environment.sources.profiles;
+  if (exact || nodeEnv === false || isSet(environment.variable('NODE_ENV'))) return [];
+  const { keys } = environment.source;
+  return [...keys.all]
+    .filter((key) => key !== 'NODE_ENV' && !keys.loaded.has(key) && isSlip(key, 'NODE_ENV'))
+    .filter((key) => isSet(environment.variable(key)))
+    .map(
+      (key) => `The variable ${quoted(key)} is set and NODE_ENV is not, so it makes no profile active. Write NODE_ENV.`,
+    );
+}
+
+/** Profiles that are active, or inactive, against what was probably meant. */
+export function warningsAboutProfiles(environment: Environment, reads: Reads, named: readonly string[]): Warning[] {
+  const { active, byDefault } = environment.resolveProfiles();
+  const { active: option, exact } = environment.sources.profiles;
+  const messages = misspeltNodeEnv(environment);
+  const loser = !exact && isSet(option) ? environment.peek(ACTIVE_PROFILES) : undefined;
+  if (loser && disagrees(loser.value, option))
+    messages.push(
+      `${placeOf(loser)} is ignored, because forRoot() is given profiles.active. Use profiles.default if it should win.`,
+    );
+  const defaultFile = environment.sources.files
+    ?.find(({ profiles }) => profiles.includes('default'))
+    ?.available.get('default');
+  if (active.includes('production') && byDefault.length > 0) {
+    messages.push(
+      `The default profile ${byDefault.map(quoted).join(', ')} is active beside "production", because NODE_ENV does not take the place of a default. ` +
+        'Set PROFILES_ACTIVE in production.',
+    );
+  } else if (active.includes('production') && defaultFile) {
+    messages.push(
+      `${defaultFile} is read beside "production" and wins over its file, because NODE_ENV does not take the place of the profile "default". ` +
+        'Set PROFILES_ACTIVE in production.',
+    );
+  } else if (active.includes('production') && active.includes('development')) {
+    messages.push(
+      'The profiles "development" and "production" are both active, so what is meant for either is on. ' +
+        'Leave one out of profiles.active and NODE_ENV, or give forRoot() profiles: { nodeEnv: false }.',
+    );
+  }
+  return [...messages.map((message) => ({ id: message, message })), ...nearMisses(environment, reads, named)];
+}

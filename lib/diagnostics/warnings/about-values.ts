@@ -1,0 +1,88 @@
+import { originOf } from '../../properties/file-context.js';
+import { isSlip } from '../../properties/names/typos.js';
+import { describeProperty, type Property } from '../../properties/property-lookup.js';
+import { convert } from '../../properties/values/conversion.js';
+import { isSwitch, meansOff, switchWordOf } from '../../properties/values/switches.js';
+import { booleanOf, isRecord, textOf } from '../../properties/values/values.js';
+import { doubtAbout, type Doubt } from './leftovers.js';
+import type { PropertyTest, Reads } from './reads.js';
+import type { Warning } from './warning.js';
+
+/** Why a `havingValue` that missed may have been meant to match. */
+function doubtAboutMiss({ name, value }: Property, { values, holdsFor }: PropertyTest['input']): Doubt | undefined {
+  const word = switchWordOf(name, value);
+  if (word !== undefined && values.some((expected) => switchWordOf(name, expected) === word))
+    return [
+      'is another boolean word than the text in havingValue',
+      `Write havingValue: ${word}, without quotes, to take them all`,
+    ];
+  const text = textOf(value)?.normalize('NFKC') ?? '';
+  if (word === undefined && values.some((expected) => !/\d/.test(expected) && isSlip(text, expected)))
+    return ['is nearly the havingValue', 'If that is meant, correct the value'];
+  const items = (convert(value, 'list') as unknown[] | undefined) ?? [];
+  const isExpected = (item: unknown): boolean =>
+    values.some((expected) => expected.toLowerCase() === textOf(item)?.toLowerCase());
+  return items.some((item) => isExpected(item) && holdsFor(item))
+    ? [
+        'is a list that has the havingValue among its items, but is compared as a whole',
+        'Write containing in the place of havingValue',
+      ]
+    : undefined;
+}
+
+function doubtInTest(property: Property, { input }: PropertyTest, reads: Reads): Doubt | undefined {
+  const { name, value } = property;
+  if (input.items ?? input.pattern) return undefined;
+  const holds = input.holdsFor(value);
+  if (input.values.length > 0 && holds) return undefined;
+  const missed = doubtAboutMiss(property, input);
+  if (missed || (!holds && input.values.length === 0)) return missed;
+  const text = textOf(value);
+  const wantsWord = input.values.every((expected) => switchWordOf(name, expected) !== undefined);
+  if (
+    text !== undefined &&
+    wantsWord &&
+    switchWordOf(name, value) === undefined &&
+    !meansOff(name, value) &&
+    (isSwitch(name) || /^[nf]$/i.test(text))
+  )
+    return ['is read as a switch, but is no boolean word', 'Write true or false'];
+  const { service } = reads.environment.sources;
+  const isOff = (key: string): boolean =>
+    holds === true &&
+    isRecord(value) &&
+    meansOff(key, service === 'mock' ? value[key] : reads.environment.peek(`${name}.${key}`).value) &&
+    !reads.isRead(`${name}.${key}`);
+  const key = ['enabled', 'enable'].find(isOff);
+  return key
+    ? [
+        'is a section that says it is not enabled, but any section that is set counts as on',
+        `Put the condition on "${name}.${key}"`,
+      ]
+    : undefined;
+}
+
+/** Values that are set, and may not be what their author meant. */
+export function warningsAboutValues(reads: Reads): Warning[] {
+  const { files = [] } = reads.environment.sources;
+  return [...reads.properties.values()].flatMap((property) => {
+    const { name, value, source } = property;
+    if (source === undefined) return [];
+    const tests = reads.tests.get(name) ?? [];
+    // A value that a condition names is meant, however odd.
+    if (tests.some(({ input }) => input.values.length > 0 && input.holdsFor(value)) && typeof value !== 'number')
+      return [];
+    const warning = ([doubt, fix]: Doubt, outcome: string): Warning => ({
+      // The items of a list are read one by one too.
+      id: `value ${source.replace(/[._]\d+$/, '')}`,
+      message: `The property ${describeProperty(property)} ${doubt}, so ${outcome}. ${fix}.`,
+    });
+    const isEscaped = originOf(files, source, value)?.isEscaped === true;
+    const leftover = booleanOf(value) === undefined && doubtAbout(value, isEscaped);
+    if (leftover) return warning(leftover, reads.outcomeOf(name, 'it is used as it stands'));
+    return tests.flatMap((test) => {
+      const doubt = doubtInTest(property, test, reads);
+      return doubt ? warning(doubt, test.outcome) : [];
+    });
+  });
+}

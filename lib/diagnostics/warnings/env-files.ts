@@ -1,0 +1,40 @@
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { envFilesOf, isConfigRoot, type EnvFiles } from '../../nest/config.js';
+import type { Plan } from '../../plan/plan.js';
+
+/** A `.env` file that exists. */
+export interface EnvFile {
+  readonly path: string;
+  readonly name: string;
+  readonly bytes: Buffer;
+}
+
+/** One call of `ConfigModule.forRoot()`, with the content of its files. */
+export interface ConfigRoot extends Omit<EnvFiles, 'paths'> {
+  readonly files: readonly EnvFile[];
+}
+
+/** `ConfigModule` has read the file before, and reports whatever keeps it from doing so. */
+function read(path: string): EnvFile | [] {
+  try {
+    return { path, name: basename(path), bytes: readFileSync(path) };
+  } catch {
+    return [];
+  }
+}
+
+export function configRootsOf(plan: Plan, config: object): ConfigRoot[] {
+  const roots = plan.newModules().filter(({ identity }) => isConfigRoot(identity));
+  return roots.map(({ identity, importers }) => {
+    const forms = importers.flatMap(({ wrappers, definition }) => [...wrappers, definition as object]);
+    const { paths, ...call } = envFilesOf(identity, forms, config);
+    return { ...call, files: paths.flatMap(read) };
+  });
+}
+
+/** The lines of a file that look like `NAME=value`. A name is as it is written, whether or not dotenv takes it. */
+export function assignmentsIn({ bytes }: EnvFile): [name: string, value: string][] {
+  const lines = bytes.toString().matchAll(/^[^\S\n]*(?:export +)?([^#=:\n]+?)[^\S\n]*[=:][ \t]*["'`]?([^"'`#\r\n]*)/gm);
+  return [...lines].map(([, name = '', value = '']) => [name, value.trim()]);
+}

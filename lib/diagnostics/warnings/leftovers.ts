@@ -1,0 +1,83 @@
+import { isSlip } from '../../properties/names/typos.js';
+import { jsonListOf } from '../../properties/values/conversion.js';
+import { scalarsOf } from '../../properties/values/redaction.js';
+import { booleanOf, textOf } from '../../properties/values/values.js';
+
+// Finds what a template, a shell or an editor has left in a value.
+
+/** What seems wrong with a value, to follow the name of its property, and what to do about it. */
+export type Doubt = readonly [doubt: string, fix: string];
+
+/** Each stands for the whole value: `${X}`, `{{ x }}`, `$X`, `$(X)`, `%X%`, `#{X}#`, `__X__`, `@x.y@`, `<your-key>`. */
+const WHOLE_PLACEHOLDER =
+  /^(\$?\{\{.+\}\}|[$#%]\{.+\}#?|\$[A-Z][A-Z\d_]{2,}|\$\([\w.]+\)|%[a-z_][\w.():]{2,}%|%\(\w+\)s|__[A-Z][\w.]*__|@\w+\.[\w.]+@|<%=.+%>|<[a-z][\w. -]+>|\{[A-Z][A-Z\d_]+\})$/i;
+
+/** Within other text only what names a variable counts, since `Hello {{name}}` and `app-%DATE%.log` are meant. */
+const INNER_PLACEHOLDER =
+  /\$\{[A-Z][A-Z\d_]*[}:-]|^\S*\$\{[\w.-]+(:[^}]*)?\}\S*$|\$\([A-Z][A-Z\d_]+\)|\{\{[ -]*(\.Values|\.Env|env\b|secrets\.|[A-Z][A-Z\d_]+ *\}\})|\$[A-Z]+_[A-Z\d_]+\b|%[A-Z]+_[A-Z\d_]+%|#\{[\w.]+\}#/;
+
+/** In an address, a path or a header, a part between delimiters is seldom meant: `https://$HOST/`, `user:<password>@`. `$SYS/` is MQTT's. */
+const PLACEHOLDER_AS_PART =
+  /(^|[/:@]|^Bearer )\$(?!SYS\/)[A-Z]{3,}\d*([/:@]|$)|^[\w+]+:\/\/([^/\s]*[:@])?(%[A-Z]{3,}%|\{\{ ?\w+ ?\}\}|<[a-z][\w-]+>)([/:@]|$)|^\$[a-z]+(_[a-z]+)+$/;
+
+/** `#general` is a channel and `Order #1` is text. */
+const COMMENT = /(^|\s)#\s|\S\s{2,}#|^[^\s#]*[\d.:/][^\s#]*\s#[A-Za-z]|^#[a-z]+ [a-z]|^#(TODO|FIXME)/;
+
+/** A Content-Security-Policy has its keywords in quotes. */
+const QUOTED = /^(?:"[^"]*"|'(?!(?:self|none|unsafe-\w+|strict-dynamic)')[^']*'|`[^`]*`|[“„‘][^“”]*[”“’])$/;
+
+const NOTHING = /^(null|nil|undefined|<nil>|<no value>|\[object Object\])$|^\S*\bundefined\b\S*$/i;
+
+/** Longer text is a certificate, a template or a script, in which any of these may be meant. */
+const MAX_LENGTH = 2000;
+
+function isPlaceholder(text: string): boolean {
+  if (PLACEHOLDER_AS_PART.test(text)) return true;
+  // A password may begin with a dollar sign, and a variable's name is in capitals.
+  return /^[${]\w+\}?$/.test(text) && /[a-z]/.test(text)
+    ? false
+    : WHOLE_PLACEHOLDER.test(text) || INNER_PLACEHOLDER.test(text);
+}
+
+function isNearBoolean(text: string): boolean {
+  const word = text.toLowerCase().replace(/^[=:"'\s]+|\s+(\/\/|;).*|[;,.!"'\s]+$|\p{Cf}/gu, '');
+  if (booleanOf(text) !== undefined || !/^[a-z]+$/.test(word) || /^(en|dis)abled?$/i.test(text)) return false;
+  const undoubled = word.replace(/(.)\1$/, '$1');
+  if ([word, undoubled].some((each) => booleanOf(each) !== undefined) || word === 'tru' || text === 'of') return true;
+  return ['true', 'false', 'enabled', 'disabled'].some((boolean) => isSlip(word, boolean));
+}
+
+/** A round number such as 1e18 was written so. Any other beyond the safe integers has been rounded. */
+const hasLostDigits = (number: number): boolean =>
+  Number.isInteger(number) &&
+  !Number.isSafeInteger(number) &&
+  Math.abs(number) !== Number.MAX_VALUE &&
+  Number(number.toPrecision(6)) !== number;
+
+function doubtAboutList(text: string): Doubt | undefined {
+  return /^\[\s*(['"].*['"],?|[\w.:/-]+(, ?[\w.:/-]+)+)\s*\]$/.test(text) && !jsonListOf(text)
+    ? ['has the brackets of a list, but is not JSON', 'Put each item in double quotes, or leave out the brackets']
+    : undefined;
+}
+
+function doubtAboutText(text: string, isEscaped: boolean): Doubt | undefined {
+  if (text.length > MAX_LENGTH || text.includes('\n')) return undefined;
+  if (NOTHING.test(text))
+    return ['has a word that a program writes for a missing value', 'Give it a value, or leave it out or blank'];
+  if (!isEscaped && isPlaceholder(text))
+    return ['has a placeholder that nothing has filled', 'Have it filled before it is read, or write the value itself'];
+  if (COMMENT.test(text)) return ['seems to have a comment in its value', 'Move the comment to a line of its own'];
+  if (text.split(',').every((item) => QUOTED.test(item.trim())) || QUOTED.test(text))
+    return ['has quotes that are part of its value', 'Remove them: not every tool that sets variables does'];
+  return isNearBoolean(text) ? ['is nearly a boolean word', 'Write true or false'] : doubtAboutList(text);
+}
+
+/** `isEscaped` says that its author wrote `${` on purpose. */
+export function doubtAbout(value: unknown, isEscaped: boolean): Doubt | undefined {
+  if (typeof value === 'string') return doubtAboutText(value.trim(), isEscaped);
+  if (typeof value === 'number' && hasLostDigits(value))
+    return ['is a number that is too long to have kept its last digits', 'Put it in quotes where it is written'];
+  const items = Array.isArray(value) ? scalarsOf(value).map(([, item]) => item) : [];
+  // A config loader may have split the text of a list at its commas.
+  return doubtAboutList(items.map(textOf).join()) ?? items.map((item) => doubtAbout(item, isEscaped)).find(Boolean);
+}

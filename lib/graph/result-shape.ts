@@ -1,0 +1,65 @@
+import type { Provider, Type } from '@nestjs/common';
+import { candidateOptionsOf, markerOf } from '../declarations/entries.js';
+import { moduleCallOf } from '../declarations/module-call.js';
+import { leavesOf, type Rule } from '../declarations/rules.js';
+import { nameOf } from '../declarations/tokens.js';
+import { dependenciesOf } from '../nest/metadata/injections.js';
+import { isForwardReference, MODULE_LISTS } from '../nest/metadata/metadata.js';
+import { classOf, scopeOf } from '../nest/metadata/providers.js';
+
+/** Tells classes, functions and symbols apart by what they are, where {@link nameOf} goes by their names. */
+export function byIdentity(): (value: unknown) => string {
+  const known = new Map<unknown, number>();
+  return (value) => {
+    if (typeof value === 'string') return JSON.stringify(value);
+    if (!known.has(value)) known.set(value, known.size);
+    return `#${known.get(value)}`;
+  };
+}
+
+/**
+ * Text that is equal for two results of a factory or an `importWhen` function if they are wired alike:
+ * it has their tokens, classes, dependencies and conditions, and none of their values.
+ */
+export async function shapeOf(result: unknown, idOf: (value: unknown) => string = nameOf): Promise<string> {
+  const ancestors = new Set<unknown>();
+  const ofRule = (rule: Rule): string =>
+    rule.description +
+    leavesOf([rule])
+      .map((leaf) =>
+        leaf.kind === 'environment'
+          ? leaf.custom && idOf(leaf)
+          : idOf(leaf.kind === 'provider' ? leaf.token : leaf.target),
+      )
+      .join();
+
+  async function shape(entry: unknown): Promise<string> {
+    const marker = markerOf(entry);
+    if (marker) return `when(${ofRule(marker.rule)} ${await shape(marker.entry ?? marker.callback)})`;
+    if (!entry || ancestors.has(entry)) return '';
+    if (typeof entry !== 'object' || isForwardReference(entry)) return idOf(entry);
+    if ('then' in entry) return Promise.resolve(entry as PromiseLike<unknown>).then(shape, () => 'rejected');
+    if ('provide' in entry) {
+      const provider = entry as Provider & { provide: unknown };
+      const injected = dependenciesOf(provider).map(({ token, optional }) => idOf(token) + (optional ? '?' : ''));
+      return JSON.stringify([
+        idOf(provider.provide),
+        idOf(classOf(provider) ?? ''),
+        injected,
+        scopeOf(provider),
+        candidateOptionsOf(provider),
+      ]);
+    }
+    ancestors.add(entry);
+    const { module, global } = entry as { module?: Type; global?: boolean };
+    const lists = (moduleCallOf(entry)?.members ?? entry) as Record<string, unknown>;
+    const parts: string[] = [];
+    for (const part of Array.isArray(entry)
+      ? (entry as unknown[])
+      : [module, ...[...MODULE_LISTS, 'factories'].map((list) => lists[list])])
+      parts.push(await shape(part));
+    ancestors.delete(entry);
+    return parts.some(Boolean) ? `[${parts.join()}${global ? ' global' : ''}]` : '';
+  }
+  return shape(result);
+}

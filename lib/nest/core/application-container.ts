@@ -1,0 +1,189 @@
+import type { InjectionToken, Provider } from '@nestjs/common';
+import { ApplicationConfig } from '@nestjs/core';
+import { HiddenMethods, type OffMethodsOf } from '../methods/hidden-methods.js';
+import { EarlyBuild } from './early-build.js';
+import {
+  nest,
+  seamMoved,
+  wrap,
+  type Container,
+  type Loader,
+  type ModuleOverrides,
+  type NestModule,
+  type NestModules,
+  type NestWrapper,
+  type Scanner,
+} from './internals.js';
+import { applyOverrides, LayoutScan } from './layout-scan.js';
+import type { Address, Layout, ModuleIdentity, Override, Targets } from './layout.js';
+import { Lookups } from './lookups.js';
+import { addReplTokens, isRepl } from './repl.js';
+import { SettlingOrder } from './settling-order.js';
+import { addShutdownModules } from './shutdown.js';
+
+/** What a testing module was told, apart from `overrideModule`. */
+export interface TestOverrides {
+  readonly overrides: readonly Override[];
+  readonly hasMocker: boolean;
+}
+
+/** One application's container, with each thing that the library asks Nest to do in it. */
+export class ApplicationContainer {
+  readonly settlingOrder = new SettlingOrder();
+  early!: EarlyBuild;
+  /** Set for a testing module, once it is opened. */
+  test?: TestOverrides;
+  private readonly container: Container;
+  private readonly recorded: Override[] = [];
+  private readonly lazyOverrides: Override[] = [];
+  private layoutScan!: LayoutScan;
+  private lookups!: Lookups;
+  private hidden?: HiddenMethods;
+
+  /** `stockScan` is the scanner's own `scan`. */
+  constructor(
+    private readonly scanner: Scanner,
+    readonly moduleOverrides: ModuleOverrides = [],
+    private readonly stockScan?: (root: unknown) => Promise<void>,
+  ) {
+    const container = (this.container = scanner.container);
+    if (typeof container.getModuleCompiler !== 'function') throw seamMoved('it has no NestContainer.getModuleCompiler');
+    if (typeof container.getModuleCompiler().compile !== 'function')
+      throw seamMoved('it has no ModuleCompiler.compile');
+  }
+
+  /** A container for reading and planning modules without an application. */
+  static async detached(): Promise<ApplicationContainer> {
+    const container = new nest.NestContainer(new ApplicationConfig());
+    const detached = new ApplicationContainer(new nest.DependenciesScanner(container));
+    await detached.open(new nest.InstanceLoader(container, new nest.Injector()));
+    return detached;
+  }
+
+  identify(definition: object): Promise<ModuleIdentity> {
+    return this.container.getModuleCompiler().compile(definition);
+  }
+
+  /** A testing module applies its overrides right after the scan, which is put off. So they are kept for later. */
+  recordOverrides(): void {
+    const record: Container['replace'] = (token, { isProvider, ...use }) =>
+      void this.recorded.push({ token, isProvider, provider: { ...use, provide: token } as Provider });
+    this.container.replace = record;
+    if (Reflect.get(this.container, 'replace') !== record)
+      throw seamMoved('it does not let NestContainer.replace be watched');
+  }
+
+  /** Readies the container for a boot. Nest's core module comes first, since the configuration may inject from it. */
+  async open(loader: Loader): Promise<void> {
+    const { container, scanner } = this;
+    const { setMocker, mocker } = loader.injector;
+    this.early = new EarlyBuild(loader, this.settlingOrder);
+    if (setMocker) this.test = { overrides: this.recorded, hasMocker: mocker !== undefined };
+    Reflect.deleteProperty(container, 'replace');
+    // A testing module's builder has one container, however often it compiles.
+    container.getModules().clear();
+    container.globalModules.clear();
+    await scanner.registerCoreModule(this.moduleOverrides);
+    scanner.registerCoreModule = () => Promise.resolve();
+  }
+
+  /** Runs Nest's scan over a layout, and points the container's lookups at `targets`. */
+  async scan(layout: Layout, targets: Targets): Promise<void> {
+    const layoutScan = (this.layoutScan = new LayoutScan(this.scanner, this.settlingOrder));
+    const modules = this.container.getModules();
+    this.lookups = new Lookups(this.container, targets, (module) => layoutScan.isPending(module));
+    await this.stockScan?.(layoutScan.add(layout));
+    layoutScan.verify(modules, layout);
+    layoutScan.finish(modules.keys());
+    applyOverrides(layout.overrides, this.container);
+  }
+
+  /** Has `plan` give the layout of each lazy module before Nest scans it. `scanned` resolves when that scan has ended. */
+  planLazyModules(plan: (entry: unknown, scanned: Promise<void>) => Promise<Layout>): void {
+    const { scanner, layoutScan } = this;
+    let endLatestScan: (() => void) | undefined;
+    wrap(scanner, 'scanForModules', (scanForModules) => async (request) => {
+      if (layoutScan.isStandIn(request.moduleDefinition)) return scanForModules.call(scanner, request);
+      let endScan!: () => void;
+      const layout = await plan(request.moduleDefinition, new Promise((resolve) => (endScan = resolve)));
+      endLatestScan = endScan;
+      let added: Awaited<ReturnType<typeof scanForModules>> = [];
+      try {
+        this.lazyOverrides.push(...layout.overrides);
+        if (layout.modules.length > 0 || layoutScan.isPending(layout.root.identity.token))
+          added = await scanForModules.call(scanner, { ...request, moduleDefinition: layoutScan.add(layout) });
+        else layoutScan.answerAs(request.moduleDefinition, layout.root.identity);
+        return added;
+      } finally {
+        // Nest goes on to read the modules' lists only if it has added some.
+        if (added.length === 0) endScan();
+      }
+    });
+    wrap(
+      scanner,
+      'scanModulesForDependencies',
+      (scan) => (modules) => scan.call(scanner, modules).finally(endLatestScan),
+    );
+  }
+
+  /** Has Nest build modules that it has scanned. `createInstances` is the loader's own step. */
+  async build({ injector }: Loader, given: NestModules, createInstances: () => Promise<void>): Promise<void> {
+    // At the boot this is the container's own map, which lazy modules may join while it is being built.
+    const modules = new Map(given);
+    this.layoutScan.verify(modules);
+    applyOverrides(
+      this.lazyOverrides.filter(({ module }) => modules.has(module as string)),
+      this.container,
+    );
+    this.early.handOver(modules);
+    await this.lookups.whileBuilding(injector, createInstances);
+    // Nest's own core module injects something in every application.
+    if (!this.lookups.wasAsked) throw seamMoved('it injects without Injector.resolveSingleParam');
+    this.layoutScan.finish(modules.keys());
+    for (const address of this.early.addresses) if (modules.has(address.module)) this.early.takeBack(address);
+  }
+
+  /** The instance of a provider that the application has built, unless it is request-scoped or transient. */
+  instanceAt({ module, token }: Address): unknown {
+    const wrapper = this.container.getModules().get(module)?.providers.get(token);
+    return wrapper?.isDependencyTreeStatic() && !wrapper.isTransient ? wrapper.instance : undefined;
+  }
+
+  instancesIn(modules: readonly string[]): unknown[] {
+    return this.wrappersIn(modules).map(({ instance }) => instance);
+  }
+
+  /**
+   * Keeps hooks and discovery, which go through a module's providers, from meeting an instance twice:
+   * takes this provider out of the list if another has its instance. It is still found by its token.
+   */
+  unlistIfRepeated({ module, token }: Address): void {
+    const modules = this.container.getModules();
+    const { providers } = modules.get(module) as NestModule;
+    const wrapper = providers.get(token);
+    if (!wrapper?.isDependencyTreeStatic()) return;
+    if (!this.wrappersIn([...modules.keys()]).some((other) => other !== wrapper && other.instance === wrapper.instance))
+      return;
+    providers.delete(token);
+    wrap(providers, 'get', (get) => (key) => (key === token ? wrapper : get.call(providers, key)));
+    wrap(providers, 'has', (has) => (key) => key === token || has.call(providers, key));
+  }
+
+  hideMethods(modules: readonly string[], offMethodsOf: OffMethodsOf): void {
+    const built = modules.flatMap((module) => this.container.getModules().get(module) ?? []);
+    (this.hidden ??= new HiddenMethods()).hide(built, offMethodsOf);
+  }
+
+  drainAroundShutdown(drain: (isLast: boolean) => Promise<void>): void {
+    addShutdownModules(this.container, drain);
+  }
+
+  /** Makes these tokens known to Nest's REPL, if that is what has started the application. */
+  showInRepl(tokens: () => InjectionToken[]): void {
+    if (isRepl()) addReplTokens(this.container, tokens());
+  }
+
+  private wrappersIn(modules: readonly string[]): NestWrapper[] {
+    return modules.flatMap((module) => [...(this.container.getModules().get(module)?.providers.values() ?? [])]);
+  }
+}

@@ -1,0 +1,178 @@
+import { Scope, type FactoryProvider, type InjectionToken, type Provider } from '@nestjs/common';
+import { isValueProvider } from '../metadata/providers.js';
+import { isUnknownElement } from './context.js';
+import type { Container, Link, Links, NestInjector, NestModule, NestWrapper } from './internals.js';
+import type { Address, Target, Targets } from './layout.js';
+
+const LOOKUPS = Symbol('lookups');
+
+/** A provider in a module of Nest's. */
+interface Destination {
+  readonly module: NestModule;
+  readonly token: InjectionToken;
+  /** For a factory that Nest's loader does not know of: builds it as the loader would have. */
+  readonly load?: (injector: NestInjector) => Promise<void>;
+}
+
+export const lookupsOf = (container: Container | undefined): Lookups | undefined =>
+  (container as { [LOOKUPS]?: Lookups } | undefined)?.[LOOKUPS];
+
+/**
+ * Points a container's lookups at the provider that the plan chose. No alias is registered,
+ * so discovery and lifecycle hooks meet each instance once.
+ */
+export class Lookups {
+  /** Whether Nest has injected anything through the seam. */
+  wasAsked = false;
+  /** The tokens by which the provider of a list injects its items. */
+  private readonly items = new Map<unknown, Address>();
+  private readonly added = new WeakMap<NestModule, Map<unknown, Map<unknown, Destination>>>();
+  private readonly unloaded = new Set<Destination>();
+  private readonly modulesById = new Map<string, NestModule>();
+  private builds = 0;
+
+  /** `isLoading` tells the lazy modules that Nest has scanned and not finished building. */
+  constructor(
+    private readonly container: Container,
+    private readonly targets: Targets,
+    private readonly isLoading: (module: string) => boolean = () => false,
+  ) {
+    Reflect.set(container, LOOKUPS, this);
+  }
+
+  forInjection(module: NestModule, wrapper: NestWrapper, token: unknown): Destination | undefined {
+    this.wasAsked = true;
+    const item = this.items.get(token);
+    if (item) return this.destinationOf(item);
+    // What moduleRef.create() builds has no token.
+    const consumer = wrapper.token ?? wrapper.metatype;
+    const target = this.targets.ofInjection(module.token, consumer, token);
+    if (!target || target.kind === 'provider') return target && this.destinationOf(target.address);
+    // Transient candidates are new for each instance of their consumer, so the list must be too.
+    const isTransient =
+      target.kind === 'list' && target.addresses.some((address) => this.linkTo(address).wrapperRef.isTransient);
+    const added = this.add(module, consumer, token, target, isTransient ? Scope.TRANSIENT : undefined);
+    if (!added.load || this.builds === 0 || wrapper.token === undefined) return added;
+    // To wait for the list now could close a cycle that forwardRef is there to break.
+    this.unloaded.add(added);
+    return { module: added.module, token: added.token };
+  }
+
+  /** `findStock` is Nest's own lookup. */
+  forGet(
+    token: unknown,
+    moduleId: string | undefined,
+    each: boolean,
+    findStock: Links['get'],
+  ): Link | Link[] | undefined {
+    const strict = moduleId === undefined ? undefined : this.moduleById(moduleId);
+    const target = this.targets.ofGet(token, strict?.token, each);
+    if (!target || target.kind === 'value') return undefined;
+    const all = target.kind === 'list' ? target.addresses : [target.address];
+    const addresses = all.filter((address) => this.isFindable(address, findStock));
+    const links = addresses.map((address) => this.linkTo(address));
+    if (each || target.kind === 'provider') return each && links.length > 0 ? links : links[0];
+
+    const [first] = links;
+    if (first && links.some(({ wrapperRef }) => wrapperRef.isTransient || !wrapperRef.isDependencyTreeStatic())) {
+      const host = strict ?? this.moduleById(first.moduleId);
+      return linkOf(this.add(host, Lookups, token, { kind: 'list', addresses }, Scope.REQUEST));
+    }
+    const instance = links.map(({ wrapperRef }) => wrapperRef.instance);
+    const wrapperRef = { instance, isTransient: false, isDependencyTreeStatic: () => true };
+    return { token, wrapperRef, collection: new Map(), moduleId: moduleId ?? '' };
+  }
+
+  /** Adds to Nest's own error, when it has not found a token, why that is off. */
+  explain(error: unknown, token: unknown): unknown {
+    const why = isUnknownElement(error) ? this.targets.whyOff(token) : undefined;
+    if (why === undefined) return error;
+    const { message, stack } = error as Error;
+    const explained = `${message}\n${why}`;
+    return Object.assign(error as Error, { message: explained, stack: stack?.replace(message, () => explained) });
+  }
+
+  /**
+   * Runs Nest's build, and then builds the lists that it asked for. Nest only looks up what a request-scoped provider
+   * injects, and would leave such a list unbuilt.
+   */
+  async whileBuilding(injector: NestInjector, build: () => Promise<void>): Promise<void> {
+    this.builds++;
+    try {
+      await build();
+      for (const { load } of this.unloaded) await load?.(injector);
+    } finally {
+      if (--this.builds === 0) this.unloaded.clear();
+    }
+  }
+
+  /** A lazy module that failed is gone again. One that is still loading is found only if Nest itself would find it. */
+  private isFindable({ module, token }: Address, findStock: Links['get']): boolean {
+    const moduleId = this.container.getModules().get(module)?.id;
+    try {
+      return moduleId !== undefined && (!this.isLoading(module) || Boolean(findStock(token, { moduleId })));
+    } catch {
+      return false;
+    }
+  }
+
+  private moduleById(id: string): NestModule {
+    if (!this.modulesById.has(id)) {
+      for (const module of this.container.getModules().values()) this.modulesById.set(module.id, module);
+    }
+    return this.modulesById.get(id) as NestModule;
+  }
+
+  private destinationOf({ module, token }: Address): Destination {
+    return { module: this.container.getModules().get(module) as NestModule, token };
+  }
+
+  private linkTo(address: Address): Link {
+    return linkOf(this.destinationOf(address));
+  }
+
+  /** Adds the provider of a list or a value when it is first asked for. Each consumer has its own. */
+  private add(
+    module: NestModule,
+    consumer: unknown,
+    asked: unknown,
+    target: Exclude<Target, { kind: 'provider' }>,
+    scope?: Scope,
+  ): Destination {
+    const byConsumer = this.added.get(module) ?? new Map<unknown, Map<unknown, Destination>>();
+    const byToken = byConsumer.get(consumer) ?? new Map<unknown, Destination>();
+    this.added.set(module, byConsumer.set(consumer, byToken));
+    const known = byToken.get(asked);
+    if (known) return known;
+
+    const token = Symbol((asked as { name: string }).name);
+    const provider =
+      target.kind === 'value' ? valueProvider(token, target.value) : this.listProvider(token, target.addresses, scope);
+    module.addProvider(provider);
+    let loaded: Promise<void> | undefined;
+    const load = (injector: NestInjector): Promise<void> =>
+      (loaded ??= injector.loadProvider(module.providers.get(token) as NestWrapper, module));
+    const added = { module, token, load: isValueProvider(provider) ? undefined : load };
+    byToken.set(asked, added);
+    return added;
+  }
+
+  private listProvider(provide: symbol, addresses: readonly Address[], scope?: Scope): FactoryProvider {
+    const inject = addresses.map((address) => {
+      const item = Symbol(provide.description);
+      this.items.set(item, address);
+      return item;
+    });
+    return { provide, useFactory: (...items: unknown[]) => items, inject, scope };
+  }
+}
+
+/** Early Nest 10 takes a `useValue` of undefined for none. */
+function valueProvider(provide: symbol, value: unknown): Provider {
+  return value === undefined ? { provide, useFactory: () => undefined } : { provide, useValue: value };
+}
+
+function linkOf({ module, token }: Destination): Link {
+  const wrapperRef = module.providers.get(token) as NestWrapper;
+  return { token, wrapperRef, collection: module.providers, moduleId: module.id };
+}

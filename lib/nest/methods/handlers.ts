@@ -1,0 +1,44 @@
+import { RequestMethod, type Type } from '@nestjs/common';
+import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
+import { isController } from '../metadata/metadata.js';
+
+/** A method that Nest or one of its packages calls. */
+export interface Handler {
+  readonly kind: 'route' | 'job' | 'listener';
+  readonly method: string;
+  /** As the decorators have it, such as `GET /orders/:id`, without a global prefix or a version. */
+  readonly route?: string;
+  /** The module without which nothing finds it. */
+  readonly explorer?: string;
+}
+
+const LISTENER_KEYS = ['microservices:pattern', 'websockets:message_mapping'];
+
+const pathsOf = (target: object): string[] => [Reflect.getMetadata(PATH_METADATA, target) as string | string[]].flat();
+
+function routesOf(type: Type, method: object): string[] {
+  if (!isController(type) || !Reflect.hasMetadata(PATH_METADATA, method)) return [];
+  const verb = RequestMethod[Reflect.getMetadata(METHOD_METADATA, method) as RequestMethod];
+  return pathsOf(type).flatMap((prefix) =>
+    pathsOf(method).map((path) => `${verb} /${`${prefix ?? ''}/${path}`.split('/').filter(Boolean).join('/')}`),
+  );
+}
+
+/** The routes, jobs and listeners of a class, with those that it inherits. */
+export function handlersOf(type: Type): Handler[] {
+  const methods = new Map<string, unknown>();
+  for (let from = type.prototype as object | null; from; from = Object.getPrototypeOf(from) as object | null) {
+    for (const name of Object.getOwnPropertyNames(from))
+      if (!methods.has(name)) methods.set(name, Object.getOwnPropertyDescriptor(from, name)?.value);
+  }
+  return [...methods].flatMap(([method, value]): Handler[] => {
+    if (method === 'constructor' || typeof value !== 'function') return [];
+    const handlers = routesOf(type, value).map((route): Handler => ({ kind: 'route', method, route }));
+    if (Reflect.hasMetadata('SCHEDULER_TYPE', value))
+      handlers.push({ kind: 'job', method, explorer: 'ScheduleModule' });
+    if (LISTENER_KEYS.some((key) => Reflect.hasMetadata(key, value))) handlers.push({ kind: 'listener', method });
+    else if (Reflect.hasMetadata('EVENT_LISTENER_METADATA', value))
+      handlers.push({ kind: 'listener', method, explorer: 'EventEmitterModule' });
+    return handlers;
+  });
+}

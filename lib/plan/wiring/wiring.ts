@@ -1,0 +1,209 @@
+import type { Provider } from '@nestjs/common';
+import { groupBy } from '../../collections.js';
+import { requestOf, type Token, type ValueRequest } from '../../declarations/tokens.js';
+import {
+  isConditional,
+  moduleOf,
+  registrationsFor,
+  type Graph,
+  type Member,
+  type ModuleNode,
+  type Registration,
+  type Subject,
+} from '../../graph/graph.js';
+import { firstSeen, moduleBehind, waysBetween } from '../../graph/visibility.js';
+import type { TestOverrides } from '../../nest/core/application-container.js';
+import { isGlobalEnhancerToken } from '../../nest/core/core-tokens.js';
+import { aliasTargetOf, keptProviderOf } from '../../nest/metadata/providers.js';
+import type { Plan } from '../plan.js';
+import { contendersAmong } from '../winner.js';
+import { tokensInjectedAsListsIn } from './consumers.js';
+import { Overrides } from './overrides.js';
+
+export type Resolution =
+  | { readonly kind: 'one'; readonly member: Member }
+  | { readonly kind: 'list'; readonly members: readonly Member[] }
+  | { readonly kind: 'value'; readonly request: ValueRequest }
+  | { readonly kind: 'ambiguous'; readonly contenders: readonly Registration[] }
+  | { readonly kind: 'missing' };
+
+const MISSING: Resolution = { kind: 'missing' };
+
+const byOrder = ({ options: a }: Registration, { options: b }: Registration): number =>
+  a.order === b.order ? 0 : (a.order ?? Infinity) - (b.order ?? Infinity);
+
+/** Which provider each module gets for each token, given what is on. */
+export class Wiring {
+  readonly graph: Graph;
+  /** The modules that the plan has switched on. */
+  readonly modules: readonly ModuleNode[];
+  readonly overrides: Overrides;
+  /** The tokens that something asks for as a list, which makes candidates of their providers. */
+  private readonly injectedAsList: Set<Token>;
+  /** Providers that are on, but that are listed again or that another of their token replaces, as in Nest. */
+  private readonly replaced: Set<Member>;
+  private readonly tokensWithCandidates = new Map<Token, boolean>();
+  private readonly seen = new Map<ModuleNode, Map<ModuleNode, boolean>>();
+  private readonly following = new Set<Member>();
+
+  constructor(
+    readonly plan: Plan,
+    test: TestOverrides | undefined,
+    previous?: Wiring,
+  ) {
+    this.graph = plan.graph;
+    this.modules = plan.newModules();
+    this.injectedAsList = new Set([
+      ...(previous?.injectedAsList ?? []),
+      ...tokensInjectedAsListsIn(this.modules, test),
+    ]);
+    this.replaced = new Set(previous?.replaced);
+    this.overrides = new Overrides(this, test, previous?.overrides);
+  }
+
+  /**
+   * Whether the library, and not Nest, answers for a token: it has declared candidates or two conditional providers in
+   * one module, or is one of the library's own tokens for a qualifier, a list or a `@Value`.
+   */
+  hasCandidates(token: Token): boolean {
+    return requestOf(token) !== undefined || this.settleDuplicates(token);
+  }
+
+  /** On, and not replaced. */
+  isLive(member: Member): boolean {
+    if (!this.plan.isOn(member) || (member.owner && !this.isLive(member.owner))) return false;
+    const own = member.registrations[0];
+    if (own) this.settleDuplicates(own.token);
+    return !this.replaced.has(member);
+  }
+
+  /** Every live provider that a token asks for, anywhere in the application. */
+  live(token: Token): readonly Registration[] {
+    return registrationsFor(this.graph, token).filter(({ member }) => this.isLive(member));
+  }
+
+  visible(module: ModuleNode, token: Token, consumer?: Subject): Registration[] {
+    return this.live(token).filter(
+      (registration) => registration.member !== consumer && this.sees(module, registration),
+    );
+  }
+
+  resolve(module: ModuleNode, token: Token, consumer?: Subject): Resolution {
+    const request = requestOf(token);
+    if (request?.kind === 'value') return { kind: 'value', request };
+    const visible = this.visible(module, token, consumer);
+    if (request?.kind === 'all') {
+      // A unit test may provide the whole list.
+      const given = this.graph.registrations
+        .get(token)
+        ?.findLast((each) => this.isLive(each.member) && this.sees(module, each));
+      return given ? { kind: 'one', member: given.member } : this.listOf(visible);
+    }
+    if (visible.length < 2 || this.hasCandidates(token)) return this.choose(visible, request ? undefined : module);
+    const first = firstSeen(
+      this.graph,
+      module,
+      visible.map(({ member }) => member.module),
+      this.plan.isOpen,
+    );
+    return this.choose(visible.filter(({ member }) => member.module === first).slice(0, 1));
+  }
+
+  /**
+   * Where `app.get` looks for a token. Nest looks through the whole application there, so where the root module sees
+   * no provider, its imports are asked (a testing module wraps the real root), and then every module that has one.
+   */
+  viewpointsOf(token: Token): ModuleNode[] {
+    const { root } = this.graph;
+    const sees = (module: ModuleNode): boolean => this.visible(module, token).length > 0;
+    if (sees(root)) return [root];
+    const imported = root.imports.filter(this.plan.isOpen).map(moduleBehind).filter(sees);
+    return imported.length > 0 ? imported : [...new Set(this.live(token).map(({ member }) => member.module))];
+  }
+
+  /** What `app.get` gives. */
+  resolveAnywhere(token: Token): Resolution {
+    const viewpoints = this.viewpointsOf(token);
+    const found = new Set(viewpoints.flatMap((module) => membersOf(this.resolve(module, token))));
+    const registrations = this.live(token).filter(({ member }) => found.has(member));
+    const last = registrations.at(-1);
+    if (!last) return this.resolve(this.graph.root, token);
+    if (requestOf(token)?.kind === 'all') return this.listOf(registrations);
+    // Of copies of one class, or plain providers, in unrelated modules, Nest would give the last.
+    const yieldsToLast = ({ member, explicit }: Registration): boolean =>
+      member.module !== last.member.module &&
+      ((member.type ?? member.name) === (last.member.type ?? last.member.name) || (!explicit && !last.explicit));
+    return this.choose(
+      viewpoints.length > 1 && registrations.slice(0, -1).every(yieldsToLast) ? [last] : registrations,
+    );
+  }
+
+  /** The provider that a `useExisting` leads to in the end, or else the member itself. */
+  readonly aliasEndOf = (member: Member): Member => {
+    const target = aliasTargetOf(member.provider);
+    if (target === undefined || this.following.has(member)) return member;
+    this.following.add(member);
+    const resolution = this.resolve(member.module, target, member);
+    const owner = resolution.kind === 'one' ? this.aliasEndOf(resolution.member) : member;
+    this.following.delete(member);
+    return owner;
+  };
+
+  private choose(candidates: readonly Registration[], viewpoint?: ModuleNode): Resolution {
+    const contenders = contendersAmong(candidates, this.aliasEndOf, viewpoint);
+    const [first] = contenders;
+    if (!first) return MISSING;
+    return contenders.length === 1 ? { kind: 'one', member: first.member } : { kind: 'ambiguous', contenders };
+  }
+
+  /** Several names for one instance count once. */
+  private listOf(candidates: readonly Registration[]): Resolution {
+    const members = candidates.toSorted(byOrder).map(({ member }) => member);
+    return { kind: 'list', members: [...groupBy(members, this.aliasEndOf).values()].map(([first]) => first as Member) };
+  }
+
+  private sees(viewpoint: ModuleNode, { member: { module }, exported }: Registration): boolean {
+    if (module === viewpoint || !exported) return module === viewpoint;
+    const seen = this.seen.get(viewpoint) ?? new Map<ModuleNode, boolean>();
+    this.seen.set(viewpoint, seen);
+    if (!seen.has(module)) seen.set(module, waysBetween(viewpoint, module, this.plan.isOpen).length > 0);
+    return seen.get(module) === true;
+  }
+
+  /** The first time that it is asked of a token, notes which of its providers are `replaced`. Says whether it has candidates. */
+  private settleDuplicates(token: Token): boolean {
+    const all = this.graph.registrations.get(token);
+    if (!all || (all.length === 1 && !all[0]?.explicit)) return this.injectedAsList.has(token);
+    return this.tokensWithCandidates.get(token) ?? this.markReplaced(token, all);
+  }
+
+  private markReplaced(token: Token, all: readonly Registration[]): boolean {
+    const { isOn } = this.plan;
+    const registrations = isGlobalEnhancerToken(token) ? [] : all.filter(({ member }) => isOn(member.module));
+    const hasLiveOwner = ({ owner }: Member): boolean => !owner || owner.token === token || this.isLive(owner);
+    const isDeclared = this.injectedAsList.has(token) || registrations.some(({ explicit }) => explicit);
+    // A configuration class may provide the token of another that provides its own, so the answer is there meanwhile.
+    this.tokensWithCandidates.set(token, isDeclared);
+    const on = registrations
+      .map(({ member }) => member)
+      .filter((member) => isOn(member) && hasLiveOwner(member) && !this.replaced.has(member));
+    const groups = [...groupBy(on, moduleOf).values()].filter((group) => group.length > 1);
+    const firstListings = (group: Member[]): Member[] =>
+      [...groupBy(group, ({ provider }) => provider).values()].map(([first]) => first as Member);
+    const hasCandidates = isDeclared || groups.some((group) => firstListings(group).filter(isConditional).length > 1);
+    for (const group of groups) {
+      const kept = hasCandidates ? undefined : keptProviderOf(group.map(({ provider }) => provider as Provider));
+      const live = new Set(firstListings(group).filter(({ provider }) => hasCandidates || provider === kept));
+      for (const member of group) if (!live.has(member)) this.replaced.add(member);
+    }
+    this.tokensWithCandidates.set(token, hasCandidates);
+    return hasCandidates;
+  }
+}
+
+/** The providers that a resolution names. */
+export function membersOf(resolution: Resolution): readonly Member[] {
+  if (resolution.kind === 'one') return [resolution.member];
+  if (resolution.kind === 'ambiguous') return resolution.contenders.map(({ member }) => member);
+  return resolution.kind === 'list' ? resolution.members : [];
+}

@@ -1,0 +1,169 @@
+import { ConfigurationError } from '../../errors.js';
+import { camelCase, canonical } from '../names/property-names.js';
+import { conversionProblem, convert, typeOfValue, type ValueType } from '../values/conversion.js';
+import { booleanOf, isBlank, isRecord, isSet } from '../values/values.js';
+import { mayHideFields } from './hidden-fields.js';
+import type { PropertyTree } from './property-tree.js';
+import { unsetProblem } from './value.js';
+
+export type Fields = Record<string, unknown>;
+
+/** An object whose fields are properties, which a `Date` or a `Map` is not. */
+export const hasFields = (value: unknown): value is Fields =>
+  Object.prototype.toString.call(value) === '[object Object]';
+
+/** Its own fields, and those that its class has as a getter and a setter. */
+export function fieldsOf(instance: Fields): string[] {
+  const fields = new Set(Object.keys(instance));
+  for (
+    let type: unknown = Object.getPrototypeOf(instance);
+    type && Object.getPrototypeOf(type);
+    type = Object.getPrototypeOf(type)
+  ) {
+    for (const [key, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(type)))
+      if (descriptor.set !== undefined) fields.add(key);
+  }
+  return [...fields];
+}
+
+/** Without a type, "false" would arrive as truthy text and "8080" would not add up. */
+const isAmbiguous = (value: unknown): boolean =>
+  typeof value === 'string' && (booleanOf(value) ?? convert(value, 'number')) !== undefined;
+const AMBIGUOUS = 'could be text, a number or a boolean: give its field a default of the right type, or use a schema';
+
+function raise(message: string): never {
+  throw new ConfigurationError(message);
+}
+
+/** Binds properties to fields whose initial values say what types they have. Each fault goes to `problems`. */
+export class DefaultsBinder {
+  readonly problems: string[] = [];
+
+  constructor(private readonly tree: PropertyTree) {}
+
+  bindFields(target: Fields, prefix: string, keys: readonly string[]): void {
+    const fields = keys.filter((key) => typeof target[key] !== 'function');
+    // Each field claims its own variable before any looks for variables below it.
+    for (const path of [prefix, ...fields.map((key) => `${prefix}.${key}`)]) this.tree.value(path);
+    for (const key of fields) target[key] = this.bind(`${prefix}.${key}`, target[key]);
+  }
+
+  /** Binds the fields of a class's instance, and guesses at those that its compile target hides. */
+  bindInstance(target: Fields, prefix: string): void {
+    this.bindFields(target, prefix, fieldsOf(target));
+    for (const key of mayHideFields(target.constructor) ? this.otherKeys(target, prefix) : []) {
+      const path = `${prefix}.${key}`;
+      const value = this.tree.value(path);
+      if (camelCase(key) in target) continue;
+      if (this.tree.typeOf(path)) target[camelCase(key)] = this.bind(path, null);
+      else if (!isAmbiguous(value)) target[camelCase(key)] = value;
+      else
+        Object.defineProperty(target, camelCase(key), {
+          get: () => raise(`"${path}" ${AMBIGUOUS}.`),
+          configurable: true,
+        });
+    }
+  }
+
+  /** A plain object also takes keys that its default does not have. */
+  private bindRecord(target: Fields, prefix: string): void {
+    this.bindFields(target, prefix, Object.keys(target));
+    for (const key of this.otherKeys(target, prefix)) {
+      const path = `${prefix}.${key}`;
+      target[key] = this.tree.isHeld(path) && !this.tree.typeOf(path) ? this.tree.value(path) : this.bind(path, null);
+    }
+  }
+
+  private otherKeys(target: Fields, prefix: string): string[] {
+    const known = new Set(Object.keys(target).map(canonical));
+    return this.tree
+      .children(prefix)
+      .filter((key) => !known.has(canonical(key)))
+      .filter((key) => this.tree.value(`${prefix}.${key}`) !== undefined || this.tree.isSection(`${prefix}.${key}`));
+  }
+
+  private bind(path: string, initial: unknown): unknown {
+    const found = this.tree.value(path, initial);
+    if (Array.isArray(initial)) return this.bindList(path, found, initial as unknown[]);
+    const declared = this.tree.typeOf(path);
+    if (declared === 'list' && this.tree.length(path) > 0) return this.bindList(path, found, []);
+    const type = declared ?? typeOfValue(initial);
+    // An empty list is a value only where a list may stand.
+    const value = type && type !== 'list' && !isSet(found) ? undefined : found;
+    if (hasFields(initial) && !declared) {
+      if (value !== undefined && !hasFields(value)) return this.refuse(path, 'is not an object');
+      // A plain object may be a constant that others share, and a copy of an instance would lose its private members.
+      const nested: Fields = isRecord(initial) ? { ...initial } : initial;
+      if (isRecord(initial)) this.bindRecord(nested, path);
+      else this.bindInstance(nested, path);
+      return nested;
+    }
+    if (value === undefined && !type && this.tree.isSection(path))
+      return this.bind(path, this.tree.length(path) > 0 ? [] : {});
+    if (value === undefined) {
+      if (declared && isSet(initial)) return this.defaultOf(path, initial, declared);
+      return initial !== undefined
+        ? initial
+        : this.refuse(path, `${unsetProblem(path, this.tree.environment)}, and its field has no default`);
+    }
+    const { written } = this.tree.environment.property(path);
+    if (type === 'string' && written) return written;
+    if (type) return convert(value, type) ?? this.refuse(path, conversionProblem(value, type));
+    if (initial !== undefined && initial !== null)
+      return this.refuse(path, 'has a field of a type that only a schema can make');
+    return isAmbiguous(value) ? this.refuse(path, AMBIGUOUS) : value;
+  }
+
+  private bindList(path: string, value: unknown, initial: unknown[]): unknown {
+    const [sample] = initial;
+    const length = this.tree.length(path);
+    const declared = this.itemTypeOf(path);
+    if (value === undefined && length === 0)
+      return declared ? initial.map((item) => this.defaultOf(path, item, declared)) : initial;
+    if (value === undefined || Array.isArray(value)) {
+      // Blank items are what stray commas leave, where a loader has split text.
+      const indexes = Array.from({ length }, (_, index) => index).filter((index) => !isBlank(value?.[index]));
+      return indexes.map((index) => this.bindItem(`${path}.${index}`, this.tree.value(`${path}.${index}`), sample));
+    }
+    const items = this.tree.itemsOf(path, value);
+    return (
+      items?.map((item, index) => this.bindItem(`${path}.${index}`, item, sample)) ?? this.refuse(path, 'is not a list')
+    );
+  }
+
+  private bindItem(path: string, item: unknown, sample: unknown): unknown {
+    const type = this.itemTypeOf(path) ?? typeOfValue(sample);
+    if (item === undefined && !this.tree.hasChildren(path))
+      return this.refuse(path, 'is not set, which leaves a gap in its list');
+    if (type) return convert(item, type) ?? this.refuse(path, conversionProblem(item, type));
+    if (item === 'true' || item === 'false') return this.refuse(path, AMBIGUOUS);
+    if (!hasFields(sample)) return item ?? this.bind(path, {});
+    if (!isRecord(sample)) return this.bind(path, Reflect.construct((sample as object).constructor, []));
+    return this.configuredPartOf(path, this.bind(path, sample));
+  }
+
+  private itemTypeOf(path: string): ValueType | undefined {
+    const declared = this.tree.typeOf(path);
+    return declared === 'list' ? undefined : declared;
+  }
+
+  /** A default may be written as a property would be, as `'30s'` for a duration. */
+  private defaultOf(path: string, initial: unknown, type: ValueType): unknown {
+    return convert(initial, type) ?? this.refuse(path, `has a default that ${conversionProblem(initial, type)}`);
+  }
+
+  /** The first item of a default list gives the others their types, and not its values. */
+  private configuredPartOf(path: string, bound: unknown): unknown {
+    if (!isRecord(bound)) return bound;
+    const configured = Object.keys(bound).filter(
+      (key) => this.tree.value(`${path}.${key}`) !== undefined || this.tree.hasChildren(`${path}.${key}`),
+    );
+    return Object.fromEntries(configured.map((key) => [key, this.configuredPartOf(`${path}.${key}`, bound[key])]));
+  }
+
+  private refuse(path: string, problem: string): undefined {
+    const { origin } = this.tree.environment.property(path);
+    this.problems.push(`"${path}"${origin ? ` (from ${origin})` : ''} ${problem}`);
+    return undefined;
+  }
+}

@@ -1,0 +1,206 @@
+import { canonical } from '../names/property-names.js';
+import { conversionProblem, convert, PLAIN_TYPES, typeOfValue, type ValueType } from '../values/conversion.js';
+import { redact } from '../values/redaction.js';
+import { booleanOf, copyOf, isBlank, isSet, textOf } from '../values/values.js';
+import { hasFields, type Fields } from './by-defaults.js';
+import type { PropertyTree } from './property-tree.js';
+import { unsetProblem } from './value.js';
+
+interface Issue {
+  readonly message: string;
+  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[];
+}
+
+interface Result {
+  readonly value?: unknown;
+  readonly issues?: readonly Issue[];
+}
+
+/** A validator that follows https://standardschema.dev, as Zod and Valibot do. */
+export interface StandardSchema {
+  readonly '~standard': { readonly validate: (value: unknown) => Result | Promise<Result> };
+}
+
+/** One property, and the forms in which it can be offered: text may stand for a number, a boolean or a list. */
+interface Slot {
+  readonly raw: unknown;
+  readonly forms: readonly (() => unknown)[];
+  tried: number;
+  readonly issues: Issue[];
+  givenUp?: boolean;
+}
+
+/** Zod and Valibot mark an issue that only says the type is wrong. */
+const isTypeMismatch = (issue: Issue): boolean =>
+  Reflect.get(issue, 'code') === 'invalid_type' || Reflect.get(issue, 'kind') === 'schema';
+
+const MAY_BE_BOOLEAN = 'it may be a boolean';
+
+/** A schema can accept a form and still get it wrong, by coercing it, by falling back, or by taking "false" as text. */
+function misreading({ raw, tried, givenUp, issues }: Slot, output: unknown): string | undefined {
+  if (output === true && booleanOf(raw) === false) return 'the schema reads a false value as true';
+  if (givenUp) return undefined;
+  if (raw === undefined) return output === '[object Object]' ? 'it is not set' : undefined;
+  if (tried > 0) return issues[0]?.message === MAY_BE_BOOLEAN && output !== booleanOf(raw) ? MAY_BE_BOOLEAN : undefined;
+  if (output === raw && (raw === 'true' || raw === 'false')) return MAY_BE_BOOLEAN;
+  const type = typeof raw === 'string' ? typeOfValue(output) : undefined;
+  const meant = type === 'number' || type === 'boolean' ? convert(raw, type) : undefined;
+  return meant === undefined || meant === output ? undefined : 'the schema ignores its value';
+}
+
+/**
+ * A Standard Schema does not tell its shape. So it is given an object that looks up whatever
+ * is read from it, and each property that it rejects is offered again in its next form.
+ */
+export class SchemaBinder {
+  readonly problems: string[] = [];
+  private readonly slots = new Map<string, Slot>();
+  private readonly mistyped = new Map<string, string>();
+
+  constructor(
+    private readonly tree: PropertyTree,
+    private readonly prefix: string,
+  ) {}
+
+  wasRead(key: string): boolean {
+    return this.slots.has(`${this.prefix}.${key}`);
+  }
+
+  async bind(schema: StandardSchema, defaults: Fields): Promise<unknown> {
+    // A first pass lets each field claim its own variable, before any looks for variables below it.
+    await schema['~standard'].validate(this.objectAt(this.prefix, defaults));
+    this.slots.clear();
+    for (let retried: Slot[] = []; ;) {
+      let result: Result;
+      try {
+        result = await schema['~standard'].validate(this.objectAt(this.prefix, defaults));
+      } catch (error) {
+        // The schema's own code may expect text, and fail on another form.
+        const others = retried.filter(({ tried }) => tried > 0);
+        if (others.length === 0) throw error;
+        for (const slot of others) [slot.tried, slot.givenUp] = [0, true];
+        continue;
+      }
+      const issues = result.issues ?? this.misreadings(result.value);
+      const rejected = new Map(issues.toReversed().map((issue) => [this.pathOf(issue), issue]));
+      for (const [path, message] of this.mistyped) rejected.set(path, { message });
+      // A schema may pass parts of its input through, and those must not stay live.
+      if (rejected.size === 0) return copyOf(result.value);
+      retried = [...rejected].flatMap(([path, issue]) => this.advance(path, issue) ?? []);
+      if (retried.length > 0) continue;
+      this.problems.push(...[...rejected].reverse().map(([path, issue]) => this.describe(path, issue)));
+      return undefined;
+    }
+  }
+
+  private pathOf({ path = [] }: Issue): string {
+    return [this.prefix, ...path.map((step) => String(typeof step === 'object' ? step.key : step))].join('.');
+  }
+
+  private advance(path: string, issue: Issue): Slot | undefined {
+    const slot = this.slots.get(path);
+    if (!slot || slot.givenUp || this.mistyped.has(path)) return undefined;
+    slot.issues.push(issue);
+    slot.givenUp = slot.tried === slot.forms.length - 1;
+    slot.tried = slot.givenUp ? 0 : slot.tried + 1;
+    return slot;
+  }
+
+  private misreadings(output: unknown): Issue[] {
+    return [...this.slots].flatMap(([path, slot]) => {
+      const steps = path.slice(this.prefix.length + 1).split('.');
+      const message = misreading(
+        slot,
+        steps.reduce((node, step) => (node as Fields | undefined)?.[step], output),
+      );
+      return message ? [{ message, path: steps, kind: 'schema' }] : [];
+    });
+  }
+
+  private describe(path: string, last: Issue): string {
+    if (this.mistyped.has(path)) return last.message;
+    const slot = this.slots.get(path);
+    if (slot && slot.raw === undefined && !this.tree.hasChildren(path) && isTypeMismatch(last)) {
+      return `"${path}" ${unsetProblem(path, this.tree.environment)}`;
+    }
+    const issue = slot?.issues.find((each) => !isTypeMismatch(each)) ?? last;
+    // A message may quote any field. A short value of another one would only garble it.
+    const values = [...this.slots.values()].flatMap((each) =>
+      !slot || each === slot || (textOf(each.raw)?.length ?? 0) > 3 ? [each.raw] : [],
+    );
+    return `"${path}": ${redact(issue.message, [...values, Reflect.get(issue, 'input')])}`;
+  }
+
+  private valueAt(path: string, initial: unknown, raw = this.tree.value(path, initial)): unknown {
+    const slot = this.slots.get(path) ?? { raw, forms: this.formsOf(path, initial, raw), tried: 0, issues: [] };
+    this.slots.set(path, slot);
+    return slot.forms[slot.tried]?.();
+  }
+
+  private formsOf(path: string, initial: unknown, raw: unknown): (() => unknown)[] {
+    const object = (): unknown => this.objectAt(path, hasFields(initial) ? initial : {});
+    const listOf = (items: unknown[]) => (): unknown =>
+      items.flatMap((item, index) => (isBlank(item) ? [] : [this.valueAt(`${path}.${index}`, undefined, item)]));
+    const length = this.tree.length(path);
+    const indexed = listOf(
+      Array.from({ length }, (_, index): unknown => (Array.isArray(raw) ? raw[index] : undefined)),
+    );
+    if (Array.isArray(raw)) return [indexed];
+    if (hasFields(raw)) return [object];
+    const declared = this.tree.typeOf(path);
+    const isList = length > 0 || Array.isArray(initial) || (declared !== 'string' && /^\[|,/.test(textOf(raw) ?? ''));
+    if (declared && declared !== 'list' && !isList && isSet(raw ?? initial))
+      return [this.formOfType(path, raw ?? initial, declared)];
+    if (raw === undefined) {
+      if (declared && length === 0 && Array.isArray(initial)) return [listOf(initial as unknown[])];
+      if (length > 0) return [indexed, object];
+      return this.tree.hasChildren(path) || hasFields(initial) ? [object, () => initial] : [() => initial, object];
+    }
+    const preferred = declared ? 'list' : typeOfValue(initial);
+    const converted = [
+      preferred && convert(raw, preferred),
+      raw,
+      ...PLAIN_TYPES.map((type) => (type === 'list' ? this.tree.itemsOf(path, raw) : convert(raw, type))),
+    ];
+    return [...new Set(converted)].flatMap((form) =>
+      form === undefined ? [] : Array.isArray(form) ? listOf(form) : () => form,
+    );
+  }
+
+  /** A schema may take any text, so a value that is not of the type that its class gives is refused here. */
+  private formOfType(path: string, value: unknown, type: ValueType): () => unknown {
+    const converted = convert(value, type);
+    if (converted === undefined) this.mistyped.set(path, `"${path}" ${conversionProblem(value, type)}`);
+    return () => converted;
+  }
+
+  private objectAt(path: string, defaults: Fields): Fields {
+    const read = new Set<string>();
+    this.tree.value(path);
+    const isField = (key: string | symbol): key is string =>
+      typeof key === 'string' && key !== 'then' && !(key in Object.prototype);
+    const get = (key: string): unknown => {
+      read.add(key);
+      return this.valueAt(`${path}.${key}`, defaults[key]);
+    };
+    const keys = (): string[] => {
+      const known = [...read].filter((key) => get(key) !== undefined);
+      const children = this.tree
+        .children(path)
+        .filter((key) => ![...read].some((other) => canonical(other) === canonical(key)));
+      return [...new Set([...known, ...children])];
+    };
+    return new Proxy<Fields>(
+      {},
+      {
+        get: (target, key): unknown => (isField(key) ? get(key) : Reflect.get(target, key)),
+        has: (target, key) => (isField(key) ? get(key) !== undefined : key in target),
+        ownKeys: keys,
+        getOwnPropertyDescriptor: (_, key) => {
+          const value = isField(key) ? get(key) : undefined;
+          return value === undefined ? undefined : { value, enumerable: true, configurable: true, writable: true };
+        },
+      },
+    );
+  }
+}

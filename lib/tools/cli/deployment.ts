@@ -1,0 +1,50 @@
+import { ConfigModule } from '@nestjs/config';
+import fs from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
+import { basename } from 'node:path';
+import { install } from '../../boot/install.js';
+import { wrap } from '../../nest/core/internals.js';
+import { alwaysRedact } from '../../properties/values/redaction.js';
+import type { EnvFile } from './env-file.js';
+
+/** Windows opens no socket without this one. */
+const isOfSystem = (name: string): boolean => process.platform === 'win32' && name.toUpperCase() === 'SYSTEMROOT';
+
+function redirectConfigModule({ path, variables }: EnvFile): void {
+  // The library's own watch on forRoot() goes beneath this one, so that its warnings are about the given file.
+  install();
+  wrap(ConfigModule, 'forRoot', (forRoot) => {
+    return function (options) {
+      // ConfigModule expands only what is not set yet.
+      if (options?.expandVariables && !options.ignoreEnvFile) {
+        for (const [name, value] of Object.entries(variables))
+          if (value.includes('$') && process.env[name] === value) delete process.env[name];
+      }
+      return forRoot.call(this, { ...options, envFilePath: path, parser: undefined });
+    };
+  });
+}
+
+/** `.env`, `.env.local` and `staging.env`, but not a source file such as `.env.js`. */
+const ENV_FILE = /^(\.env(?!\.([cm]?[jt]s|json)$)(\.[\w.-]+)?|.+\.env)$/;
+
+/** An application may load such a file by itself, with dotenv or with Node. */
+function redirectLocalFile({ path }: EnvFile): void {
+  const { readFileSync } = fs;
+  fs.readFileSync = ((file: fs.PathOrFileDescriptor, options: null) =>
+    readFileSync(
+      typeof file === 'string' && ENV_FILE.test(basename(file)) ? path : file,
+      options,
+    )) as typeof readFileSync;
+  wrap(process, 'loadEnvFile', () => () => undefined);
+  syncBuiltinESMExports();
+}
+
+/** Makes a file's variables the only ones of this process. It must come before the application is loaded. */
+export function enterDeployment(file: EnvFile): void {
+  for (const name of Object.keys(process.env)) if (!isOfSystem(name)) delete process.env[name];
+  Object.assign(process.env, file.variables);
+  alwaysRedact(Object.values(file.variables));
+  redirectConfigModule(file);
+  redirectLocalFile(file);
+}

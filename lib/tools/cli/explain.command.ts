@@ -1,0 +1,20 @@
+import type { DynamicModule, Type } from '@nestjs/common';
+import { mermaidOf } from '../../diagnostics/report/mermaid.js';
+import { PlanReport } from '../../diagnostics/report/plan-report.js';
+import { warningLines } from '../../diagnostics/report/text.js';
+import { planOnce } from '../deployment-analysis.js';
+import type { Arguments } from './arguments.js';
+import { print, printJson } from './terminal.js';
+
+/** Shows one plan, as a report or as a graph, and then why it could not start, if so. */
+export async function explain(root: Type | DynamicModule, args: Arguments): Promise<boolean> {
+  const { command, json } = args;
+  const { wiring, environment, warnings, failure } = await planOnce(root, args);
+  const report = new PlanReport([{ wiring, environment }], warnings);
+  if (command === 'graph') print(mermaidOf(wiring));
+  else if (json) printJson(report.toJSON());
+  else print(report.toString());
+  if (command === 'graph') for (const line of warningLines([...warnings.values()])) print(line, process.stderr);
+  if (failure !== undefined) print(`\nProblem: the application could not start like this.\n${failure}`, process.stderr);
+  return failure === undefined;
+}

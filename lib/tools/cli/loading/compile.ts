@@ -1,0 +1,113 @@
+import { realpathSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import type * as TS from 'typescript';
+import { UsageError } from '../arguments.js';
+import { isTypeScript, type Source, type Sources } from './sources.js';
+
+export type TypeScript = typeof TS;
+
+/** Only JavaScript is wanted, and it stays in memory. */
+const IN_MEMORY: TS.CompilerOptions = {
+  noEmit: false,
+  noEmitOnError: false,
+  emitDeclarationOnly: false,
+  declaration: false,
+  declarationMap: false,
+  composite: false,
+  incremental: false,
+  sourceMap: false,
+  inlineSourceMap: false,
+  outFile: undefined,
+  rewriteRelativeImportExtensions: false,
+  suppressOutputPathCheck: true,
+};
+
+/** "No inputs were found", which is no fault here, since the given files are added. */
+const NO_INPUTS = [18002, 18003];
+
+/** The project's own TypeScript. */
+export function typescriptOf(tsconfig: string): TypeScript {
+  const fix = 'Install typescript 5 or 6 in the project, or give the built file of the root module.';
+  let ts: Partial<TypeScript>;
+  try {
+    ts = createRequire(tsconfig)('typescript') as Partial<TypeScript>;
+  } catch {
+    throw new UsageError(`The package typescript cannot be loaded from ${dirname(tsconfig)}. ${fix}`);
+  }
+  if (!ts.createProgram || Number.parseInt(ts.version ?? '0') < 5)
+    throw new UsageError(`The command cannot compile with typescript ${ts.version}. ${fix}`);
+  return ts as TypeScript;
+}
+
+function refuse(ts: TypeScript, diagnostics: readonly TS.Diagnostic[]): void {
+  if (diagnostics.length === 0) return;
+  const text = ts.formatDiagnostics(diagnostics, {
+    getCurrentDirectory: () => process.cwd(),
+    getCanonicalFileName: (name) => name,
+    getNewLine: () => '\n',
+  });
+  throw new UsageError(`The project cannot be compiled. Repair this first:\n${text.trimEnd()}`);
+}
+
+export function readTsconfig(ts: TypeScript, tsconfig: string): TS.ParsedCommandLine {
+  const config = ts.getParsedCommandLineOfConfigFile(tsconfig, IN_MEMORY, {
+    ...ts.sys,
+    onUnRecoverableConfigFileDiagnostic: (diagnostic) => refuse(ts, [diagnostic]),
+  }) as TS.ParsedCommandLine;
+  refuse(
+    ts,
+    ts.getConfigFileParsingDiagnostics(config).filter(({ code }) => !NO_INPUTS.includes(code)),
+  );
+  return config;
+}
+
+/** A project that leaves its modules to a bundler is compiled to the format that its `package.json` has. */
+function moduleKindOf(ts: TypeScript, { module }: TS.CompilerOptions, file: string): TS.ModuleKind {
+  const { CommonJS, ESNext, Node16, NodeNext } = ts.ModuleKind;
+  if (module !== undefined && (module === CommonJS || (module >= Node16 && module <= NodeNext))) return module;
+  const asNode = { module: NodeNext, moduleResolution: ts.ModuleResolutionKind.NodeNext };
+  return ts.getImpliedNodeFormatForFile(file, undefined, ts.sys, asNode) === ESNext ? ESNext : CommonJS;
+}
+
+/**
+ * Compiles a project as one program, since decorator metadata depends on the types in other files.
+ * Type errors are left to the build.
+ */
+export function compile(ts: TypeScript, config: TS.ParsedCommandLine, files: readonly [string, ...string[]]): Sources {
+  const options = { ...config.options, module: moduleKindOf(ts, config.options, files[0]) };
+  const host = ts.createCompilerHost(options);
+  const cache = ts.createModuleResolutionCache(process.cwd(), (name) => host.getCanonicalFileName(name), options);
+  const imports = new Map<string, Map<string, string>>();
+  host.resolveModuleNameLiterals = (literals, importer, reference, _, file) => {
+    const own = new Map<string, string>();
+    imports.set(file.fileName, own);
+    return literals.map((literal) => {
+      const mode = ts.getModeForUsageLocation(file, literal, options);
+      const result = ts.resolveModuleName(literal.text, importer, options, host, cache, reference, mode);
+      const found = result.resolvedModule;
+      if (found && !found.isExternalLibraryImport && !found.extension.startsWith('.d.'))
+        own.set(literal.text, realpathSync(found.resolvedFileName));
+      return result;
+    });
+  };
+  const program = ts.createProgram([...files, ...config.fileNames], options, host);
+  const checker = program.getTypeChecker();
+  const sources = new Map<string, Source>();
+  for (const file of program.getSourceFiles()) {
+    if (file.isDeclarationFile || !isTypeScript(file.fileName)) continue;
+    refuse(ts, program.getSyntacticDiagnostics(file));
+    const symbol = checker.getSymbolAtLocation(file);
+    const followsPackage = options.module >= ts.ModuleKind.Node16 || /\.[cm]ts$/.test(file.fileName);
+    const kind = followsPackage ? (file.impliedNodeFormat ?? options.module) : options.module;
+    program.emit(file, (_, code) =>
+      sources.set(realpathSync(file.fileName), {
+        code,
+        format: kind === ts.ModuleKind.ESNext ? 'module' : 'commonjs',
+        exportNames: symbol ? checker.getExportsOfModule(symbol).map(({ name }) => name) : [],
+        imports: imports.get(file.fileName) ?? new Map<string, string>(),
+      }),
+    );
+  }
+  return sources;
+}

@@ -1,0 +1,67 @@
+#!/usr/bin/env node
+import { Logger } from '@nestjs/common';
+import { Console } from 'node:console';
+import { Writable } from 'node:stream';
+import { messageOf } from '../../errors.js';
+import { redact } from '../../properties/values/redaction.js';
+import { HELP, readArguments, UsageError, type Arguments } from './arguments.js';
+import { enterDeployment } from './deployment.js';
+import { answerForSide, SIDE_ARGUMENT } from './diff-side.js';
+import { diff } from './diff.command.js';
+import { readEnvFile } from './env-file.js';
+import { explain } from './explain.command.js';
+import { findInput } from './loading/input.js';
+import { loadRootModule } from './loading/load.js';
+import { properties } from './properties.command.js';
+import { strayError } from './stray-error.js';
+import { print } from './terminal.js';
+import { verify } from './verify.command.js';
+
+/** Whatever the application logs while it loads must stay out of the JSON and the graph, and show no env file's value. */
+function keepOutputClean(hasEnvFile: boolean): void {
+  const cleaned = (text: string): string => (hasEnvFile ? redact(text, []) : text);
+  const stream = new Writable({
+    write(chunk: Buffer, _, done): void {
+      process.stderr.write(cleaned(chunk.toString()));
+      done();
+    },
+  });
+  globalThis.console = new Console(hasEnvFile ? stream : process.stderr);
+  const write = (message: unknown): void => print(cleaned(String(message)), process.stderr);
+  Logger.overrideLogger({ log: write, warn: write, error: write });
+}
+
+async function perform(args: Arguments): Promise<boolean> {
+  if (args.command === 'diff') return diff(args, args.sides as NonNullable<Arguments['sides']>);
+  const envFile = args.envFile === undefined ? undefined : readEnvFile(args.envFile);
+  const input = findInput(args);
+  keepOutputClean(envFile !== undefined);
+  if (envFile) enterDeployment(envFile);
+  return { explain, graph: explain, verify, properties }[args.command](await loadRootModule(input), args);
+}
+
+async function run(): Promise<number> {
+  if (process.send && process.argv[2] === SIDE_ARGUMENT) return answerForSide().then(() => 0);
+  const args = readArguments(process.argv.slice(2));
+  if (args === 'help') {
+    print(HELP.trimEnd());
+    return 0;
+  }
+  // The list of properties does not depend on the configuration, and so outlives a validation that fails.
+  const failures = args.command === 'properties' ? [] : [strayError()];
+  return (await Promise.race([...failures, perform(args)])) ? 0 : 1;
+}
+
+function fail(error: unknown): number {
+  print(error instanceof UsageError ? error.message : redact(messageOf(error), []), process.stderr);
+  return error instanceof UsageError ? 2 : 1;
+}
+
+/** A config loader may have left a connection open, so the process is ended once its output is flushed. */
+function exit(code: number): void {
+  process.stderr.write('', () => process.stdout.write('', () => process.exit(code)));
+}
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 2));
+void run().catch(fail).then(exit);

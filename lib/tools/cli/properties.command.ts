@@ -1,0 +1,70 @@
+import type { DynamicModule, Type } from '@nestjs/common';
+import { jsonSchemaOf } from '../properties/json-schema.js';
+import { listReads } from '../properties/list-properties.js';
+import { propertiesAmong, type ListedProperty } from '../properties/listed-property.js';
+import type { Findings } from '../properties/read.js';
+import { envExample, markdownTable, plainText } from '../properties/text-formats.js';
+import { UsageError, type Arguments } from './arguments.js';
+import { print, printJson } from './terminal.js';
+import {
+  answer,
+  askedVariables,
+  askUnconfigured,
+  hideVariables,
+  isUnconfigured,
+  tolerateFailedImports,
+} from './unconfigured.js';
+
+type Write = (properties: readonly ListedProperty[]) => void;
+
+const FORMATS = new Map<string, Write>([
+  ['text', (list) => print(plainText(list))],
+  ['env', (list) => print(envExample(list))],
+  ['json-schema', (list) => printJson(jsonSchemaOf(list))],
+  ['markdown', (list) => print(markdownTable(list))],
+]);
+
+function writerFor({ format, json, profiles }: Arguments): Write {
+  if (json && format !== undefined) throw new UsageError('Give --json or --format, and not both.');
+  if (profiles) throw new UsageError('properties lists what is read under every profile, so it takes no --profile.');
+  // Unlike printJson, this leaves out what is undefined, so that "no default" is not taken for a default of null.
+  if (json) return (list) => print(JSON.stringify(list, undefined, 2));
+  const write = FORMATS.get(format ?? 'text');
+  if (!write) throw new UsageError(`There is no format "${format}": use ${[...FORMATS.keys()].join(', ')}.`);
+  return write;
+}
+
+async function findingsOf(root: Type | DynamicModule, args: Arguments): Promise<Findings> {
+  const { reads, unseen } = await listReads(root, args.properties);
+  const direct = `The variables that the code takes from process.env itself, and what they would switch on: ${[...askedVariables].sort().join(', ')}.`;
+  return { reads, unseen: askedVariables.size > 0 ? [...unseen, direct] : unseen };
+}
+
+/** An application that was loaded with its variables may have kept one in any default. */
+async function findingsWithoutValues(root: Type | DynamicModule, args: Arguments): Promise<Findings> {
+  hideVariables();
+  const { reads, unseen } = await findingsOf(root, args);
+  return {
+    reads: reads.map(({ default: value, ...read }) =>
+      value === undefined ? read : { ...read, computedDefault: true },
+    ),
+    unseen: [
+      ...unseen,
+      `The defaults: ${args.file} cannot be loaded without its variables, so any may be a configured value.`,
+    ],
+  };
+}
+
+/** Lists every property that the application can read, and then says what could not be seen. */
+export async function properties(root: Type | DynamicModule, args: Arguments): Promise<boolean> {
+  const write = writerFor(args);
+  if (isUnconfigured) {
+    await answer(await findingsOf(root, args));
+    return true;
+  }
+  tolerateFailedImports();
+  const { reads, unseen } = (await askUnconfigured<Findings>()) ?? (await findingsWithoutValues(root, args));
+  write(propertiesAmong(reads));
+  if (unseen.length > 0) print(['Not seen:', ...unseen.map((line) => `  ${line}`)].join('\n'), process.stderr);
+  return true;
+}

@@ -1,0 +1,48 @@
+import { printable } from '../../diagnostics/report/text.js';
+
+/** A run shorter than this shows no progress, and a longer one shows it this often. */
+const PROGRESS_MILLISECONDS = { terminal: 500, log: 5000 };
+
+const COLOURS: [line: RegExp, code: number][] = [
+  [/^(ON |No problem)/, 32],
+  [/^OFF/, 90],
+  [/^(Problem|\d+ problem)/, 31],
+  [/^(Not varied|Warning)/, 33],
+];
+
+/** The terminal is described by the shell's variables, which an env file replaces. */
+const SHELL = { ...process.env };
+
+export function print(text: string, stream: NodeJS.WriteStream = process.stdout): void {
+  const coloured = stream.isTTY && stream.hasColors(SHELL);
+  const lines = text.split('\n').map((raw) => {
+    const line = printable(raw);
+    const code = coloured ? COLOURS.find(([pattern]) => pattern.test(line))?.[1] : undefined;
+    return code ? `\u001B[${code}m${line}\u001B[0m` : line;
+  });
+  stream.write(`${lines.join('\n')}\n`);
+}
+
+/** JSON has no `undefined`, so a property that is to be unset shows as `null`. */
+export function printJson(value: unknown): void {
+  const lines = JSON.stringify(value, (_, item: unknown) => item ?? null, 2).split('\n');
+  process.stdout.write(`${lines.map(printable).join('\n')}\n`);
+}
+
+export function progressReporter(): { update(checked: number, total: number): void; finish(): void } {
+  const { stderr } = process;
+  const interval = PROGRESS_MILLISECONDS[stderr.isTTY ? 'terminal' : 'log'];
+  let last = Date.now();
+  let shown = false;
+  return {
+    update(checked, total) {
+      if (Date.now() - last < interval) return;
+      [last, shown] = [Date.now(), true];
+      const text = `Checked ${checked} of ${total} combinations`;
+      stderr.write(stderr.isTTY ? `\r${text}` : `${text}\n`);
+    },
+    finish() {
+      if (shown && stderr.isTTY) stderr.write('\r\u001B[K');
+    },
+  };
+}

@@ -1,0 +1,137 @@
+import { offMethodsIn } from '../../boot/layout/off-methods.js';
+import { nameOf, type Token } from '../../declarations/tokens.js';
+import type { ReportEntry } from '../../diagnostics/report/condition-report.js';
+import { View } from '../../diagnostics/report/plan-report.js';
+import { gaveLine, readLine } from '../../diagnostics/report/user-code.js';
+import { describe, moduleOf, nameOfSubject, subjectsOf, type Member, type Subject } from '../../graph/graph.js';
+import { handlersOf, type Handler } from '../../nest/methods/handlers.js';
+import { askersIn } from '../../plan/wiring/consumers.js';
+import type { Resolution, Wiring } from '../../plan/wiring/wiring.js';
+import type { Planned } from '../deployment-analysis.js';
+
+/** Anything that is on or off. */
+export interface Part extends Pick<ReportEntry, 'name' | 'kind' | 'module' | 'active'> {
+  /** The same in every process that loads the application. Parts that nothing tells apart share one. */
+  readonly key: string;
+  /** The key of what brings it in, which says why it is missing from a plan that never loaded it. */
+  readonly parent?: string;
+  readonly isImport: boolean;
+  readonly reasons: readonly string[];
+}
+
+export interface Winner {
+  readonly token: string;
+  /** Left out for what `app.get` gives. */
+  readonly consumer?: string;
+  readonly winner: string | null;
+}
+
+export interface LiveHandler extends Pick<Handler, 'kind' | 'route'> {
+  /** `Class.method`. */
+  readonly name: string;
+  readonly module: string;
+}
+
+/** One plan as plain data, to be compared with that of another process. */
+export interface Snapshot {
+  readonly parts: readonly Part[];
+  readonly winners: readonly Winner[];
+  readonly handlers: readonly LiveHandler[];
+  readonly warnings: readonly string[];
+}
+
+/** A config loader without a namespace, and the options of a configurable module, get a new token in each process. */
+const withoutRandomPart = (name: string): string =>
+  name.replace(/[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|(?<=CONFIGURABLE_MODULE_OPTIONS\[)\w+/g, '…');
+
+const descriptionsOf = ({ rules }: Subject): string[] => rules.map(({ description }) => description);
+
+/** A provider's name, with the class or the token behind it. */
+function labelOf({ name, provider }: Member): string {
+  const { useClass, useExisting } = (typeof provider === 'object' ? provider : {}) as Record<string, Token | undefined>;
+  const target = useClass ?? useExisting;
+  return withoutRandomPart(
+    target === undefined || name.includes(nameOf(target)) ? name : `${name} as ${nameOf(target)}`,
+  );
+}
+
+function keyOf(subject: Subject): string {
+  // Two forms of one dynamic module are told apart by the conditions on their imports.
+  if (subject.kind === 'module')
+    return [subject.name, ...(subject.identity.dynamicMetadata ? subject.importers.flatMap(descriptionsOf) : [])].join(
+      '\0',
+    );
+  const rules = descriptionsOf(subject);
+  // An importWhen has its module's name only once it is loaded.
+  const importName = rules.length > 0 ? '' : nameOfSubject(subject);
+  const name = subject.kind === 'import' ? importName : labelOf(subject);
+  return [keyOf(subject.owner ?? subject.module), subject.kind, name, ...rules].join('\0');
+}
+
+function partOf(subject: Subject, view: View): Part {
+  const { name, kind, module, active, outcomes, reads = [], gave } = view.entryOf(subject);
+  const parent = subject.kind === 'module' ? subject.importers.find(view.plan.isOn) : (subject.owner ?? subject.module);
+  const decisive = outcomes.filter(({ matched }) => matched === active).map(({ message }) => message);
+  return {
+    key: keyOf(subject),
+    parent: parent && keyOf(parent),
+    name: subject.kind === 'module' || subject.kind === 'import' ? name : labelOf(subject),
+    kind,
+    module,
+    active,
+    isImport: subject.kind === 'import',
+    reasons: [...decisive, ...reads.map(readLine), ...(gave ? [gaveLine(gave)] : [])],
+  };
+}
+
+function winnerOf(resolution: Resolution): string | null {
+  if (resolution.kind === 'list') return `[${resolution.members.map(labelOf).join(', ')}]`;
+  if (resolution.kind !== 'one') return null;
+  const { member } = resolution;
+  // Factories and values of one token have no names of their own.
+  const conditions = labelOf(member) === nameOf(member.token) && !member.type ? descriptionsOf(member) : [];
+  return `${labelOf(member)} (${[`in ${member.module.name}`, ...conditions].join(', ')})`;
+}
+
+function winnersIn(wiring: Wiring): Winner[] {
+  const winners: Winner[] = [];
+  for (const [token, registrations] of wiring.graph.registrations) {
+    if (registrations.some(({ explicit }) => explicit))
+      winners.push({ token: nameOf(token), winner: winnerOf(wiring.resolveAnywhere(token)) });
+  }
+  for (const { consumer, token } of askersIn(wiring)) {
+    const winner = winnerOf(wiring.resolve(moduleOf(consumer), token, consumer));
+    winners.push({ token: nameOf(token), consumer: describe(consumer), winner });
+  }
+  return winners;
+}
+
+function handlersIn(wiring: Wiring): LiveHandler[] {
+  const offModules = new Set<string | undefined>(wiring.graph.modules.map(({ type }) => type.name));
+  for (const { type } of wiring.modules) offModules.delete(type.name);
+  return wiring.modules.flatMap((module) => {
+    const off = offMethodsIn(module, wiring.plan);
+    return module.members.flatMap((member) => {
+      const { type, kind } = member;
+      if (!type || kind === 'method' || kind === 'enhancer' || !wiring.isLive(member)) return [];
+      return handlersOf(type)
+        .filter(({ method, explorer }) => !off?.get(type)?.includes(method) && !offModules.has(explorer))
+        .map(({ method, kind, route }) => ({
+          kind,
+          route,
+          name: `${type.name}.${method}`,
+          module: module.name,
+        }));
+    });
+  });
+}
+
+export function snapshotOf({ wiring, environment, warnings }: Planned): Snapshot {
+  const view = new View([{ wiring, environment }]);
+  return {
+    parts: subjectsOf(wiring.graph).map((subject) => partOf(subject, view)),
+    winners: winnersIn(wiring),
+    handlers: handlersIn(wiring),
+    warnings: [...warnings.values()],
+  };
+}

@@ -1,0 +1,44 @@
+import { leavesOf } from '../../declarations/rules.js';
+import { nameOf } from '../../declarations/tokens.js';
+import { describe, subjectsOf, type Graph, type Import, type Subject } from '../../graph/graph.js';
+import { hasValidation, isConfigRoot, namespaceOf } from '../../nest/config.js';
+import { injectionsIn } from '../../plan/wiring/consumers.js';
+
+/** The error is left out, since that of a validation may quote the `.env` file. */
+export const failedImport = ({ module }: Import): string =>
+  `An import of ${module.name} that fails here, as ConfigModule does if its validation misses a variable.`;
+
+function blindSpotsOf(subject: Subject): string[] {
+  const lines = leavesOf(subject.rules).flatMap((rule) =>
+    rule.kind === 'environment' && rule.custom && rule.unvaried
+      ? `What ${rule.description} on ${describe(subject)} reads: it ${rule.unvaried}.`
+      : [],
+  );
+  if (subject.kind === 'import' && subject.failure) lines.push(failedImport(subject));
+  if (subject.kind === 'module' && subject.failure)
+    lines.push(`A faulty entry of ${subject.name}. The command explain shows the fault where that module is on.`);
+  if (subject.kind === 'module' && 'configure' in subject.type.prototype)
+    lines.push(`The middleware of ${subject.name}, unless it is listed as a provider too.`);
+  return lines;
+}
+
+/** The places in a graph that may read properties where the listing cannot look. */
+export function blindSpotsIn(graph: Graph): string[] {
+  const lines = subjectsOf(graph).flatMap(blindSpotsOf);
+  if ([...graph.registrations.keys()].some(namespaceOf))
+    lines.push('The variables that config loaders and the placeholders of files read: no loader is run.');
+  if (graph.modules.some(({ identity }) => isConfigRoot(identity) && hasValidation(identity)))
+    lines.push(
+      'What the validation of ConfigModule reads. A property that is listed as required may get a default there.',
+    );
+  for (const { consumer, dependencies } of injectionsIn(graph.modules)) {
+    const injects = (name: string): boolean => dependencies.some(({ token }) => nameOf(token) === name);
+    if (injects('LazyModuleLoader')) lines.push(`The modules that ${describe(consumer)} loads lazily.`);
+    if (
+      injects('ConfigService') &&
+      nameOf(consumer.kind === 'module' ? consumer.type : consumer.module.type) !== 'ConfigModule'
+    )
+      lines.push(`What ${describe(consumer)} reads from the ConfigService that it injects: no provider is built.`);
+  }
+  return lines;
+}

@@ -1,0 +1,66 @@
+import { groupBy } from '../../collections.js';
+import { pathOf, spellingsOf } from '../../properties/names/property-names.js';
+import { defaultAmong, type Read, type Usage } from './read.js';
+
+/** A property, and what its readers say of it together. */
+export interface ListedProperty extends Pick<Usage, 'default' | 'computedDefault'> {
+  readonly name: string;
+  /** `null` where no variable can set it. */
+  readonly variable: string | null;
+  /** Readers that disagree give several, as in `number or string`. */
+  readonly type: string;
+  /** Some reader fails without it, when that reader is on. */
+  readonly required: boolean;
+  readonly values: readonly string[];
+  readonly readers: readonly Read[];
+}
+
+function variableOf({ name, kind, type }: Read): string | null {
+  if (kind === 'get' || kind === 'variable') return /^\w+$/.test(name) ? name : null;
+  return `${spellingsOf(name).usualVariable}${type === 'section' ? '_<KEY>' : ''}`;
+}
+
+const unique = (texts: readonly string[]): string[] => [...new Set(texts)];
+
+function propertyOf(reads: readonly Read[]): ListedProperty {
+  const readers = new Map(reads.map((read) => [JSON.stringify(read), read]));
+  const typed = reads.filter(({ type }) => type);
+  const deciding = typed.some(({ checksType }) => checksType) ? typed.filter(({ checksType }) => checksType) : typed;
+  const defaults = defaultAmong(reads.flatMap((read) => (read.default === undefined ? [] : [read.default])));
+  return {
+    name: (reads[0] as Read).name,
+    variable: reads.map(variableOf).find(Boolean) ?? null,
+    type: unique(deciding.map(({ type, items }) => (items ? `${type} of ${items}` : `${type}`))).join(' or ') || 'any',
+    // Where readers differ, each has its own.
+    ...(defaults.computedDefault ? {} : defaults),
+    ...(reads.some(({ computedDefault }) => computedDefault) && { computedDefault: true, default: undefined }),
+    required: reads.some(({ required }) => required),
+    values: unique(reads.flatMap(({ values = [] }) => values)),
+    readers: [...readers.values()],
+  };
+}
+
+/** One property for all spellings of a name, in the order of the names. */
+export function propertiesAmong(reads: readonly Read[]): ListedProperty[] {
+  const keyOf = (read: Read): string =>
+    `${pathOf(read.name).join('.')} ${read.name.includes('.') ? '' : variableOf(read)}`;
+  return [...groupBy(reads, keyOf)].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, same]) => propertyOf(same));
+}
+
+/** Each default that a reader has, for people. */
+export function defaultsText({ readers }: ListedProperty): string {
+  const texts = readers.flatMap(({ default: value, computedDefault }) =>
+    computedDefault ? '(not shown)' : value === undefined ? [] : JSON.stringify(value),
+  );
+  return unique(texts).join(' or ');
+}
+
+/** Its type, whether it is required, its default and its values, on one line. */
+export function summaryOf(property: ListedProperty): string {
+  const { type, required, values } = property;
+  const defaults = defaultsText(property);
+  const parts = [type, required ? 'required' : 'optional', defaults && `default ${defaults}`];
+  return [...parts, values.length > 0 && `values ${values.join(' | ')}`].filter(Boolean).join(', ');
+}
+
+export const readersOf = ({ readers }: ListedProperty): string[] => unique(readers.map(({ by }) => by));

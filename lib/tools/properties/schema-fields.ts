@@ -1,0 +1,89 @@
+import type { StandardSchema } from '../../properties/binding/by-schema.js';
+import { fieldsReadBy } from '../../properties/binding/entries.js';
+import { PLAIN_TYPES, type ValueType } from '../../properties/values/conversion.js';
+import { isRecord } from '../../properties/values/values.js';
+import { ANY_ENTRY, ANY_ITEM, type Field } from './read.js';
+
+interface JsonSchema {
+  readonly type?: unknown;
+  readonly properties?: Readonly<Record<string, JsonSchema>>;
+  readonly additionalProperties?: JsonSchema | boolean;
+  readonly required?: readonly string[];
+  readonly items?: JsonSchema;
+  readonly anyOf?: readonly JsonSchema[];
+  readonly oneOf?: readonly JsonSchema[];
+  readonly allOf?: readonly JsonSchema[];
+  readonly enum?: readonly unknown[];
+  readonly default?: unknown;
+}
+
+/** The converter of Standard JSON Schema, which Zod has. */
+interface Convertible {
+  readonly jsonSchema?: { input(options: object): JsonSchema };
+}
+
+function typeOf({ type }: JsonSchema = {}): ValueType | undefined {
+  return type === 'integer' ? 'number' : type === 'array' ? 'list' : PLAIN_TYPES.find((each) => each === type);
+}
+
+function fieldsAt(name: string, node: JsonSchema, required: boolean): Field[] {
+  const { properties = {}, additionalProperties: entries, items } = node;
+  const branches = (node.anyOf ?? node.oneOf ?? node.allOf ?? []).filter(({ type }) => type !== 'null');
+  const isNeeded = required && node.default === undefined;
+  const isEachNeeded = isNeeded && (branches.length === 1 || node.allOf !== undefined);
+  if (branches.length > 0)
+    return branches.flatMap((branch) => fieldsAt(name, { default: node.default, ...branch }, isEachNeeded));
+  const below = Object.entries(properties).flatMap(([key, child]) =>
+    fieldsAt(
+      `${name}.${key}`,
+      { ...child, default: (isRecord(node.default) ? node.default[key] : undefined) ?? child.default },
+      isNeeded && !!node.required?.includes(key),
+    ),
+  );
+  if (isRecord(entries) && entries.type) below.push(...fieldsAt(`${name}.${ANY_ENTRY}`, entries, false));
+  if (below.length > 0) return below;
+  const own: Field = {
+    name,
+    kind: 'value',
+    type: node.type === 'object' ? 'section' : typeOf(node),
+    items: typeOf(items),
+    checksType: true,
+    required: isNeeded,
+    default: node.default,
+    values: node.enum?.map(String),
+  };
+  return [own, ...(items?.properties ? fieldsAt(`${name}.${ANY_ITEM}`, items, false) : [])];
+}
+
+/** The fields of a schema that can describe itself. */
+export function describedFields(schema: StandardSchema, prefix: string): Field[] | undefined {
+  try {
+    const options = { target: 'draft-07', libraryOptions: { unrepresentable: 'any' } };
+    const root = (schema['~standard'] as Convertible).jsonSchema?.input(options);
+    const fields = root && fieldsAt(prefix, root, true).filter(({ name }) => name !== prefix);
+    return fields?.length ? fields : undefined;
+  } catch {
+    // A converter throws on what JSON Schema cannot express.
+    return undefined;
+  }
+}
+
+/** The fields that any other schema is seen to read. Those that it misses in empty sections are required. */
+export async function observedFields(schema: StandardSchema, prefix: string): Promise<Field[]> {
+  const paths = (await fieldsReadBy(schema)).map(([path]) => path);
+  const empty: Record<string, unknown> = {};
+  for (const path of paths) {
+    let section = empty;
+    for (const key of path.split('.').slice(0, -1)) section = (section[key] ??= {}) as Record<string, unknown>;
+  }
+  const { issues = [] } = await schema['~standard'].validate(empty);
+  const missed = issues.map(({ path = [] }) =>
+    path.map((step) => String(typeof step === 'object' ? step.key : step)).join('.'),
+  );
+  return paths.map((path) => ({
+    name: `${prefix}.${path}`,
+    kind: 'value',
+    checksType: true,
+    required: missed.includes(path),
+  }));
+}
