@@ -5,6 +5,27 @@ const BRAND = Symbol.for('nestjs-conditional.error');
 /** The base of every error that this library raises. */
 export class ConditionalError extends Error {
   override name = 'ConditionalError';
+
+  constructor(message?: string, options?: ErrorOptions) {
+    super(message);
+    if (options && 'cause' in options) defineCause(this, options.cause);
+  }
+}
+
+/**
+ * A cause is an error of user code, and may hold a configuration value: an invalid URL keeps its whole text, password
+ * included. Node and Nest's logger print an ordinary `cause` along with the error, but they do not call a getter. So
+ * the cause is kept behind a getter, where programs can still read it.
+ */
+function defineCause(error: Error, initial: unknown): void {
+  let cause = initial;
+  Object.defineProperty(error, 'cause', {
+    get: () => cause,
+    set(value: unknown) {
+      cause = value;
+    },
+    configurable: true,
+  });
 }
 
 // An error of this package's other build, ESM or CommonJS, is an instance too.

@@ -40,7 +40,7 @@ export {
 } from './api/configuration/configuration-properties.decorator.js';
 export { Configuration } from './api/configuration/configuration.decorator.js';
 export { Value } from './api/configuration/value.decorator.js';
-export type { ValueOptions } from './properties/binding/value.js';
+export type { ValueOptions } from './declarations/value-request.js';
 export type { ConditionalMembers } from './declarations/module-call.js';
 export type { AutoConfigurationOptions, ProvidesOptions } from './declarations/class-declaration.js';
 export type { ConditionalFactory } from './declarations/entries.js';

@@ -9,7 +9,13 @@ import { QueueExecutor } from './queue-executor.js';
 /** The token of an application's executor, and the key under which an instance is given it. */
 export const EXECUTOR = Symbol.for('nestjs-conditional.executor');
 
-const executorsOfFrozen = new WeakMap<object, QueueExecutor>();
+/** An instance has a list of executors, the latest last, because several applications may share one `useValue`. */
+const EXECUTORS = Symbol.for('nestjs-conditional.executors');
+
+const executorsOfFrozen = new WeakMap<object, QueueExecutor[]>();
+
+const executorsOf = (instance: object): QueueExecutor[] | undefined =>
+  executorsOfFrozen.get(instance) ?? (Reflect.get(instance, EXECUTORS) as QueueExecutor[] | undefined);
 
 /** Calls that a constructor made, before its instance was given the executor. */
 const earlyCalls = new WeakMap<object, (() => void)[]>();
@@ -26,12 +32,14 @@ export function injectExecutor(prototype: object): void {
   // A setter keeps the executor out of the instance's enumerable fields.
   Object.defineProperty(prototype, EXECUTOR, {
     set(this: object, executor: QueueExecutor) {
-      if (!Reflect.defineProperty(this, EXECUTOR, { value: executor, writable: true }))
-        executorsOfFrozen.set(this, executor);
+      const others = executorsOf(this)?.filter((other) => other !== executor && !other.isClosed) ?? [];
+      const all = [...others, executor];
+      if (!Reflect.defineProperty(this, EXECUTORS, { value: all, writable: true })) executorsOfFrozen.set(this, all);
       for (const submit of earlyCalls.get(this)?.splice(0) ?? []) submit();
     },
     get(this: object) {
-      return executorsOfFrozen.get(this);
+      const all = executorsOf(this);
+      return all?.findLast(({ isClosed }) => !isClosed) ?? all?.at(-1);
     },
   });
   Inject(EXECUTOR)(prototype, EXECUTOR);

@@ -50,6 +50,11 @@ export class QueueExecutor extends AsyncExecutor {
     return this.tasks.size;
   }
 
+  /** Whether its application has shut down. */
+  get isClosed(): boolean {
+    return this.closed;
+  }
+
   whenIdle(): Promise<void> {
     return this.tasks.size === 0 ? Promise.resolve() : new Promise((resolve) => this.waiters.push(resolve));
   }

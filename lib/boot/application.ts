@@ -2,10 +2,10 @@ import { ConfigModule, ConfigService } from '@nestjs/config';
 import { EXECUTOR_TOKENS } from '../async/async-executor.js';
 import { EXECUTOR, isAsyncInUse } from '../async/instance-executor.js';
 import { QueueExecutor } from '../async/queue-executor.js';
-import type { ForRootOptions, RunnerOptions } from '../declarations/module-call.js';
+import type { ForRootOptions } from '../declarations/module-call.js';
 import type { Token } from '../declarations/tokens.js';
-import { REPORT_TOKENS, type ConditionReport } from '../diagnostics/report/condition-report.js';
-import { PlanReport, type ReportSource } from '../diagnostics/report/plan-report.js';
+import { REPORT_TOKENS } from '../diagnostics/report/condition-report.js';
+import type { ReportSource } from '../diagnostics/report/plan-report.js';
 import { discoverAutoConfigurations } from '../graph/discovery.js';
 import { forRootOptionsIn } from '../graph/for-root-options.js';
 import type { GraphReader } from '../graph/graph-reader.js';
@@ -21,10 +21,11 @@ import { classesUnderTest, readsValues } from '../graph/under-test.js';
 import { isConfigModule, isConfigRoot } from '../nest/config.js';
 import type { ApplicationContainer, TestOverrides } from '../nest/core/application-container.js';
 import { unconditionalPlan } from '../plan/plan.js';
-import { GivenValues, type GivenEnvironment } from '../properties/overrides/environment-overrides.js';
+import { EnvironmentOverrides, type OverriddenValues } from '../properties/overrides/environment-overrides.js';
 import { EnvironmentLoader } from './config/environment-loader.js';
 import { Addresses } from './layout/addresses.js';
 import { WiredTargets } from './layout/targets.js';
+import { StartupLog } from './startup-log.js';
 
 /** What the library keeps for one application, from its boot to its shutdown. */
 export interface Application {
@@ -41,16 +42,14 @@ export interface Application {
   readonly executor?: QueueExecutor;
   /** The boot's wiring, then one for each lazy module and each middleware that has conditions. */
   readonly history: ReportSource[];
-  /** The warnings that were logged, by their ids. */
-  readonly warnings: Map<string, string>;
-  readonly report: ConditionReport;
+  readonly log: StartupLog;
 }
 
-/** Finds `forRoot` among the modules, and adds what it provides. `given` is for the command line. */
+/** Finds `forRoot()` among the modules, and adds what it provides to the graph. Only a tool gives `overridden`. */
 export async function createApplication(
   container: ApplicationContainer,
   reader: GraphReader,
-  given?: GivenEnvironment,
+  overridden?: OverriddenValues,
 ): Promise<Application> {
   const { graph } = reader;
   const unconditional = unconditionalPlan(graph, ({ rules }) => rules).newModules();
@@ -61,13 +60,15 @@ export async function createApplication(
   const test = container.test && withEnhancerOverrides(container.test, runner?.requiredOverrides ?? []);
 
   // Under the runner, modules that bring no configuration see only what the test gives, and not `process.env`.
-  const hidesProcessEnv = runner !== undefined && !bringsConfigService(graph);
-  const values = (given ?? runner) && new GivenValues(given ?? (runner as RunnerOptions).given, hidesProcessEnv);
+  const hidesShell = runner !== undefined && !bringsConfigService(graph);
+  const values = overridden ?? runner?.overridden;
+  const overrides = values && new EnvironmentOverrides({ ...values, hidesShell });
   const addresses = new Addresses();
-  const environmentLoader = new EnvironmentLoader(container, addresses, options, values, readsValues(underTest));
+  const hasValuesUnderTest = readsValues(underTest);
+  const environmentLoader = new EnvironmentLoader(container, addresses, { options, overrides, hasValuesUnderTest });
+
   const history: ReportSource[] = [];
-  const warnings = new Map<string, string>();
-  const report = new PlanReport(history, warnings);
+  const log = new StartupLog(history, options);
   const isAsyncUnderTest = underTest.size > 0 && isAsyncInUse();
   const executor = options || isAsyncUnderTest ? new QueueExecutor(settings?.async) : undefined;
   for (const provide of isAsyncUnderTest ? [...EXECUTOR_TOKENS, EXECUTOR] : [])
@@ -76,14 +77,14 @@ export async function createApplication(
 
   const forRootModule = unconditional.find(({ call }) => call?.forRoot);
   if (forRootModule) {
-    for (const provide of REPORT_TOKENS) reader.addProvider(forRootModule, { provide, useValue: report });
+    for (const provide of REPORT_TOKENS) reader.addProvider(forRootModule, { provide, useValue: log.report });
     for (const provide of [...EXECUTOR_TOKENS, EXECUTOR])
       reader.addProvider(forRootModule, { provide, useValue: executor });
     const discovered = settings?.discoverAutoConfigurations
       ? await discoverAutoConfigurations(environmentLoader.packages)
       : [];
     for (const type of discovered) await reader.addImport(forRootModule, type);
-    if (values && hidesProcessEnv) await addEmptyConfig(reader, forRootModule, values);
+    if (overrides && hidesShell) await addEmptyConfig(reader, forRootModule, overrides);
   }
   const targets = new WiredTargets(addresses);
   return {
@@ -97,8 +98,7 @@ export async function createApplication(
     targets,
     executor,
     history,
-    warnings,
-    report,
+    log,
   };
 }
 
@@ -122,13 +122,17 @@ function bringsConfigService(graph: Graph): boolean {
  * Gives a runner's application a global `ConfigService`. A bare instance is quicker to boot, and will do unless some
  * module may load a namespace, which only the service of `ConfigModule` would know.
  */
-async function addEmptyConfig(reader: GraphReader, forRootModule: ModuleNode, values: GivenValues): Promise<void> {
+async function addEmptyConfig(
+  reader: GraphReader,
+  forRootModule: ModuleNode,
+  overrides: EnvironmentOverrides,
+): Promise<void> {
   const { graph } = reader;
   if (graph.registrations.has(ConfigService) || pendingCallbacksOf(graph).length > 0)
     await reader.addImport(forRootModule, { module: ConfigModule, global: true });
   else
     reader.addProvider(forRootModule, {
       provide: ConfigService,
-      useValue: values.adapt(ConfigService, new ConfigService(), true),
+      useValue: overrides.adapt(ConfigService, new ConfigService(), true),
     });
 }

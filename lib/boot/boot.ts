@@ -1,55 +1,76 @@
-import { refuseProblems } from '../diagnostics/errors/refusal.js';
+import type { Provider } from '@nestjs/common';
+import { giveExecutor, isAsyncInUse } from '../async/instance-executor.js';
+import { hasMethodConditions } from '../declarations/class-declaration.js';
+import type { Token } from '../declarations/tokens.js';
+import { explainFailedBuild } from '../diagnostics/errors/left-to-nest.js';
+import { refusalOf } from '../diagnostics/errors/refusal.js';
+import type { Member } from '../graph/graph.js';
 import type { Layout } from '../nest/core/layout.js';
-import { Evaluations } from '../plan/evaluations.js';
-import { watchForLateProperties } from '../plan/late-check.js';
+import type { Wiring } from '../plan/wiring/wiring.js';
+import { analyze, type Analysis } from './analyze.js';
 import type { Application } from './application.js';
 import { layOut } from './layout/lay-out.js';
+import { offMethodsOf } from './layout/off-methods.js';
 import { UseFactoryWatch } from './layout/use-factory-watch.js';
-import {
-  bind,
-  buildModules,
-  commit,
-  contentOf,
-  loadEnvironment,
-  planModules,
-  problemsOf,
-  startReport,
-  wire,
-  withWarnings,
-} from './steps.js';
 
-/** Nest's own two steps. */
-export interface NestSteps {
-  readonly scan: (layout: Layout) => Promise<void>;
-  readonly build: () => Promise<void>;
+/** A boot that is planned, and that waits for Nest's two steps. */
+export interface PlannedBoot {
+  /** The modules for Nest to scan: those that were written, less what is off. */
+  readonly layout: Layout;
+  /** Runs Nest's build, and then the checks that need the instances. */
+  build(nestBuild: () => Promise<void>): Promise<void>;
 }
 
-/** The steps of a boot. A lazy module goes through the same, on top of what is decided already. */
-export async function boot(app: Application, nest: NestSteps): Promise<void> {
-  // Load the environment: Nest builds ConfigService, and runs the config loaders that no condition stands before.
-  const environment = await loadEnvironment(app);
+/** Analyzes an application, or what has been added to it. Throws if that cannot start, and otherwise commits it. */
+export async function analyzeAndCommit(app: Application, addedMembers?: readonly Member[]): Promise<Analysis> {
+  const analysis = await analyze(app, { leavesFaultsToNest: true, addedMembers });
+  const { plan, wiring, problems, loadedEnvironment: environment } = analysis;
+  // The report comes first, so that a failed start has one too.
+  if (!plan.previous) app.log.openReport(analysis);
+  app.log.warn(analysis);
+  if (problems.length > 0) throw refusalOf(problems, plan);
 
-  // Plan what is on, and wire it: who gets which provider.
-  const decided = await planModules(app, new Evaluations(environment));
-  const refuseLateProperties = watchForLateProperties(decided);
-  const wiring = wire(app, decided.plan);
-  const finishReport = startReport(app, wiring, environment);
+  // From here on no later plan changes these decisions, and Nest's lookups follow them.
+  plan.commit();
+  if (plan.previous) app.history.push({ wiring, environment });
+  if (wiring.modules.length > 0) app.targets.add(wiring, environment);
+  return analysis;
+}
 
-  const { loaded, bound } = await withWarnings(app, decided, async (environments) => {
-    // Check: whatever is wrong is refused before anything else is built.
-    refuseProblems(problemsOf(decided, wiring), wiring, environment, app);
-    // Bind: the loaders of conditional modules run, and @Value and @ConfigurationProperties are read.
-    return bind(app, wiring, environments);
-  });
+/** Plans the boot of an application, or of a lazy module on top of what is decided already. */
+export async function planBoot(app: Application): Promise<PlannedBoot> {
+  const { plan, wiring, loadedEnvironment, boundValues, lateCheck } = await analyzeAndCommit(app);
+  const factories = new UseFactoryWatch(app.executor, loadedEnvironment);
+  const providerOf = (member: Member): Provider | undefined =>
+    boundValues.has(member)
+      ? { provide: member.token as Token, useValue: boundValues.get(member) }
+      : factories.around(member);
 
-  // Scan and build: the plan is final, and Nest is shown the modules less what is off.
-  commit(app, wiring, loaded);
-  const factories = new UseFactoryWatch(app.executor, loaded);
-  await nest.scan(layOut(wiring, app.addresses, (member) => contentOf(member, bound, factories), bound.keys()));
-  await buildModules(app, wiring, factories, nest.build);
+  return {
+    layout: layOut(wiring, app.addresses, providerOf, boundValues.keys()),
+    async build(nestBuild) {
+      await factories.whileBuilding(nestBuild).catch((error: unknown) => {
+        throw explainFailedBuild(error, wiring, app.test?.hasMocker === true);
+      });
+      finishInstances(app, wiring, factories);
+      // A provider may have changed the configuration while it was built.
+      const environment = app.environmentLoader.current(wiring);
+      const late = await lateCheck.problemIn(environment, true);
+      if (late.length > 0) throw refusalOf(late, plan);
+      if (!plan.previous) app.log.finishReport(environment);
+    },
+  };
+}
 
-  // Refuse late properties: one that a provider has changed meanwhile must not be one that a decision rests on.
-  const built = app.environmentLoader.current(wiring);
-  await refuseLateProperties(built);
-  finishReport(built);
+/** Does what has to happen between the build and the first lifecycle hook. */
+function finishInstances(
+  { container, executor, addresses }: Application,
+  wiring: Wiring,
+  factories: UseFactoryWatch,
+): void {
+  const modules = wiring.modules.map(({ identity }) => identity.token);
+  if (hasMethodConditions()) container.instances.hideMethods(modules, offMethodsOf(wiring));
+  if (executor && isAsyncInUse())
+    for (const instance of container.instances.allIn(modules)) giveExecutor(instance, executor);
+  for (const member of factories.returningInjectedInstance) container.instances.unlistIfRepeated(addresses.of(member));
 }

@@ -1,11 +1,9 @@
 import { GraphReader } from '../graph/graph-reader.js';
 import type { Graph, ModuleNode } from '../graph/graph.js';
 import { refuseUnplanned, usesLibrary } from '../graph/without-for-root.js';
-import { ApplicationContainer } from '../nest/core/application-container.js';
+import type { ApplicationContainer } from '../nest/core/application-container.js';
 import { installSeam, type SeamHandlers } from '../nest/core/seam.js';
 import { unknownExports } from '../plan/wiring/check.js';
-import type { GivenEnvironment } from '../properties/overrides/environment-overrides.js';
-import { createApplication, type Application } from './application.js';
 import { Lifecycle } from './lifecycle.js';
 
 /**
@@ -32,10 +30,4 @@ const handlers: SeamHandlers = {
 /** Wraps Nest's boot. Every declaration calls this, so that merely importing the package changes nothing. */
 export function install(): void {
   installSeam(handlers);
-}
-
-/** Readies an application's modules for planning, without Nest starting it. `given` is from the command line. */
-export async function inspectApplication(root: unknown, given?: GivenEnvironment): Promise<Application> {
-  const container = await ApplicationContainer.detached();
-  return createApplication(container, await GraphReader.of(root, container), given);
 }

@@ -1,17 +1,14 @@
 import type { Type } from '@nestjs/common';
-import { refuseProblems } from '../diagnostics/errors/refusal.js';
 import type { ReportSource } from '../diagnostics/report/plan-report.js';
 import type { GraphReader } from '../graph/graph-reader.js';
 import type { Import } from '../graph/graph.js';
 import { enhancerMember } from '../graph/members.js';
 import type { ApplicationContainer } from '../nest/core/application-container.js';
-import type { ImportLayout, Layout } from '../nest/core/layout.js';
+import type { ImportLayout, Layout, ModuleKey } from '../nest/core/layout.js';
 import type { ApplicationSteps } from '../nest/core/seam.js';
-import { Evaluations } from '../plan/evaluations.js';
-import { offEnhancer } from '../plan/wiring/check.js';
 import { createApplication, type Application } from './application.js';
-import { boot } from './boot.js';
-import { commit, loadEnvironment, planModules, wire, withWarnings } from './steps.js';
+import { analyzeAndCommit, planBoot, type PlannedBoot } from './boot.js';
+import { rulesIn } from './planning.js';
 
 type Build = () => Promise<void>;
 
@@ -20,9 +17,12 @@ export class Lifecycle implements ApplicationSteps {
   private app!: Application;
   /** Plans are made one at a time, since each stands on the one before. */
   private queue: Promise<unknown> = Promise.resolve();
-  private readonly lazyRoots = new Map<unknown, Import>();
-  /** By the token of a lazy module that Nest is scanning: what goes on with its boot when Nest is about to build it. */
-  private readonly paused = new Map<string, (build: Build) => Promise<void>>();
+  /** The import of each lazy module that was planned, by the entry that `load()` was given. */
+  private readonly lazyImports = new Map<unknown, Import>();
+  /** The boots of lazy modules that are not built yet, by the key of their root module. A failed build may be retried. */
+  private readonly unbuilt = new Map<ModuleKey, PlannedBoot>();
+  /** The lazy modules that were refused after their build, each with the error. */
+  private readonly refused = new Map<ModuleKey, unknown>();
 
   constructor(
     private readonly container: ApplicationContainer,
@@ -32,19 +32,19 @@ export class Lifecycle implements ApplicationSteps {
   async boot(build: Build): Promise<void> {
     const { container } = this;
     const app = (this.app = await createApplication(container, this.reader));
-    const scan = async (layout: Layout): Promise<void> => {
-      await container.scan(layout, app.targets);
-      container.planLazyModules((entry, scanned) => {
-        const planned = this.inTurn(() => this.planLazyModule(entry));
-        // The next plan takes this one's modules for granted, so they must be in the container by then.
-        this.queue = planned.then(
-          () => scanned,
-          () => undefined,
-        );
-        return planned;
-      });
-    };
-    await boot(app, { scan, build });
+    const planned = await planBoot(app);
+    await container.scan(planned.layout, app.targets);
+    container.planLazyModules((entry, scanned) => {
+      const layout = this.enqueue(() => this.planLazyModule(entry));
+      // The next plan takes this one's modules for granted, so they must be in the container by then.
+      this.queue = layout.then(
+        () => scanned,
+        () => undefined,
+      );
+      return layout;
+    });
+    await planned.build(build);
+
     const { executor, history } = app;
     const { wiring } = history[0] as ReportSource;
     container.showInRepl(() =>
@@ -55,66 +55,70 @@ export class Lifecycle implements ApplicationSteps {
     if (executor) container.drainAroundShutdown((isLast) => executor.drain(isLast));
   }
 
-  buildLazyModules(modules: readonly string[], build: Build): Promise<void> {
-    const boots = modules.flatMap((module) => this.paused.get(module) ?? []);
-    for (const module of modules) this.paused.delete(module);
-    return boots.reduce<Build>((inner, resume) => () => resume(inner), build)();
+  /** Nest's lazy loader scans and builds in two separate calls. This is the second; `planLazyModule` is the first. */
+  buildLazyModules(modules: readonly ModuleKey[], build: Build): Promise<void> {
+    const boots = modules.flatMap((module) => this.unbuilt.get(module) ?? []);
+    return boots.reduce<Build>((inner, planned) => () => this.buildLazyModule(planned, inner), build)();
   }
 
-  /** Middleware is named only when the application starts, so its conditions get a plan of their own. */
-  admitMiddleware(key: string, type: Type): Promise<void> {
-    return this.inTurn(async () => {
+  /** Middleware is named only when the application starts, so it gets an analysis of its own. */
+  admitMiddleware(key: ModuleKey, type: Type): Promise<void> {
+    return this.enqueue(async () => {
       const { app } = this;
+      const { graph } = app.reader;
       const module = app.targets.moduleOf(key);
       const member = module && enhancerMember(type, module);
       if (!member) return;
-      let { wiring, environment } = app.history.at(-1) as ReportSource;
-      if (member.declaration || wiring.plan.rulesOf(member).length > 0) {
-        module.members.push(member);
-        environment = await loadEnvironment(app);
-        const decided = await planModules(app, new Evaluations(environment), { also: [member] });
-        wiring = wire(app, decided.plan);
-        await withWarnings(app, decided, async () => refuseProblems(decided.problems, wiring, environment, app));
-        commit(app, wiring, environment);
-      }
-      refuseProblems(offEnhancer(member, wiring), wiring, environment);
+      // There is nothing to analyze about a class that declares nothing, is not excluded, and is no module's provider.
+      graph.readProvidersOf(type);
+      if (!member.declaration && rulesIn(app)(member).length === 0 && !graph.registrations.has(type)) return;
+      module.members.push(member);
+      await analyzeAndCommit(app, [member]);
     });
   }
 
-  /**
-   * Nest's lazy loader scans and builds in two calls of its own, so the steps of the boot are spread over them:
-   * 1. Nest asks to scan. The boot runs up to its scan step and pauses there, and this gives Nest the layout.
-   * 2. Nest scans that, and asks to build. `buildLazyModules` resumes the boot with Nest's build, and awaits its end.
-   * A layout without new modules has nothing to build, so its boot is never resumed.
-   */
   private async planLazyModule(entry: unknown): Promise<Layout> {
     const { reader } = this;
-    const known = this.lazyRoots.get(entry);
-    if (known) return { root: known as ImportLayout, modules: [], overrides: [] };
+    const known = this.lazyImports.get(entry);
+    if (known) {
+      this.refuseAgain(known);
+      return { root: known as ImportLayout, modules: [], overrides: [] };
+    }
     const edge = await reader.addImport(reader.graph.entry, entry);
-    const planned = new Promise<Layout>((resolve, reject) => {
-      let build: Build;
-      const scan = (layout: Layout): Promise<void> =>
-        new Promise((scanned) => {
-          const resume = (given: Build): Promise<void> => {
-            build = given;
-            scanned();
-            return booting;
-          };
-          if (layout.modules.length > 0) this.paused.set(layout.root.identity.token, resume);
-          this.lazyRoots.set(entry, edge);
-          resolve(layout);
-        });
-      const booting = boot(this.app, { scan, build: () => build() });
-      booting.catch(reject);
-    });
-    return planned.catch((error: unknown) => {
+    try {
+      this.refuseAgain(edge);
+      const planned = await planBoot(this.app);
+      const { layout } = planned;
+      if (layout.modules.length > 0) this.unbuilt.set(layout.root.identity.token, planned);
+      this.lazyImports.set(entry, edge);
+      return layout;
+    } catch (error) {
       reader.removeImport(edge);
       throw error;
-    });
+    }
   }
 
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+  private async buildLazyModule(planned: PlannedBoot, build: Build): Promise<void> {
+    const { root, modules } = planned.layout;
+    try {
+      await planned.build(() => build().then(() => void this.unbuilt.delete(root.identity.token)));
+    } catch (error) {
+      if (!this.unbuilt.has(root.identity.token))
+        for (const { identity } of modules) this.refused.set(identity.token, error);
+      throw error;
+    }
+  }
+
+  /** The decisions of a module that was refused after its build are committed, so a later load would get it as it is. */
+  private refuseAgain({ target }: Import): void {
+    const reached = new Set(target && this.refused.size > 0 ? [target] : []);
+    for (const { identity, imports } of reached) {
+      if (this.refused.has(identity.token)) throw this.refused.get(identity.token);
+      for (const edge of imports) if (edge.target) reached.add(edge.target);
+    }
+  }
+
+  private enqueue<T>(work: () => Promise<T>): Promise<T> {
     const result = this.queue.then(work);
     this.queue = result.catch(() => undefined);
     return result;

@@ -1,7 +1,7 @@
 import type { FactoryProvider, Scope, Type } from '@nestjs/common';
 import { NONE } from '../nest/metadata/metadata.js';
 import { sharedByCopies } from '../package-copies.js';
-import type { ValueType } from '../properties/values/conversion.js';
+import type { PropertiesDeclaration } from '../properties/binding/properties-class.js';
 import { NO_OPTIONS, type CandidateOptions } from './candidate-options.js';
 import type { Rule } from './rules.js';
 import type { Token } from './tokens.js';
@@ -37,13 +37,6 @@ export type Place = number | string | symbol;
 
 export const DOUBLE_INJECTION =
   'it has two decorators that inject. Keep one; @Qualifier(name, token) takes the token itself.';
-
-/** What `@ConfigurationProperties` was given. */
-export interface PropertiesDeclaration {
-  readonly prefix: string;
-  readonly schema?: unknown;
-  readonly types?: Readonly<Record<string, ValueType>>;
-}
 
 export interface ClassDeclaration extends Declaration {
   methods?: Map<string | symbol, MethodDeclaration>;

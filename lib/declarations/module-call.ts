@@ -1,7 +1,7 @@
 import { forwardRef, type DynamicModule, type ModuleMetadata, type Type } from '@nestjs/common';
 import type { AsyncOptions } from '../async/async-executor.js';
 import { SeamError } from '../errors.js';
-import type { GivenEnvironment } from '../properties/overrides/environment-overrides.js';
+import type { OverriddenValues } from '../properties/overrides/environment-overrides.js';
 import type { ProfileOptions } from '../properties/profiles/profiles.js';
 import { uniqueId, type ConditionalFactory } from './entries.js';
 import type { Token } from './tokens.js';
@@ -24,7 +24,7 @@ export interface Settings {
 
 /** What the context runner adds to a boot. */
 export interface RunnerOptions {
-  readonly given: GivenEnvironment;
+  readonly overridden: OverriddenValues;
   /** The tokens of overrides that must hit something. */
   readonly requiredOverrides: readonly Token[];
   /** Is handed the `ConditionReport` as soon as there is one, so that a failed start has it too. */

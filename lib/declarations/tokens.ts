@@ -1,22 +1,11 @@
 import type { Abstract, Type } from '@nestjs/common';
 import { sharedByCopies } from '../package-copies.js';
-import type { ValueType } from '../properties/values/conversion.js';
+import type { ValueRequest } from '../properties/binding/value.js';
 
 /** What Nest injects by: a class, abstract or not, a string or a symbol. */
 export type Token<T = unknown> = Type<T> | Abstract<T> | string | symbol;
 
-export interface ValueRequest {
-  readonly kind: 'value';
-  readonly name: string;
-  /** Where it is injected, for messages. */
-  readonly site: string;
-  readonly type: ValueType;
-  /** Present when there is a default, which may itself be `undefined`. */
-  readonly fallback?: { readonly value: unknown };
-  /** Nest skips a property whose value is null, so properties get theirs as `{ value }`. */
-  readonly boxed: boolean;
-}
-
+/** The meaning of a token that only this library can answer. */
 type Request =
   | { readonly kind: 'qualified'; readonly token: Token; readonly qualifier: string }
   | { readonly kind: 'all'; readonly token: Token }

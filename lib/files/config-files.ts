@@ -2,7 +2,9 @@ import { ConfigService } from '@nestjs/config';
 import { at, checkOptions, isName, type Check } from '../declarations/checks.js';
 import { watchEnvFiles } from '../nest/config.js';
 import { Environment } from '../properties/environment.js';
-import { fileLoaders, type FileContext } from '../properties/file-context.js';
+import { fileLoaders, profilesWithFiles, type FileContext } from '../properties/file-context.js';
+import { asLibrary } from '../properties/overrides/process-env.js';
+import { Packages } from '../properties/packages.js';
 import { Folder } from './folder.js';
 import { emptySection, fileError, find, merge, type Section } from './nodes.js';
 import { Resolver } from './resolver.js';
@@ -21,11 +23,12 @@ const isFileName: Check = [
 
 /** For an application without `ConditionalModule.forRoot()`, whose profiles come from the variables and the base file. */
 const WITHOUT_BOOT: FileContext = {
-  profilesWith(base) {
-    const sources = { service: 'stock', trees: () => [base], profiles: {}, findPackage: () => undefined } as const;
-    return new Environment({ ...sources, config: new ConfigService(base) }).resolveProfiles().inFileOrder;
+  chooseProfiles(settings, available) {
+    const sources = { service: 'stock', profiles: {}, packages: new Packages(process.cwd()) } as const;
+    return profilesWithFiles(new Environment({ ...sources, config: new ConfigService(settings) }), available);
   },
   variable: (name) => process.env[name],
+  overrideOf: () => undefined,
   onLoaded: () => undefined,
 };
 
@@ -39,23 +42,25 @@ function refuseProfileSettings(file: Section): void {
     );
 }
 
+/** Resolves only the section `profiles`, since the rest may have placeholders that only a profile's file fills. */
+function profileSettingsIn(base: Section | undefined, context: FileContext): object {
+  const settings = base && find(base, 'profiles');
+  return settings ? { profiles: new Resolver(base, context).valueOf(settings.node, settings.path) } : {};
+}
+
 function load(dir: string, name: string, context: FileContext): Record<string, unknown> {
-  const variable = (each: string): unknown => context.variable(each);
   const folder = new Folder(dir);
   const base = folder.read(name);
   let merged = base ?? emptySection(name);
-  // The rest of the base file may have placeholders that only a profile's file fills.
-  const settings = find(merged, 'profiles');
-  const ofBase = settings ? { profiles: new Resolver(merged, variable).valueOf(settings.node, settings.path) } : {};
   const available = folder.profilesOf(name);
-  const profiles = context.profilesWith(ofBase).filter((profile) => available.has(profile));
+  const profiles = context.chooseProfiles(profileSettingsIn(base, context), [...available.keys()]);
   for (const profile of profiles) {
     const file = folder.read(`${name}-${profile}`) as Section;
     refuseProfileSettings(file);
     merged = merge(merged, file);
   }
 
-  const resolver = new Resolver(merged, variable);
+  const resolver = new Resolver(merged, context);
   const values = resolver.valueOf(merged, '') as Record<string, unknown>;
   const warning =
     base || available.size > 0 || folder.isEmpty
@@ -79,7 +84,9 @@ export function configFiles(options: ConfigFilesOptions = {}): () => Record<stri
   at('configFiles()', () => checkOptions(options, { dir: isName, name: isFileName }));
   watchEnvFiles();
   const { dir = 'config', name = 'application' } = options;
-  const loader = (): Record<string, unknown> => load(dir, name, fileLoaders.context ?? WITHOUT_BOOT);
-  (fileLoaders.loaders ??= new WeakSet()).add(loader);
+  const loader = (): Record<string, unknown> => asLibrary(() => load(dir, name, fileLoaders.context ?? WITHOUT_BOOT));
+  (fileLoaders.loaders ??= new WeakMap()).set(loader, (context) =>
+    profileSettingsIn(new Folder(dir).read(name), context),
+  );
   return loader;
 }

@@ -1,6 +1,6 @@
 import { groupBy } from '../collections.js';
 import { ConfigurationError } from '../errors.js';
-import { canonical, segmentsOf } from '../properties/names/property-names.js';
+import { pathKey, segmentsOf } from '../properties/names/property-names.js';
 
 // The content of configuration files, with the place of each part: `application.yml:12`.
 
@@ -37,8 +37,8 @@ const spellings = new WeakMap<Section, Map<string, string[]>>();
 
 /** The keys of a finished section that spell `key` in any word style. */
 function keysLike(section: Section, key: string): string[] {
-  if (!spellings.has(section)) spellings.set(section, groupBy(section.entries.keys(), canonical));
-  return section.entries.has(key) ? [key] : (spellings.get(section)?.get(canonical(key)) ?? []);
+  if (!spellings.has(section)) spellings.set(section, groupBy(section.entries.keys(), pathKey));
+  return section.entries.has(key) ? [key] : (spellings.get(section)?.get(pathKey(key)) ?? []);
 }
 
 /** The node that a name leads to in any word style, with its path as the files spell it. */

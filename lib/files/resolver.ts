@@ -1,11 +1,14 @@
 import { ConfigurationError } from '../errors.js';
-import { originKeyOf, type Origin } from '../properties/file-context.js';
+import type { FileContext, Origin } from '../properties/file-context.js';
 import { isForeignVariable, isServiceLink } from '../properties/names/foreign-variables.js';
+import { KeyIndex } from '../properties/names/key-index.js';
+import { pathKey } from '../properties/names/property-names.js';
 import { lookUpProperty, type Property } from '../properties/property-lookup.js';
 import { PropertySource } from '../properties/property-source.js';
 import { conversionProblem, convert, typeOfValue } from '../properties/values/conversion.js';
 import { switchWordOf } from '../properties/values/switches.js';
-import { copyOf, isRecord, isSet, textOf } from '../properties/values/values.js';
+import { copyOf, isRecord } from '../properties/values/tree.js';
+import { isSet, textOf } from '../properties/values/values.js';
 import { MAX_DEPTH, MAX_FILLED_CHARACTERS } from './limits.js';
 import { fileError, find, type List, type Node, type Scalar, type Section } from './nodes.js';
 import { parseTemplate, type Placeholder, type Template } from './placeholders.js';
@@ -43,15 +46,14 @@ export class Resolver {
 
   constructor(
     private readonly root: Section,
-    private readonly variable: (name: string) => unknown,
+    private readonly context: FileContext,
   ) {
-    const all = new Set(
-      Object.keys(process.env).filter((name) => !isForeignVariable(name, (each) => process.env[each])),
-    );
-    this.variables = new PropertySource((name) => (all.has(name) ? process.env[name] : undefined), {
-      all,
-      loaded: new Set(),
-      isComplete: true,
+    const names = Object.getOwnPropertyNames(process.env);
+    const own = new KeyIndex(names.filter((name) => !isForeignVariable(name, (each) => process.env[each])));
+    this.variables = new PropertySource((name) => (own.all.has(name) ? process.env[name] : undefined), {
+      loaded: [],
+      variables: [own],
+      areCompleteFor: () => true,
     });
   }
 
@@ -59,7 +61,7 @@ export class Resolver {
     if (!this.values.has(node)) {
       const origin = this.resolve(node, path);
       this.values.set(node, origin.value);
-      this.origins.set(originKeyOf(path), origin);
+      this.origins.set(pathKey(path), origin);
     }
     return this.values.get(node);
   }
@@ -84,7 +86,7 @@ export class Resolver {
       const overrides = isChange ? place : undefined;
       return { place: override.source as string, value, written: writtenAs(override.value, value), overrides };
     }
-    if (node.kind === 'scalar') return this.fill(node, path);
+    if (node.kind === 'scalar') return this.fillUnlessOverridden(node, path);
     return {
       place,
       isEscaped: hasEscape(node),
@@ -127,6 +129,23 @@ export class Resolver {
       if (error instanceof ConfigurationError) return undefined;
       throw error;
     }
+  }
+
+  /** A key that a test or a tool sets needs no value for its own placeholders, as with a variable that overrides it. */
+  private fillUnlessOverridden(node: Scalar, path: string): Origin {
+    try {
+      return this.fill(node, path);
+    } catch (error) {
+      const override = this.context.overrideOf(path);
+      if (!override) throw error;
+      return { place: node.place, value: override.value };
+    }
+  }
+
+  /** The value that a placeholder gets from a key of the files. A test or a tool may have overridden that key. */
+  private valueOfKey({ node, path }: { node: Node; path: string }): unknown {
+    const value = this.valueOf(node, path);
+    return (this.context.overrideOf(path, value) ?? { value }).value;
   }
 
   private fill(node: Scalar, path: string): Origin {
@@ -207,13 +226,14 @@ export class Resolver {
   /** A name in capitals is a variable's. Any other is first a key of the files, in any word style. */
   private lookUp(name: string, { node: own, variables }: Filling): unknown {
     const isVariableName = !/[a-z]/.test(name);
-    const variable = isVariableName ? this.variable(name) : undefined;
+    const variable = isVariableName ? this.context.variable(name) : undefined;
     const key = isVariableName && !this.root.entries.has(name) ? undefined : find(this.root, name);
     const { value, source } = isVariableName ? { value: variable, source: name } : lookUpProperty(this.variables, name);
     // `PORT: ${PORT:3000}` names the variable, and not itself.
     if (variable === undefined && key && !(key.node === own && (isVariableName || value !== undefined)))
-      return this.valueOf(key.node, key.path);
-    const found = value ?? this.variable(name);
+      return this.valueOfKey(key);
+    const real = value ?? this.context.variable(name);
+    const found = (this.context.overrideOf(name, real) ?? { value: real }).value;
     if (typeof found === 'function' || isServiceLink(name, found)) return undefined;
     if (isSet(found)) variables.add(source ?? name);
     return found;

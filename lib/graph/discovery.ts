@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { declarationOf } from '../declarations/class-declaration.js';
 import { ConfigurationError, DeclarationError, messageOf } from '../errors.js';
 import type { Manifest, Packages } from '../properties/packages.js';
-import { isRecord } from '../properties/values/values.js';
+import { isRecord } from '../properties/values/tree.js';
 
 const FIELD = 'nestjs-conditional';
 

@@ -3,7 +3,7 @@ import { unwrap } from '../declarations/entries.js';
 import { DeclarationError } from '../errors.js';
 import { isController, isModule, MODULE_LISTS } from '../nest/metadata/metadata.js';
 import { classOf } from '../nest/metadata/providers.js';
-import { isRecord } from '../properties/values/values.js';
+import { isRecord } from '../properties/values/tree.js';
 
 export type Lists = Record<'imports' | 'providers' | 'controllers', unknown[]>;
 

@@ -1,5 +1,6 @@
 import type { Provider, Type } from '@nestjs/common';
 import { unwrap } from '../declarations/entries.js';
+import type { Token } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
 import type { ApplicationContainer } from '../nest/core/application-container.js';
 import type { ModuleIdentity } from '../nest/core/layout.js';
@@ -9,12 +10,15 @@ import { describe, type Graph, type Import, type Member, type ModuleNode, type R
 import { ImportWalk, isAutoConfigurationClass } from './import-walk.js';
 import { controllerMembers, factoryMember, providerMembers } from './members.js';
 import { createModuleNode, exportsOf, wholeListOf } from './module-node.js';
+import { UnreadProviders } from './unread-providers.js';
 
 class NestApplication {}
 
 /** Reads modules into a graph, and grows it as factories, `importWhen` and lazy loading bring more. */
 export class GraphReader {
   readonly graph: Graph;
+  /** Is called whenever the graph has taken in new imports or the result of a callback. */
+  onGrowth?: () => void;
   private readonly walk: ImportWalk;
   /** For each factory, how many modules the graph had when it was called. What it gave is listed after those. */
   private readonly calledAt = new Map<Member | undefined, number>();
@@ -24,6 +28,7 @@ export class GraphReader {
   private readonly endOfImports = new Map<ModuleNode, number>();
   /** The imports that stand for an auto-configuration class in a list of providers. */
   private readonly listedAsProviders = new Set<Import>();
+  private readonly unreadProviders = new UnreadProviders();
   private readonly tried = new Set<ModuleIdentity>();
 
   private constructor(container: ApplicationContainer) {
@@ -33,9 +38,10 @@ export class GraphReader {
       this.readLists(module);
       this.number(this.lateImports);
     };
+    const readProvidersOf = (token: Token): void => this.unreadProviders.modulesFor(token, this.graph).forEach(read);
     entry.isRead = true;
     this.walk = new ImportWalk(container);
-    this.graph = { entry, root: entry, modules: [], registrations: new Map(), read };
+    this.graph = { entry, root: entry, modules: [], registrations: new Map(), read, readProvidersOf };
   }
 
   static async of(root: unknown, container: ApplicationContainer): Promise<GraphReader> {
@@ -115,6 +121,7 @@ export class GraphReader {
     do {
       await this.walk.finish();
       this.number([...edges, ...this.lateImports.splice(0)]);
+      this.onGrowth?.();
     } while (this.isBusy);
   }
 

@@ -7,7 +7,7 @@ import type { Rule } from '../declarations/rules.js';
 import { baseOf, requestOf, type Token } from '../declarations/tokens.js';
 import type { ModuleIdentity } from '../nest/core/layout.js';
 import { NONE } from '../nest/metadata/metadata.js';
-import type { KeyRead } from '../properties/read-log.js';
+import type { ReadLog } from '../properties/read-log.js';
 
 // An application's modules as plain data, with everything in them that could be on.
 
@@ -54,8 +54,8 @@ export interface Import {
   wrappers: readonly object[];
   /** The function of an `importWhen`, until it has given its module. */
   callback?: Callback;
-  /** What that function has read. */
-  reads?: readonly KeyRead[];
+  /** The reads of that function, once it was called. */
+  log?: ReadLog;
   definition?: object;
   /** The identity of `definition`. Nest 10 takes all definitions that hash alike for one module. */
   identity?: ModuleIdentity;
@@ -85,8 +85,8 @@ export interface Member {
   registrations: readonly Registration[];
   /** The function of a factory, until it has given its members. */
   callback?: Callback;
-  /** What that function has read. */
-  reads?: readonly KeyRead[];
+  /** The reads of that function, once it was called. */
+  log?: ReadLog;
 }
 
 /** A provider under one of the tokens that it answers to. */
@@ -115,6 +115,8 @@ export interface Graph {
   readonly registrations: Map<Token, readonly Registration[]>;
   /** Reads the members and exports of a module, unless that is done. */
   readonly read: (module: ModuleNode) => void;
+  /** Reads only the modules that may provide a token, so that `registrations` is complete for that token. */
+  readonly readProvidersOf: (token: Token) => void;
 }
 
 export function readAll(graph: Graph): void {

@@ -29,7 +29,7 @@ import { factoryOfMethod } from './provides-method.js';
 import { createRegistration, createRegistrations } from './registrations.js';
 
 /** Where an entry is listed, and under which conditions. */
-export interface Listing {
+export interface Placement {
   readonly module: ModuleNode;
   readonly rules: readonly Rule[];
   readonly owner?: Member;
@@ -37,7 +37,7 @@ export interface Listing {
 
 type Details = Partial<Pick<Member, 'declaration' | 'order' | 'provider' | 'token' | 'type'>>;
 
-function createMember(kind: Member['kind'], name: string, listing: Listing, details: Details): Member {
+function createMember(kind: Member['kind'], name: string, listing: Placement, details: Details): Member {
   const { module, owner } = listing;
   const { declaration, order = declaration?.options.order, provider, token, type } = details;
   const own = declaration?.rules ?? NONE;
@@ -46,7 +46,7 @@ function createMember(kind: Member['kind'], name: string, listing: Listing, deta
 }
 
 /** A provider, with the products of its `@Provides` methods and the enhancers that it names. */
-export function providerMembers(provider: Provider, listing: Listing): Member[] {
+export function providerMembers(provider: Provider, listing: Placement): Member[] {
   const type = classOf(provider);
   const token = tokenOf(provider) as Token;
   if (markerOf(type)) throw misplacedMarker(`when() in the useClass of ${nameOf(token)}`);
@@ -100,7 +100,7 @@ function productsOf(owner: Member, declaration: ClassDeclaration): Member[] {
   });
 }
 
-export function controllerMembers(type: Type, listing: Listing): Member[] {
+export function controllerMembers(type: Type, listing: Placement): Member[] {
   const declaration = declarationOf(type);
   refuseProviderDecorators(type, 'a controller', declaration, true);
   if (declaration?.injects) refuseDoubleInjection(type, declaration);

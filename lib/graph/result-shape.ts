@@ -4,8 +4,9 @@ import { moduleCallOf } from '../declarations/module-call.js';
 import { leavesOf, type Rule } from '../declarations/rules.js';
 import { nameOf } from '../declarations/tokens.js';
 import { dependenciesOf } from '../nest/metadata/injections.js';
-import { isForwardReference, MODULE_LISTS } from '../nest/metadata/metadata.js';
+import { isForwardReference, MODULE_LISTS, type ModuleList } from '../nest/metadata/metadata.js';
 import { classOf, scopeOf } from '../nest/metadata/providers.js';
+import { isRecord } from '../properties/values/tree.js';
 
 /** Tells classes, functions and symbols apart by what they are, where {@link nameOf} goes by their names. */
 export function byIdentity(): (value: unknown) => string {
@@ -37,6 +38,8 @@ export async function shapeOf(result: unknown, idOf: (value: unknown) => string 
     const marker = markerOf(entry);
     if (marker) return `when(${ofRule(marker.rule)} ${await shape(marker.entry ?? marker.callback)})`;
     if (!entry || ancestors.has(entry)) return '';
+    // An empty item is a fault, so a list that has one is not the same as a list without it.
+    if (Array.isArray(entry) && !entry.every(Boolean)) return 'a list with an empty item';
     if (typeof entry !== 'object' || isForwardReference(entry)) return idOf(entry);
     if ('then' in entry) return Promise.resolve(entry as PromiseLike<unknown>).then(shape, () => 'rejected');
     if ('provide' in entry) {
@@ -50,6 +53,9 @@ export async function shapeOf(result: unknown, idOf: (value: unknown) => string 
         candidateOptionsOf(provider),
       ]);
     }
+    // A value that is no entry of a module is a fault too.
+    const isMetadata = isRecord(entry) && Object.keys(entry).every((key) => MODULE_LISTS.includes(key as ModuleList));
+    if (!Array.isArray(entry) && !('module' in entry) && !isMetadata) return 'an object that is no entry';
     ancestors.add(entry);
     const { module, global } = entry as { module?: Type; global?: boolean };
     const lists = (moduleCallOf(entry)?.members ?? entry) as Record<string, unknown>;

@@ -1,5 +1,4 @@
-import { requestOf } from '../declarations/tokens.js';
-import { dependenciesOf } from '../nest/metadata/injections.js';
+import { injectionsOfAll, valuesAmong } from './declarations.js';
 import type { Graph, Member, Subject } from './graph.js';
 
 /**
@@ -19,9 +18,6 @@ export function classesUnderTest({ root, modules }: Graph): Set<Subject> {
 
 /** Whether any of them has a `@Value` or is a `@ConfigurationProperties` class. Otherwise a test's `ConfigService` is left alone. */
 export function readsValues(underTest: ReadonlySet<Subject>): boolean {
-  return [...(underTest as ReadonlySet<Member>)].some(
-    ({ declaration, provider }) =>
-      declaration?.properties ??
-      (provider && dependenciesOf(provider).some(({ token }) => requestOf(token)?.kind === 'value')),
-  );
+  const members = [...underTest] as Member[];
+  return members.some(({ declaration }) => declaration?.properties) || valuesAmong(injectionsOfAll(members)).length > 0;
 }

@@ -68,10 +68,10 @@ export function namespaceOf(token: unknown): string | undefined {
   return typeof token === 'string' ? /^CONFIGURATION\((.+)\)$/.exec(token)?.[1] : undefined;
 }
 
-/** What a loader gave, under its namespace if it has one, as `ConfigModule` merges it. */
-export function treeOfLoader(token: unknown, values: unknown): Record<string, unknown> {
+/** The result of a loader as `ConfigModule` merges it: under its namespace, if it has one. */
+export function treeOfLoader(token: unknown, values: unknown): object {
   const namespace = namespaceOf(token) as string;
-  return isRandomNamespace(namespace) ? { ...(values as object | undefined) } : { [namespace]: values };
+  return isRandomNamespace(namespace) ? (Object(values) as object) : { [namespace]: values };
 }
 
 export const hasGet = (config: unknown): config is ConfigService =>
@@ -85,33 +85,46 @@ export const isStockService = (config: unknown): boolean =>
   Object.getPrototypeOf(config) === ConfigService.prototype &&
   Reflect.get(config, 'get') === stockGet;
 
-const internalsOf = (config: ConfigService): Record<string | symbol, unknown> =>
-  (config instanceof ConfigService && (Reflect.get(config, 'internalConfig') as Record<string, unknown>)) || {};
+const NO_VALUES: Record<string | symbol, unknown> = {};
 
-/** What validation gave is kept among the loaded values: under a symbol, or in older versions under this prefix. */
-const isLoadedKey = (key: string | symbol): key is string => typeof key === 'string' && !key.startsWith('_PROCESS_ENV');
+/** The object in which a `ConfigService` keeps the loaded and the validated values. A mock has none. */
+export const internalsOf = (config: ConfigService): Record<string | symbol, unknown> =>
+  (config instanceof ConfigService && (Reflect.get(config, 'internalConfig') as Record<string, unknown>)) || NO_VALUES;
 
-/** What the `load` factories produced. A mock has no such tree. */
+/** The validated values are kept among the loaded ones: under this symbol, or in older versions under this name. */
+const isValidatedKey = (key: string | symbol): boolean =>
+  typeof key === 'symbol' ? key.description === 'PROCESS_ENV_VALIDATED' : key.startsWith('_PROCESS_ENV');
+
+/** The values that the config loaders produced. Getters are copied without being called. */
 export function loadedTreeOf(config: ConfigService): object {
-  return Object.fromEntries(Object.entries(internalsOf(config)).filter(([key]) => isLoadedKey(key)));
+  const internals = internalsOf(config);
+  const keys = Object.keys(internals);
+  if (!keys.some(isValidatedKey)) return internals;
+  const descriptors = keys.flatMap((key) =>
+    isValidatedKey(key) ? [] : [[key, Object.getOwnPropertyDescriptor(internals, key)]],
+  );
+  return Object.defineProperties({}, Object.fromEntries(descriptors) as PropertyDescriptorMap);
 }
 
-/** What each validation of the variables gave. */
+/** The result of each validation of the variables. */
 export function validatedValuesOf(config: ConfigService): object[] {
-  const tree = internalsOf(config);
-  return Reflect.ownKeys(tree).flatMap((key) => {
-    const held = isLoadedKey(key) ? undefined : (tree[key] as { layers?: { values: object }[] } | undefined);
+  const internals = internalsOf(config);
+  return Reflect.ownKeys(internals).flatMap((key) => {
+    const held = isValidatedKey(key) ? (internals[key] as { layers?: { values: object }[] } | undefined) : undefined;
     return typeof key === 'symbol' ? (held?.layers?.map(({ values }) => values) ?? held ?? []) : (held ?? []);
   });
 }
 
-/** Every top-level key that a stock service can answer to. Nothing where that cannot be known. */
-export function topLevelKeysOf(config: ConfigService): Set<string> | undefined {
-  // On Windows a variable answers to its name in any case.
-  if (!isStockService(config) || process.platform === 'win32') return undefined;
-  const [tree, validated] = [internalsOf(config), validatedValuesOf(config)];
-  // An instance of a class may answer through getters, which are not among its keys.
-  return [tree, ...validated].every((values) => values.constructor?.name === 'Object')
-    ? new Set([tree, process.env, ...validated].flatMap(Object.getOwnPropertyNames))
-    : undefined;
-}
+/** Whether a service reads no variable: it has the option `skipProcessEnv`, and no validation hands it any. */
+export const ignoresVariables = (config: ConfigService): boolean =>
+  config instanceof ConfigService &&
+  Reflect.get(config, 'skipProcessEnv') === true &&
+  validatedValuesOf(config).length === 0;
+
+/**
+ * Whether a stock service answers only to keys that can be listed. On Windows a variable answers to its name in any
+ * case, and an instance of a class may answer through inherited getters, which are not among its keys.
+ */
+export const canListKeys = (config: ConfigService): boolean =>
+  process.platform !== 'win32' &&
+  [internalsOf(config), ...validatedValuesOf(config)].every((values) => values.constructor?.name === 'Object');

@@ -1,9 +1,10 @@
-import { isEnvironmentRule, leavesOf } from '../declarations/rules.js';
+import type { Callback } from '../declarations/entries.js';
+import { environmentRulesOf } from '../declarations/rules.js';
 import type { GraphReader } from '../graph/graph-reader.js';
 import { pendingCallbacksOf, subjectsOf, type Import, type Member, type Subject } from '../graph/graph.js';
 import type { Environment } from '../properties/environment.js';
-import { keyReadsOf, missedSpellings, type Observation } from '../properties/read-log.js';
-import { observe } from './condition-context.js';
+import { ReadLog } from '../properties/read-log.js';
+import { callWithContext } from './condition-context.js';
 import type { Evaluations } from './evaluations.js';
 import type { Call, Plan } from './plan.js';
 import type { Problem } from './problem.js';
@@ -19,21 +20,17 @@ export interface PlanResult {
 }
 
 /**
- * Decides what is on. Each factory and `importWhen` function that is on is called, and the plan is made anew
- * while that adds to the graph. `newPlan` gives an empty one. `also` are members of modules that are on already.
+ * Decides what is on. Each factory and `importWhen` function that is on is called, and its result joins the graph. The
+ * plan is made anew for as long as the graph grows. `newPlan` gives a plan that has decided nothing yet.
  */
-export async function decide(
-  reader: GraphReader,
-  newPlan: () => Plan,
-  also: readonly Member[] = [],
-): Promise<PlanResult> {
+export async function decide(reader: GraphReader, newPlan: () => Plan): Promise<PlanResult> {
   const calls = new Map<Subject, Call>();
   // A callback that has given its result is taken off its subject. One that failed stays, and is not called again.
   const hasNotFailed = (subject: Import | Member): boolean => !calls.get(subject)?.failure;
   for (;;) {
     const plan = newPlan();
     const evaluations = plan.evaluations as Evaluations;
-    const { callbacks, isComplete } = await decideByEnvironment(plan, evaluations, also);
+    const { callbacks, isComplete } = await decideByEnvironment(plan, evaluations);
     // What a callback gives may change a condition on providers, so those wait until no callback is known to be on.
     let due = callbacks.filter(hasNotFailed);
     const formulas = formulasOf(plan);
@@ -58,12 +55,11 @@ export async function decide(
 async function decideByEnvironment(
   plan: Plan,
   evaluations: Evaluations,
-  also: readonly Member[],
 ): Promise<{ callbacks: (Import | Member)[]; isComplete: boolean }> {
   const { graph, rulesOf } = plan;
   const callbacks: (Import | Member)[] = [];
   let isComplete = true;
-  const lists: (readonly Subject[])[] = [[plan.rootImport], also];
+  const lists: (readonly Subject[])[] = [[plan.rootImport], plan.addedMembers];
   for (const list of lists) {
     for (const subject of list) {
       if (plan.decisionOf(subject) || (subject.kind !== 'module' && subject.owner && !plan.isOn(subject.owner)))
@@ -129,9 +125,9 @@ async function decideByProviders(formulas: Formulas, evaluations: Evaluations): 
 function failuresOf(plan: Plan, evaluations: Evaluations): Problem[] {
   const problems: Problem[] = [];
   for (const subject of evaluations.all().some(({ failure }) => failure) ? plan.decided() : []) {
-    for (const rule of leavesOf(plan.rulesOf(subject)).filter(isEnvironmentRule)) {
-      const { failure, custom } = evaluations.of(rule);
-      if (failure) problems.push({ kind: 'failure', subject, condition: rule.description, custom, ...failure });
+    for (const rule of environmentRulesOf(plan.rulesOf(subject))) {
+      const { failure } = evaluations.of(rule);
+      if (failure) problems.push({ kind: 'failure', subject, condition: rule.description, ...failure });
     }
   }
   for (const subject of [plan.rootImport, ...plan.newModules().flatMap((module) => [module, ...module.imports])]) {
@@ -142,16 +138,18 @@ function failuresOf(plan: Plan, evaluations: Evaluations): Problem[] {
 
 /** A callback that fails stays in the graph: a lazy module may be loaded again, and verification goes on to other values. */
 async function call(subject: Import | Member, reader: GraphReader, environment: Environment): Promise<Call> {
-  const { callback } = subject;
-  const observations: Observation[] = [];
+  const callback = subject.callback as Callback;
+  const log = (subject.log = new ReadLog());
   try {
-    const result = await observe(environment, observations, (context) => callback?.(context.config, context));
+    const result = await callWithContext(environment, log, (context) => callback(context.config, context));
     await reader.addResult(subject, result);
-    return { subject, observations };
+    return { subject, callback, log, result };
   } catch (error) {
-    const hint = missedSpellings(observations, environment)[0];
-    return { subject, observations, failure: { kind: 'failure', subject, error, custom: true, hint } };
-  } finally {
-    subject.reads = keyReadsOf(observations);
+    const hint = log.missedSpellings(environment)[0]?.hint;
+    return { subject, callback, log, failure: { kind: 'failure', subject, error, hint } };
   }
 }
+
+/** The logs of all the user code that was run for a plan. */
+export const userCodeLogsOf = ({ plan, calls }: PlanResult): ReadLog[] =>
+  [...(plan.evaluations?.all() ?? []), ...calls].flatMap(({ log }) => log ?? []);

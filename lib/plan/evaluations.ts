@@ -1,30 +1,39 @@
 import { leavesOf, type EnvironmentRule, type Rule, type Verdict } from '../declarations/rules.js';
 import type { Environment } from '../properties/environment.js';
-import type { Observation } from '../properties/read-log.js';
+import { ReadLog } from '../properties/read-log.js';
 import { all, askUntilKnown, combine, evaluate, unknownsOf, type Formula, type Question } from './solver/formula.js';
 
-/** A rule on the environment, evaluated at most once. One that fails counts as false, and keeps its error. */
+/** Evaluates a rule. Verification supplies its own, which answers custom conditions from a cache. */
+export type Evaluate = (rule: EnvironmentRule, environment: Environment, log: ReadLog) => Verdict | Promise<Verdict>;
+
+const evaluateDirectly: Evaluate = (rule, environment, log) => rule.evaluate(environment, log);
+
+/** The log that built-in rules are given. They never write to it, since their `inputs` say what they read. */
+const UNUSED_LOG = new ReadLog();
+
+/** One rule in one environment, evaluated at most once. A rule that throws counts as false, and keeps its error. */
 export class Evaluation implements Question {
   readonly kind = 'question';
   readonly custom: boolean;
-  /** What a condition of the application's own has read. */
-  readonly observations?: Observation[];
+  /** The reads of a custom rule. */
+  readonly log?: ReadLog;
   value?: boolean;
   verdict?: Verdict;
   failure?: { readonly error: unknown };
 
   constructor(
     readonly rule: EnvironmentRule,
-    private readonly environment: Environment,
+    private readonly evaluations: Evaluations,
   ) {
     this.custom = rule.custom === true;
-    if (this.custom) this.observations = [];
+    if (this.custom) this.log = new ReadLog();
   }
 
   ask(): void | Promise<void> {
     if (this.value !== undefined) return;
     try {
-      const verdict = this.rule.evaluate(this.environment, this.observations ?? []);
+      const { environment, evaluateRule } = this.evaluations;
+      const verdict = evaluateRule(this.rule, environment, this.log ?? UNUSED_LOG);
       if (!('then' in verdict)) return this.accept(verdict);
       return verdict.then(
         (awaited) => this.accept(awaited),
@@ -50,15 +59,14 @@ export class Evaluation implements Question {
 export class Evaluations {
   private readonly byRule = new Map<EnvironmentRule, Evaluation>();
 
-  /** `reuse` gives an evaluation from another environment that holds in this one too. */
   constructor(
     readonly environment: Environment,
-    private readonly reuse?: (rule: EnvironmentRule) => Evaluation | undefined,
+    readonly evaluateRule = evaluateDirectly,
   ) {}
 
   of(rule: EnvironmentRule): Evaluation {
     let evaluation = this.byRule.get(rule);
-    if (!evaluation) this.byRule.set(rule, (evaluation = this.reuse?.(rule) ?? new Evaluation(rule, this.environment)));
+    if (!evaluation) this.byRule.set(rule, (evaluation = new Evaluation(rule, this)));
     return evaluation;
   }
 

@@ -1,58 +1,75 @@
-import { inspect } from 'node:util';
 import { leavesOf, type EnvironmentRule } from '../declarations/rules.js';
-import { ConfigurationError } from '../errors.js';
-import { describe } from '../graph/graph.js';
+import { shapeOf } from '../graph/result-shape.js';
 import { Environment } from '../properties/environment.js';
 import { ACTIVE_PROFILES } from '../properties/profiles/profiles.js';
-import type { Observation } from '../properties/read-log.js';
-import type { PlanResult } from './decide.js';
-import { Evaluation } from './evaluations.js';
-
-const snapshot = (value: unknown): string =>
-  inspect(value, { depth: null, sorted: true, maxArrayLength: null, maxStringLength: null });
-
-function tooLate(what: string, names: readonly string[]): ConfigurationError {
-  return new ConfigurationError(
-    `${what} would be decided otherwise now that the application is built: ${[...new Set(names)].map((name) => `"${name}"`).join(', ')} ` +
-      'was loaded or changed too late. Load it in a ConfigModule that no condition stands before, and not in a provider.',
-  );
-}
-
-/** Notes the values that the application's own code read. Its function gives the names of those that differ `now`. */
-function changesTo(observations: readonly Observation[]): (now: Environment) => string[] {
-  const seen = observations.map(({ value }) => snapshot(value));
-  return (now) => observations.filter(({ read }, index) => snapshot(read(now)) !== seen[index]).map(({ name }) => name);
-}
-
-const propertiesOf = ({ inputs }: EnvironmentRule): string[] =>
-  inputs.flatMap(({ kind, name }) => (kind === 'package' ? [] : kind === 'profile' ? ACTIVE_PROFILES : name));
+import { ReadLog, type PropertyRead } from '../properties/read-log.js';
+import { fingerprintOf } from '../properties/values/tree.js';
+import { callWithContext } from './condition-context.js';
+import { userCodeLogsOf, type PlanResult } from './decide.js';
+import { Evaluations } from './evaluations.js';
+import type { Call } from './plan.js';
+import type { Problem } from './problem.js';
 
 /**
- * Notes what the conditions and callbacks of a plan saw. The function that it gives
- * fails if, in a `later` environment, any of them would come to another result.
+ * Conditions are decided before the loaders of conditional modules run, and before any provider is built. Either of
+ * those may change the configuration afterwards. This class finds a decision that would then have come out otherwise,
+ * so that the application does not run on a silently wrong one.
  */
-export function watchForLateProperties({ plan, calls }: PlanResult): (later: Environment) => Promise<void> {
-  const evaluated = plan.evaluations?.all().filter(({ verdict }) => verdict) ?? [];
-  const custom = new Map(
-    evaluated.filter((each) => each.custom).map(({ rule, observations = [] }) => [rule, changesTo(observations)]),
-  );
-  const called = calls.map(({ subject, observations }) => ({ subject, changes: changesTo(observations) }));
+export class LateCheck {
+  /** The content of each value when user code read it. An object may be changed in place later. */
+  private readonly fingerprints = new Map<PropertyRead, string>();
 
-  return async (later) => {
-    const now = new Environment(later.sources);
-    for (const { rule, value } of evaluated) {
-      const changed = custom.get(rule)?.(now);
-      if ((changed ?? propertiesOf(rule)).length === 0) continue;
-      const again = new Evaluation(rule, now);
+  constructor(private readonly decided: PlanResult) {
+    for (const read of userCodeLogsOf(decided).flatMap(({ reads }) => reads))
+      if (read.kind !== 'variable') this.fingerprints.set(read, fingerprintOf(read.value));
+  }
+
+  /** Finds the first decision that differs in a later environment. `isBuilt` says that the providers have been built. */
+  async problemIn(later: Environment, isBuilt = false): Promise<Problem[]> {
+    const { plan, calls } = this.decided;
+    const now = new Evaluations(new Environment(later.sources), plan.evaluations?.evaluateRule);
+    for (const { rule, value, verdict, log } of plan.evaluations?.all() ?? []) {
+      const changed = log && this.changedReads(log, now.environment);
+      if (!verdict || (changed ?? propertiesOf(rule)).length === 0) continue;
+      const again = now.of(rule);
       const pending = again.ask();
       if (pending) await pending;
       if (!again.failure && again.value === value) continue;
       const subject = plan.decided().find(({ rules }) => leavesOf(rules).includes(rule)) ?? plan.graph.root;
-      throw tooLate(`The condition ${rule.description} of ${describe(subject)}`, changed ?? propertiesOf(rule));
+      const names = changed?.map(({ name }) => name) ?? propertiesOf(rule);
+      return [{ kind: 'late', subject, condition: rule.description, names }];
     }
-    for (const { subject, changes } of called) {
-      const names = changes(now);
-      if (names.length > 0) throw tooLate(describe(subject), names);
+    for (const call of calls) {
+      const changed = this.changedReads(call.log, now.environment);
+      if (changed.length === 0 || (isBuilt && (await isHarmless(changed, call, now.environment)))) continue;
+      return [{ kind: 'late', subject: call.subject, names: changed.map(({ name }) => name) }];
     }
-  };
+    return [];
+  }
+
+  private changedReads({ reads }: ReadLog, now: Environment): PropertyRead[] {
+    return reads.filter((read) => {
+      const before = this.fingerprints.get(read);
+      return before !== undefined && before !== fingerprintOf(read.readAgain(now));
+    });
+  }
+}
+
+const propertiesOf = ({ inputs }: EnvironmentRule): string[] =>
+  inputs.flatMap(({ kind, name }) => (kind === 'property' ? name : kind === 'profile' ? ACTIVE_PROFILES : []));
+
+/**
+ * A provider may change an object that a factory read and handed to it, as `options.port ??= 5432` does. The factory's
+ * providers hold that very object, so they have no stale value. Only the wiring could be stale, and the one way to know
+ * is to call the factory again and compare. That second result is thrown away.
+ */
+async function isHarmless(changed: readonly PropertyRead[], call: Call, now: Environment): Promise<boolean> {
+  if (changed.some(({ value, readAgain }) => fingerprintOf(value) !== fingerprintOf(readAgain(now)))) return false;
+  try {
+    const result = await callWithContext(now, new ReadLog(), (context) => call.callback(context.config, context));
+    return (await shapeOf(result)) === (await shapeOf(call.result));
+  } catch {
+    // A callback that fails on the changed object would certainly not have given the same.
+    return false;
+  }
 }

@@ -1,17 +1,21 @@
+import type { Callback } from '../declarations/entries.js';
 import type { Rule } from '../declarations/rules.js';
 import { parentOf, type Graph, type Import, type Member, type ModuleNode, type Subject } from '../graph/graph.js';
 import type { Step } from '../graph/visibility.js';
-import type { Observation } from '../properties/read-log.js';
+import { NONE } from '../nest/metadata/metadata.js';
+import type { ReadLog } from '../properties/read-log.js';
 import type { Evaluations } from './evaluations.js';
 import type { Problem } from './problem.js';
 
 /** The conditions of a subject as they count in one application, with what `exclude` adds. */
 export type RulesOf = (subject: Subject) => readonly Rule[];
 
-/** A factory or `importWhen` function that was called, and what it read. */
+/** One call of a factory or an `importWhen` function. */
 export interface Call {
   readonly subject: Import | Member;
-  readonly observations: readonly Observation[];
+  readonly callback: Callback;
+  readonly log: ReadLog;
+  readonly result?: unknown;
   readonly failure?: Problem;
 }
 
@@ -36,12 +40,16 @@ export class Plan {
   private readonly on: Decision = { on: true, plan: this };
   private readonly off: Decision = { on: false, plan: this };
 
-  /** A plan that only takes in what has no condition needs no `evaluations`. */
+  /**
+   * A plan of only the parts that have no condition needs no `evaluations`. `addedMembers` have joined modules that an
+   * earlier plan switched on, as middleware does.
+   */
   constructor(
     readonly graph: Graph,
     readonly rulesOf: RulesOf,
     readonly previous?: Plan,
     readonly evaluations?: Evaluations,
+    readonly addedMembers: readonly Member[] = NONE,
   ) {
     this.rootImport = graph.entry.imports.at(-1) as Import;
     this.size = graph.modules.length;

@@ -1,15 +1,15 @@
 import type { Token } from '../declarations/tokens.js';
+import type { ConditionalError } from '../errors.js';
 import type { Consumer, Import, Member, ModuleNode, Registration, Subject } from '../graph/graph.js';
 
-/** A reason why a plan cannot be built. */
+/** A reason why an application cannot start. It is plain data: `diagnostics/errors/` puts it into words. */
 export type Problem =
   | {
       readonly kind: 'failure';
       readonly subject: Subject;
       readonly error: unknown;
       readonly condition?: string;
-      /** The error came from the application's own code: a condition, a factory or an `importWhen` function. */
-      readonly custom?: boolean;
+
       readonly hint?: string;
     }
   | {
@@ -29,4 +29,20 @@ export type Problem =
   | { readonly kind: 'off-enhancer'; readonly enhancer: Member; readonly off: readonly Member[] }
   | { readonly kind: 'outranked-enhancer'; readonly enhancer: Member; readonly winner: Member }
   | { readonly kind: 'off-module'; readonly edge: Import }
-  | { readonly kind: 'unknown-export'; readonly module: ModuleNode; readonly name: unknown };
+  | { readonly kind: 'unknown-export'; readonly module: ModuleNode; readonly name: unknown }
+  | { readonly kind: 'undefined-dependency'; readonly consumer: Consumer; readonly place: string }
+  | { readonly kind: 'self-injection' | 'not-a-controller'; readonly consumer: Member }
+  | { readonly kind: 'unknown-exclusion'; readonly name: string }
+  | { readonly kind: 'missed-override'; readonly token: Token }
+  /** A config loader or a `ConfigService` behind a condition has failed. The error already has its words. */
+  | { readonly kind: 'configuration'; readonly error: unknown }
+  /** A `@Value` or a `@ConfigurationProperties` class has no value that it can use. */
+  | {
+      readonly kind: 'unusable-value';
+      readonly site: string;
+      readonly keys: readonly string[];
+      readonly error: ConditionalError;
+    }
+  /** Properties have changed after a condition or a callback read them. */
+  | { readonly kind: 'late'; readonly subject: Subject; readonly condition?: string; readonly names: readonly string[] }
+  | { readonly kind: 'strict'; readonly warnings: readonly string[] };

@@ -1,78 +1,77 @@
 import type { ConfigService } from '@nestjs/config';
-import { topLevelKeysOf } from '../nest/config.js';
+import { canListKeys, internalsOf, loadedTreeOf, validatedValuesOf } from '../nest/config.js';
 import { originOf, type LoadedFiles } from './file-context.js';
-import { nearMissesAmong } from './near-miss.js';
-import type { InstalledPackage } from './packages.js';
-import { resolveProfiles, type Profiles, type ProfileSettings } from './profiles/profiles.js';
-import { lookUpProperty, type Property } from './property-lookup.js';
+import { KeyIndex } from './names/key-index.js';
+import type { EnvironmentOverrides } from './overrides/environment-overrides.js';
+import { asLibrary } from './overrides/process-env.js';
+import type { Packages } from './packages.js';
+import { resolveProfiles, type ProfileOptions, type Profiles, type ProfileSettings } from './profiles/profiles.js';
+import { lookUpProperty, type LookupOptions, type Property } from './property-lookup.js';
 import { PropertySource } from './property-source.js';
-import { redact, scalarsOf } from './values/redaction.js';
-import { isSet } from './values/values.js';
+import { ReadLog, readOf } from './read-log.js';
+import { redact } from './values/redaction.js';
+import { isSet, mayBeSet } from './values/values.js';
+import { getUnwatched } from './watch-reads.js';
 
+/** Everything that an environment is read from. */
 export interface EnvironmentSources {
   readonly config: ConfigService;
-  /** Whether `config` is the one of `@nestjs/config`, one of the application's own, or a test's mock. */
+  /** Whether `config` is the service of `@nestjs/config`, one that the application wrote, or a test's mock. */
   readonly service: 'stock' | 'custom' | 'mock';
-  /** What the config loaders produced, where that can be known. */
-  readonly trees: () => object[];
-  /** What each loader gave by itself, which another may have replaced. */
-  readonly loaderTrees?: () => Record<string, unknown>[];
-  readonly profiles: ProfileSettings;
-  readonly findPackage: (name: string) => InstalledPackage | undefined;
-  /** Packages whose presence is dictated, by a test or by verification. */
-  readonly assumedPackages?: ReadonlyMap<string, boolean>;
-  /** Given where a test or the command line changes what is read from `process.env`. */
-  readonly variable?: (name: string) => unknown;
-  /** What the loaders of `configFiles()` have read. */
+  readonly profiles: ProfileOptions;
+  readonly packages: Packages;
+  /** The values that a test or a tool puts in the place of the real ones. `config` already shows them. */
+  readonly overrides?: EnvironmentOverrides;
+  /** The result of each config loader by itself. `ConfigModule` may have replaced parts of one with another's. */
+  readonly loaderTrees?: readonly object[];
+  /** The files that the loaders of `configFiles()` have read. */
   readonly files?: readonly LoadedFiles[];
 }
 
-/** The properties, profiles and packages of one application at one moment: each property is read once. */
+/** The key under which the index of `process.env` is cached. The object itself is replaced during a runner's run. */
+const PROCESS_ENV = {};
+
+/**
+ * The properties, profiles and packages of one application at one moment. Each property is looked up once and then
+ * cached, so all readers agree on it. To see later changes, make a new environment from the same sources.
+ */
 export class Environment {
-  /** The properties that were read, by name. */
-  readonly properties = new Map<string, Property>();
-  /** The names among those that no declaration has, and that binding only guessed from the keys that are set. */
-  readonly guessed = new Set<string>();
-  /** What binding has found doubtful about the classes themselves. */
-  readonly warnings: string[] = [];
-  /** Set once something has asked for the profiles. */
-  resolvedProfiles?: Profiles;
-  /** The values that the application's own code got from `ConfigService`, which no message may show. */
-  readonly secrets: unknown[] = [];
-  /** True while the library itself is asking `ConfigService`. */
-  isLookingUp = false;
-  private indexed?: PropertySource;
-  private nearMisses?: (name: string) => string[];
+  /** Everything that was read from this environment. */
+  readonly log = new ReadLog();
+  private readonly properties = new Map<string, Property>();
+  private cachedProfiles?: Profiles;
+  private cachedSource?: PropertySource;
 
   constructor(readonly sources: EnvironmentSources) {}
 
+  /** The `ConfigService` with an index of its keys. */
   get source(): PropertySource {
-    if (!this.indexed) {
-      const { config, trees } = this.sources;
-      const loaded = new Set(trees().flatMap(Object.keys));
-      const complete = topLevelKeysOf(config);
-      // Object.keys would fetch each variable's value too, which takes several times as long.
-      const all = complete ?? new Set([...loaded, ...Object.getOwnPropertyNames(process.env)]);
-      this.indexed = new PropertySource((key) => this.ask(key), { loaded, all, isComplete: !!complete });
-    }
-    return this.indexed;
+    return (this.cachedSource ??= asLibrary(() => this.indexKeys()));
   }
 
-  property(name: string): Property {
+  /** The loaded configuration and the overridden properties, as far as they can be listed. */
+  get trees(): object[] {
+    const { config, overrides } = this.sources;
+    return [loadedTreeOf(config), ...(overrides ? [overrides.properties.tree] : [])];
+  }
+
+  /** Reads a property on behalf of the application, and logs the read. */
+  property(name: string, options?: LookupOptions & { readonly isGuessed?: boolean }): Property {
     let property = this.properties.get(name);
-    if (!property) this.properties.set(name, (property = this.peek(name)));
+    if (!property) {
+      this.properties.set(name, (property = this.lookUp(name, options)));
+      const read = readOf('property', property, options);
+      this.log.add(options?.isGuessed ? { ...read, isGuessed: true } : read);
+    }
     return property;
   }
 
-  /** A property, without counting it among those that the application reads. */
+  /** Looks at a property on behalf of a diagnostic or a tool. It logs nothing, and calls no getter inside a section. */
   peek(name: string): Property {
-    const property = lookUpProperty(this.source, name);
-    const { files } = this.sources;
-    const origin = files?.length && property.source && originOf(files, property.source, property.value);
-    return origin ? { ...property, origin: origin.place, written: origin.written } : property;
+    return this.lookUp(name, { hasValue: mayBeSet });
   }
 
-  /** One of the library's own properties. A service of the application's own may throw on a key that it does not know. */
+  /** Reads one of the library's own properties. A custom `ConfigService` may throw on a key that it does not know. */
   setting(name: string): unknown {
     try {
       return this.property(name).value;
@@ -82,60 +81,63 @@ export class Environment {
     }
   }
 
+  /** Reads a variable of the process, whatever the `ConfigService` says. */
   variable(name: string): unknown {
-    return this.sources.variable ? this.sources.variable(name) : process.env[name];
+    const { overrides } = this.sources;
+    return overrides ? overrides.variable(name) : asLibrary(() => process.env[name]);
   }
 
-  get profiles(): readonly string[] {
-    return this.resolveProfiles().active;
+  /** The options for profiles, with the overridden profiles in the place of the active ones. */
+  get profileSettings(): ProfileSettings {
+    const { profiles, overrides } = this.sources;
+    return overrides?.profiles ? { ...profiles, active: overrides.profiles, exact: true } : profiles;
   }
 
-  resolveProfiles(): Profiles {
-    // A mock of ConfigService does not know NODE_ENV.
-    return (this.resolvedProfiles ??= resolveProfiles(
-      this.sources.profiles,
+  get profiles(): Profiles {
+    // A mock of ConfigService does not know NODE_ENV, so the variable is asked too.
+    return (this.cachedProfiles ??= resolveProfiles(
+      this.profileSettings,
       (name) => this.property(name).value,
       [this.source.get('NODE_ENV'), this.variable('NODE_ENV')].find(isSet),
     ));
   }
 
-  /** The keys that are set, in the loaded configuration and among the variables. */
-  keys(): string[] {
-    const loaded = this.sources.trees().flatMap((tree) => scalarsOf(tree).map(([path]) => path));
-    // ConfigService does not find a path that leads through a key with dots.
-    const isFound = (key: string): boolean =>
-      isSet(this.source.get(key)) || (key.includes('.') && isSet(this.peek(key).value));
-    return [...new Set([...loaded, ...Object.keys(process.env)])].filter(isFound);
+  get areProfilesRead(): boolean {
+    return this.cachedProfiles !== undefined;
   }
 
-  /** A key that is set, that nothing asked for, and that looks like a misspelling of `name`. */
-  nearMiss(name: string): string | undefined {
-    if (!this.nearMisses) {
-      const used = new Set([...this.properties.values()].map(({ source }) => source));
-      const withParents = this.keys().flatMap((key) =>
-        key.split('.').map((_, end, path) => path.slice(0, end + 1).join('.')),
-      );
-      this.nearMisses = nearMissesAmong([...new Set(withParents)].filter((key) => !used.has(key)));
-    }
-    return this.nearMisses(name)[0];
+  /** Gives an environment over the same configuration, in which these overrides apply. */
+  with(overrides: EnvironmentOverrides): Environment {
+    return new Environment({ ...this.sources, config: overrides.applyTo(this.sources.config), overrides });
   }
 
+  /** Removes the values that were read, and other likely secrets, from a text that user code wrote. */
   redact(text: string): string {
-    const read = [...this.properties.values()].filter(({ name }) => !name.startsWith('profiles.'));
-    return redact(text, [...read.map(({ value }) => value), ...this.secrets]);
+    return redact(text, this.log.secrets());
   }
 
-  /** Has the keys indexed anew, after variables may have been set. */
-  forgetKeys(): void {
-    this.indexed = undefined;
+  /** Invalidates the index of keys. User code may have set variables, for instance by loading a `.env` file. */
+  invalidateKeys(): void {
+    this.cachedSource = undefined;
   }
 
-  private ask(key: string): unknown {
-    this.isLookingUp = true;
-    try {
-      return this.sources.config.get(key);
-    } finally {
-      this.isLookingUp = false;
-    }
+  private lookUp(name: string, options?: LookupOptions): Property {
+    const property = lookUpProperty(this.source, name, options);
+    const { files } = this.sources;
+    const origin = files?.length && property.source && originOf(files, property.source, property.value);
+    return origin ? { ...property, origin: origin.place, written: origin.written } : property;
+  }
+
+  private indexKeys(): PropertySource {
+    const { config, service, overrides } = this.sources;
+    const indexOf = (owner: object, values = owner): KeyIndex => KeyIndex.of(owner, Object.getOwnPropertyNames(values));
+    const [loaded = {}, ...overridden] = this.trees;
+    const isComplete = service === 'stock' && canListKeys(config);
+    return new PropertySource((key) => getUnwatched(config, key), {
+      loaded: [indexOf(internalsOf(config), loaded), ...overridden.map((tree) => indexOf(tree))],
+      variables: [indexOf(PROCESS_ENV, process.env), ...validatedValuesOf(config).map((values) => indexOf(values))],
+      // An overridden property answers to every spelling, which no index lists.
+      areCompleteFor: (name) => isComplete && !overrides?.properties.affects(name),
+    });
   }
 }

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { sharedByCopies } from '../package-copies.js';
-import { pathOf } from './names/property-names.js';
+import type { Environment } from './environment.js';
+import { pathKey } from './names/property-names.js';
 
 // What passes between a boot and the loaders of configFiles(), which the main entry does not import.
 
@@ -23,29 +24,42 @@ export interface LoadedFiles {
   readonly available: ReadonlyMap<string, string>;
   /** The profiles whose files were read, in that order. */
   readonly profiles: readonly string[];
-  /** By `originKeyOf`. */
+  /** By `pathKey`. */
   readonly origins: ReadonlyMap<string, Origin>;
   /** The names of the placeholders that took their defaults, each with its `file:line`. */
   readonly defaulted: ReadonlyMap<string, string>;
   readonly warning?: string;
 }
 
-/** What a boot tells a loader. */
+/** Tells a loader of `configFiles()` about the application that it is loading for. */
 export interface FileContext {
-  /** The active profiles in the order of their files, given what the base file says of profiles. */
-  profilesWith(base: object): readonly string[];
+  /** Chooses among the `available` profiles those whose files to read. `settings` is the base file's `profiles`. */
+  chooseProfiles(settings: object, available: readonly string[]): readonly string[];
   variable(name: string): unknown;
+  /** The value that a test or a tool puts in the place of a key, if any. `own` is the value in the files. */
+  overrideOf(key: string, own?: unknown): { readonly value: unknown } | undefined;
   onLoaded(files: LoadedFiles): void;
 }
 
-/** `context` is set while a boot calls a config loader. `loaders` is there once `configFiles()` has been called. */
-export const fileLoaders = sharedByCopies<{ loaders?: WeakSet<object>; context?: FileContext }>('files', () => ({}));
+/** Reads only the settings for profiles from a loader's base file. */
+export type ReadProfileSettings = (context: FileContext) => object;
 
-export const originKeyOf = (name: string): string => pathOf(name).join('.');
+/**
+ * `loaders` has each loader that `configFiles()` has made, and is absent until there is one. `context` is set only
+ * while a boot calls a config loader, because `ConfigModule` gives a loader no arguments.
+ */
+export const fileLoaders = sharedByCopies<{ loaders?: WeakMap<object, ReadProfileSettings>; context?: FileContext }>(
+  'files',
+  () => ({}),
+);
 
-/** Nothing if another loader, or a test, has put another value in the place of the files'. */
+/** Finds where a value stands in the files. A value that another loader or a test has replaced has no origin. */
 export function originOf(files: readonly LoadedFiles[], name: string, value: unknown): Origin | undefined {
   return files
-    .map(({ origins }) => origins.get(originKeyOf(name)))
+    .map(({ origins }) => origins.get(pathKey(name)))
     .findLast((origin) => origin && isDeepStrictEqual(origin.value, value));
 }
+
+/** The active profiles among those that have a file, in the order in which their files are read. */
+export const profilesWithFiles = ({ profiles }: Environment, available: readonly string[]): string[] =>
+  profiles.inFileOrder.filter((profile) => available.includes(profile));

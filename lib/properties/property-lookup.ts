@@ -1,7 +1,8 @@
 import { isServiceLink } from './names/foreign-variables.js';
-import { camelCase, lettersOf, pathOf, segmentsOf, spellingsOf } from './names/property-names.js';
+import { camelCase, normalizedPath, segmentsOf, spellingsOf } from './names/property-names.js';
 import { restOfVariable } from './names/variable-names.js';
 import type { PropertySource } from './property-source.js';
+import { isContainer } from './values/tree.js';
 import { isSet } from './values/values.js';
 
 // The one way in which a property is found, for conditions, factories, @Value and @ConfigurationProperties.
@@ -28,7 +29,13 @@ type Entry = readonly [key: string, value: unknown];
 /** A mock may answer to every number. */
 const MAX_ITEMS = 10_000;
 
-const isContainer = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
+/** Narrows a lookup. */
+export interface LookupOptions {
+  /** Tells whether a key has a value. It is `isSet` unless given. */
+  readonly hasValue?: (value: unknown) => boolean;
+  /** Tells the keys to pass over, although they spell the name. */
+  readonly isExcluded?: (key: string) => boolean;
+}
 
 /** `ConfigService` also walks into prototypes and strings, and so "finds" `a.constructor.name` or `url.length`. */
 function isInherited(source: PropertySource, key: string): boolean {
@@ -39,7 +46,7 @@ function isInherited(source: PropertySource, key: string): boolean {
     const parent = source.get(path.slice(0, index).join('.'));
     if (parent === undefined || parent === null) return false;
     // A key with dots stands beside the section that it seems to be in.
-    return !source.keys.all.has(key) && (!isContainer(parent) || !Object.keys(parent).includes(segment));
+    return !source.has(key) && (!isContainer(parent) || !Object.keys(parent).includes(segment));
   });
 }
 
@@ -48,12 +55,12 @@ function entryAt(source: PropertySource, key: string): Entry {
   return [key, value === undefined || isInherited(source, key) ? undefined : value];
 }
 
-/** Follows a canonical path from some entries of one section. A key with dots takes several steps at once. */
+/** Follows a pathKey path from some entries of one section. A key with dots takes several steps at once. */
 function entriesAlong(source: PropertySource, entries: readonly Entry[], path: readonly string[]): Entry[] {
   const found: Entry[] = [];
   const below: Entry[] = [];
   for (const [key, value] of entries) {
-    const steps = pathOf(key);
+    const steps = normalizedPath(key);
     if (value === undefined || steps.some((step, index) => step !== (path[index] ?? step))) continue;
     if (steps.length === path.length) found.push([key, value]);
     else if (steps.length > path.length) below.push([key, value]);
@@ -75,9 +82,9 @@ function sectionOf(entries: readonly Entry[], depth: number): Entry {
 }
 
 function otherPaths(source: PropertySource, name: string): Entry[] {
-  const path = pathOf(name);
+  const path = normalizedPath(name);
   const known = source.rootKeys(path[0] as string);
-  if (known.length === 0 && source.keys.isComplete && path.length > 1) return [];
+  if (known.length === 0 && path.length > 1 && source.keys.areCompleteFor(name)) return [];
   const [head = ''] = segmentsOf(name);
   const roots = path.length > 1 ? new Set([head, ...spellingsOf(head).paths, ...known]) : known;
   return [
@@ -90,8 +97,8 @@ function otherPaths(source: PropertySource, name: string): Entry[] {
   ];
 }
 
-/** The name as written, then as a path in any word style, then as a variable. */
-function* entriesOf(source: PropertySource, name: string): Generator<Entry> {
+/** Yields each spelling of a name with its value: the name as written, then its other paths, then its variables. */
+export function* spellingsIn(source: PropertySource, name: string): Generator<Entry> {
   yield entryAt(source, name);
   yield* otherPaths(source, name);
   for (const variable of source.variablesOf(name)) {
@@ -100,24 +107,19 @@ function* entriesOf(source: PropertySource, name: string): Generator<Entry> {
   }
 }
 
-function find(source: PropertySource, name: string): Property {
+function firstSet(source: PropertySource, name: string, { hasValue = isSet, isExcluded }: LookupOptions): Property {
   let empty: unknown;
-  for (const [key, value] of entriesOf(source, name)) {
-    if (isSet(value) && typeof value !== 'function') return { name, value, source: key };
+  for (const [key, value] of spellingsIn(source, name)) {
+    if (isExcluded?.(key)) continue;
+    if (hasValue(value) && typeof value !== 'function') return { name, value, source: key };
     if (isContainer(value) || Number.isNaN(value)) empty ??= value;
   }
   return { name, value: undefined, empty };
 }
 
-/** The numbered variables whose names begin as a property's does. */
-export function numberedVariablesOf(source: PropertySource, name: string): string[] {
-  const letters = source.numberedVariables.length > 0 ? lettersOf(name) : '';
-  return source.numberedVariables.filter((key) => lettersOf(key).startsWith(letters));
-}
-
 /** An item of a list that has fields, as `SERVERS_0_HOST` and `SERVERS_0_PORT` give it. */
 function itemWithFields(source: PropertySource, name: string): Property {
-  const fields = numberedVariablesOf(source, name).flatMap((key) => {
+  const fields = source.numberedVariablesOf(name).flatMap((key) => {
     const field = restOfVariable(key, name)?.replace(/^_+/, '');
     return field && isSet(source.get(key)) ? { key, entry: [camelCase(field), source.get(key)] as const } : [];
   });
@@ -125,12 +127,14 @@ function itemWithFields(source: PropertySource, name: string): Property {
   return { name, value, source: fields[0]?.key };
 }
 
-export function lookUpProperty(source: PropertySource, name: string): Property {
-  const property = find(source, name);
-  if (property.source || (source.keys.isComplete && numberedVariablesOf(source, name).length === 0)) return property;
+/** Finds a property in any of its spellings, or else as a list of numbered variables. */
+export function lookUpProperty(source: PropertySource, name: string, options: LookupOptions = {}): Property {
+  const property = firstSet(source, name, options);
+  if (property.source || (source.keys.areCompleteFor(name) && source.numberedVariablesOf(name).length === 0))
+    return property;
   const items: Property[] = [];
   while (items.length < MAX_ITEMS) {
-    const plain = find(source, `${name}.${items.length}`);
+    const plain = firstSet(source, `${name}.${items.length}`, options);
     const item = plain.source ? plain : itemWithFields(source, plain.name);
     if (!item.source) break;
     items.push(item);

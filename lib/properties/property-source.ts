@@ -1,65 +1,96 @@
-import { groupBy } from '../collections.js';
-import { canonical, lettersOf, spellingsOf } from './names/property-names.js';
+import { NONE } from '../nest/metadata/metadata.js';
+import { KeyIndex } from './names/key-index.js';
+import { normalizedName, spellingsOf } from './names/property-names.js';
 import { isVariableOf } from './names/variable-names.js';
 
 /** The top-level keys of a configuration, as far as they can be known. */
-export interface KnownKeys {
-  /** Those that the config loaders produced. */
-  readonly loaded: ReadonlySet<string>;
-  /** Those and the variables. */
-  readonly all: ReadonlySet<string>;
-  /** Whether no other key has a value. A mock, or a service of the application's own, may answer to any. */
-  readonly isComplete: boolean;
+export interface TopLevelKeys {
+  /** The keys that the config loaders produced, and those that a test or a tool overrides. */
+  readonly loaded: readonly KeyIndex[];
+  /** The names of the variables, and of the values that validation produced. */
+  readonly variables: readonly KeyIndex[];
+  /** Whether a name can have a value only through these keys. A mock or a custom service may answer to any name. */
+  readonly areCompleteFor: (name: string) => boolean;
 }
 
-const headOf = (key: string): string => canonical(key.split(/[.[]/, 1)[0] as string);
+const union = (indexes: readonly KeyIndex[], select: (index: KeyIndex) => readonly string[]): readonly string[] => {
+  const lists = indexes.map(select).filter(({ length }) => length > 0);
+  return lists.length > 1 ? [...new Set(lists.flat())] : (lists[0] ?? NONE);
+};
 
-/** A `ConfigService` with an index of its keys, so that it is not asked for each spelling that it lacks. */
+/**
+ * Something that answers to keys, usually a `ConfigService`, together with an index of its keys. The index finds the
+ * spellings that are set, so that the service need not be asked for each spelling that is not.
+ */
 export class PropertySource {
-  private byLetters?: Map<string, string[]>;
-  private roots?: Map<string, string[]>;
-  private numbered?: string[];
-  private readonly sections = new WeakMap<object, Map<string, string[]>>();
+  private readonly indexes: readonly KeyIndex[];
+  private readonly sections = new Map<object, KeyIndex>();
 
   constructor(
     private readonly read: (key: string) => unknown,
-    readonly keys: KnownKeys,
-  ) {}
+    readonly keys: TopLevelKeys,
+  ) {
+    this.indexes = [...keys.loaded, ...keys.variables];
+  }
 
   get(key: string): unknown {
-    const { all, isComplete } = this.keys;
-    if (!isComplete || all.has(key)) return this.read(key);
     const end = key.search(/[.[\\]/);
-    return end >= 0 && (key[end] !== '.' || all.has(key.slice(0, end))) ? this.read(key) : undefined;
+    const mayExist = this.has(key) || (end >= 0 && (key[end] !== '.' || this.has(key.slice(0, end))));
+    return mayExist || !this.keys.areCompleteFor(key) ? this.read(key) : undefined;
   }
 
-  /** The top-level keys with the letters and digits of a name. */
+  has(key: string): boolean {
+    return this.indexes.some(({ all }) => all.has(key));
+  }
+
+  isLoaded(key: string): boolean {
+    return this.keys.loaded.some(({ all }) => all.has(key));
+  }
+
+  /** The top-level keys that have the same normalized name as a property. */
   keysLike(name: string): readonly string[] {
-    return (this.byLetters ??= groupBy(this.keys.all, lettersOf)).get(lettersOf(name)) ?? [];
+    const normalized = normalizedName(name);
+    return union(this.indexes, (index) => index.named(normalized));
   }
 
-  /** The variables that may set a property, the one that wins first. */
+  /** The top-level keys whose normalized name starts with that of a property, in alphabetical order. */
+  keysStartingWith(name: string): string[] {
+    const normalized = normalizedName(name);
+    return union(this.indexes, (index) => index.startingWith(normalized)).toSorted();
+  }
+
+  /** The variables that may set a property, in the order of their precedence. */
   variablesOf(name: string): readonly string[] {
     const known = this.keysLike(name).filter((key) => isVariableOf(key, name));
-    if (this.keys.isComplete && known.length < 2) return known;
+    if (known.length < 2 && this.keys.areCompleteFor(name)) return known;
     return [...new Set([...spellingsOf(name).variables, ...known.sort()])];
   }
 
-  /** The top-level keys that begin a path with this canonical part. A variable's name is no path, unless it has dots. */
-  rootKeys(part: string): readonly string[] {
-    const { all, loaded } = this.keys;
-    this.roots ??= groupBy([...all].filter((key) => loaded.has(key) || /[.[]/.test(key)).sort(), headOf);
-    return this.roots.get(part) ?? [];
+  /** The variables that may be items of the list of this name, such as `HOSTS_0` and `HOSTS_1_PORT`. */
+  numberedVariablesOf(name: string): string[] {
+    if (this.indexes.every(({ withNumbers }) => withNumbers.keys.length === 0)) return [];
+    const normalized = normalizedName(name);
+    return union(this.indexes, ({ withNumbers }) => withNumbers.startingWith(normalized)).toSorted();
   }
 
-  /** The keys of a section that begin with this canonical part. */
-  keysIn(section: object, part: string): readonly string[] {
-    if (!this.sections.has(section)) this.sections.set(section, groupBy(Object.keys(section).sort(), headOf));
-    return this.sections.get(section)?.get(part) ?? [];
+  /** The top-level keys at which a path with this normalized first segment may start. */
+  rootKeys(segment: string): string[] {
+    const { loaded, variables } = this.keys;
+    return union([...loaded, ...variables.map(({ paths }) => paths)], (index) => index.withHead(segment)).toSorted();
   }
 
-  /** The variables that have a number among their words, and so may be items of a list. */
-  get numberedVariables(): readonly string[] {
-    return (this.numbered ??= [...this.keys.all].filter((key) => /_\d+(_|$)/.test(key)).sort());
+  /** The keys of a section whose first segment is this normalized one. */
+  keysIn(section: object, segment: string): readonly string[] {
+    if (!this.sections.has(section)) this.sections.set(section, KeyIndex.of(section, Object.keys(section)));
+    return (this.sections.get(section) as KeyIndex).withHead(segment);
   }
+}
+
+/** A source over the own keys of one object. `kind` says whether those are loaded keys or the names of variables. */
+export function sourceOver(values: Record<string, unknown>, kind: 'loaded' | 'variables'): PropertySource {
+  const keys = { loaded: NONE, variables: NONE, [kind]: [new KeyIndex(Object.keys(values))] };
+  return new PropertySource((key) => (Object.hasOwn(values, key) ? values[key] : undefined), {
+    ...keys,
+    areCompleteFor: () => true,
+  });
 }

@@ -12,8 +12,7 @@ import type { ConditionReport } from '../diagnostics/report/condition-report.js'
 import { ConditionalError, messageOf } from '../errors.js';
 import { forgetStart } from '../nest/core/context.js';
 import { assignmentsOf, type Properties } from '../properties/assignments.js';
-import { Overlay } from '../properties/overrides/overlay.js';
-import { withProcessEnv, type Changes } from '../properties/overrides/process-env.js';
+import { realVariables, runWithVariables, withChanges } from '../properties/overrides/process-env.js';
 import { packageNameOf } from '../properties/packages.js';
 import { profileNames } from '../properties/profiles/profiles.js';
 import {
@@ -159,7 +158,7 @@ export class ApplicationContextRunner {
     callback: (context: HttpApplicationContext) => T | Promise<T>,
   ): Promise<T> {
     const variables = new Map(this.settings.variables);
-    return withProcessEnv(variables, async () => {
+    return runWithVariables(withChanges(realVariables(), variables), async () => {
       const start: StartResult = {};
       try {
         start.application = toApplication(await this.builder(variables, start).compile());
@@ -190,12 +189,12 @@ export class ApplicationContextRunner {
     });
   }
 
-  private builder(variables: Changes, start: StartResult): TestingModuleBuilder {
+  private builder(variables: ReadonlyMap<string, string | undefined>, start: StartResult): TestingModuleBuilder {
     install();
     const { imports, providers, controllers, autoConfigurations, exclude, overrides, customizers } = this.settings;
     const { properties, profiles, hiddenPackages } = this.settings;
     const runner: RunnerOptions = {
-      given: { properties: new Overlay(properties), variables, profiles, hiddenPackages },
+      overridden: { properties, variables, profiles, packages: new Map(hiddenPackages.map((name) => [name, false])) },
       requiredOverrides: overrides.map(([token]) => token),
       onReport: (report) => (start.report = report as ConditionReport),
     };

@@ -1,42 +1,29 @@
-import type { DynamicModule, Type } from '@nestjs/common';
-import { inspectApplication } from '../boot/install.js';
-import { bind, loadEnvironment, planModules, problemsOf, wire } from '../boot/steps.js';
-import { combined, Diagnosis } from '../diagnostics/errors/diagnosis.js';
-import type { ReportSource } from '../diagnostics/report/plan-report.js';
-import { isStrict, strictRefusal, warningsOf } from '../diagnostics/warnings/warnings.js';
+import { analyze, type Analysis } from '../boot/analyze.js';
+import { createApplication, type Application } from '../boot/application.js';
+import { refusalOf } from '../diagnostics/errors/refusal.js';
 import { messageOf } from '../errors.js';
-import { unknownExclusions } from '../plan/effective-rules.js';
-import { Evaluations } from '../plan/evaluations.js';
-import { Overlay } from '../properties/overrides/overlay.js';
-import type { Arguments } from './cli/arguments.js';
+import { GraphReader } from '../graph/graph-reader.js';
+import { ApplicationContainer } from '../nest/core/application-container.js';
+import type { OverriddenValues } from '../properties/overrides/environment-overrides.js';
 
-export interface Planned extends ReportSource {
-  readonly warnings: ReadonlyMap<string, string>;
-  /** Why the application could not start, if so. */
+/** The values of a deployment that a tool is given beside the variables of its process, by `--set` and `--profile`. */
+export type Deployment = Pick<OverriddenValues, 'properties' | 'profiles'>;
+
+export interface DeploymentAnalysis extends Analysis {
+  /** The reason why the application could not start, if there is one. */
   readonly failure?: string;
 }
 
-/** Takes the steps of a boot, up to where Nest would build the providers. */
-export async function planOnce(root: Type | DynamicModule, { properties, profiles }: Arguments): Promise<Planned> {
-  const app = await inspectApplication(root, { properties: new Overlay(properties), profiles });
-  const environment = await loadEnvironment(app);
-  const decided = await planModules(app, new Evaluations(environment));
-  const wiring = wire(app, decided.plan);
-  const environments = [environment];
-  let failure: string | undefined;
-  try {
-    const problems = problemsOf(decided, wiring, { thorough: true });
-    const errors =
-      problems.length > 0
-        ? [new Diagnosis(wiring.plan).errorOfAll(problems)]
-        : unknownExclusions(wiring.graph, environment);
-    if (errors.length > 0) throw combined(errors);
-    await bind(app, wiring, environments);
-  } catch (error) {
-    failure = messageOf(error);
-  }
-  const warnings = new Map(warningsOf(decided, environments).map(({ id, message }) => [id, message]));
-  if (warnings.size > 0 && isStrict(app.options?.settings, environment))
-    failure ??= strictRefusal([...warnings.values()]).message;
-  return { wiring, environment, warnings, failure };
+/** Reads an application's modules into a container of its own, without Nest starting the application. */
+export async function readApplication(root: unknown, { properties, profiles }: Deployment = {}): Promise<Application> {
+  const container = await ApplicationContainer.detached();
+  const reader = await GraphReader.of(root, container);
+  return createApplication(container, reader, { properties, profiles, reachesProcessEnv: true });
+}
+
+/** Analyzes one deployment, for `explain`, `graph` and each side of `diff`. */
+export async function analyzeDeployment(root: unknown, deployment: Deployment = {}): Promise<DeploymentAnalysis> {
+  const analysis = await analyze(await readApplication(root, deployment));
+  const { problems, plan } = analysis;
+  return problems.length > 0 ? { ...analysis, failure: messageOf(refusalOf(problems, plan)) } : analysis;
 }

@@ -1,7 +1,8 @@
 import type { ConditionContext } from '../../declarations/context.js';
 import type { EnvironmentRule, Verdict } from '../../declarations/rules.js';
 import { DeclarationError } from '../../errors.js';
-import { observe } from '../../plan/condition-context.js';
+import { callWithContext } from '../../plan/condition-context.js';
+import type { Environment } from '../../properties/environment.js';
 
 /** The answer of a condition of your own. The message goes into the report. */
 export type ConditionResult = boolean | { matched: boolean; message?: string };
@@ -11,7 +12,7 @@ type Matches = (context: ConditionContext) => ConditionResult | Promise<Conditio
 /** A condition of your own: a function, or an object with a `matches` method. */
 export type CustomCondition = Matches | { matches: Matches };
 
-function verdictOf(name: string, result: unknown): Verdict {
+function verdictOf(name: string, result: unknown, environment: Environment): Verdict {
   const { matched, message } = (
     typeof result === 'object' && result !== null ? result : { matched: result }
   ) as Partial<Verdict>;
@@ -19,7 +20,8 @@ function verdictOf(name: string, result: unknown): Verdict {
     const given = result === undefined || result === null ? String(result) : `a value of type ${typeof result}`;
     throw new DeclarationError(`it returned ${given}. A condition returns a boolean, or { matched, message }.`);
   }
-  return { matched, message: message ?? `${name} ${matched ? 'holds' : 'does not hold'}` };
+  if (message !== undefined) return { matched, message: environment.redact(message) };
+  return { matched, message: `${name} ${matched ? 'holds' : 'does not hold'}` };
 }
 
 export function customRule(condition: unknown): EnvironmentRule {
@@ -43,10 +45,9 @@ export function customRule(condition: unknown): EnvironmentRule {
     description,
     custom: true,
     inputs: [],
-    isObserved: true,
-    async evaluate(environment, observations) {
-      const { matched, message } = verdictOf(description, await observe(environment, observations, matches));
-      return { matched, message: environment.redact(message) };
+    hasContext: true,
+    async evaluate(environment, log) {
+      return verdictOf(description, await callWithContext(environment, log, matches), environment);
     },
   };
 }

@@ -31,8 +31,8 @@ async function presenceOf(
   { version: range, load }: PackageOptions,
   { sources }: Environment,
 ): Promise<Verdict> {
-  const assumed = sources.assumedPackages?.get(name);
-  const installed = sources.findPackage(name);
+  const assumed = sources.overrides?.values.packages?.get(name);
+  const installed = sources.packages.find(name);
   const present = assumed ?? (load ? await loads(name, load) : installed !== undefined);
   if (!present || range === undefined || assumed)
     return { matched: present, message: `package "${name}" is ${present ? '' : 'not '}installed` };
@@ -63,11 +63,7 @@ function packageRule(call: string, specifier: unknown, options: PackageOptions, 
     kind: 'environment',
     description: `${call}("${specifier}"${options.version ? `, "${options.version}"` : ''})`,
     custom: options.load !== undefined,
-    inputs: [{ kind: 'package', name }],
-    unvaried:
-      options.version === undefined
-        ? undefined
-        : 'is tried with the package present and absent, but not in other versions',
+    inputs: [{ kind: 'package', name, version: options.version }],
     async evaluate(environment) {
       const { matched, message } = await presenceOf(name, options, environment);
       return { matched: matched === wanted, message };

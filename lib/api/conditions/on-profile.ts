@@ -21,7 +21,7 @@ export function onProfile(...expressions: string[]): BuiltInCondition {
       kind: 'environment',
       description: `onProfile(${written.join(', ')})`,
       inputs: parsed.flatMap(({ names }) => names.map((name) => ({ kind: 'profile', name }))),
-      evaluate({ profiles }) {
+      evaluate({ profiles: { active: profiles } }) {
         const active = new Set(profiles);
         const match = written.find((_, index) => parsed[index]?.holds(active));
         const verdict = match ? `${match} ${holds}` : `${written.join(' or ')} ${fails}`;

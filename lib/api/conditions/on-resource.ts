@@ -23,8 +23,7 @@ export function onResource(path: string | URL): BuiltInCondition {
     return {
       kind: 'environment',
       description: `onResource("${written}")`,
-      inputs: [],
-      unvaried: 'looks at a file',
+      inputs: [{ kind: 'file', name: written }],
       evaluate() {
         const file = resolve(written.startsWith('file:') ? fileURLToPath(written) : written);
         const matched = exists(file);

@@ -1,5 +1,5 @@
 import { requestToken } from '../../declarations/tokens.js';
-import { valueRequestOf, type ValueOptions } from '../../properties/binding/value.js';
+import { valueRequestOf, type ValueOptions } from '../../declarations/value-request.js';
 import { typeOfEmitted } from '../../properties/values/conversion.js';
 import { injectionDecorator, type InjectionDecorator } from '../decorators.js';
 
@@ -11,7 +11,7 @@ import { injectionDecorator, type InjectionDecorator } from '../decorators.js';
  */
 export function Value(name: string, options: ValueOptions = {}): InjectionDecorator {
   return injectionDecorator('Value', ({ site, type: emitted, property }) => {
-    const request = valueRequestOf(name, options, { site, declared: typeOfEmitted(emitted) });
+    const request = valueRequestOf(name, options, { site, form: 'decorator', declared: typeOfEmitted(emitted) });
     const token = requestToken(`@Value(${name})`, { ...request, boxed: property !== undefined });
     if (!property) return { token };
 

@@ -1,21 +1,18 @@
 import type { EnvironmentRule } from '../../declarations/rules.js';
 import type { Environment } from '../../properties/environment.js';
+import { asProcessEnv } from '../../properties/overrides/process-env.js';
 import { textOf } from '../../properties/values/values.js';
 import { defineCondition, type BuiltInCondition } from '../conditions/condition.js';
 
 export type VariableTest = string | ((env: NodeJS.ProcessEnv) => boolean);
 
-const asText = (value: unknown): string | undefined => (typeof value === 'string' ? value : textOf(value));
-const isNotFalse = (value: unknown): boolean => asText(value)?.toLowerCase() !== 'false';
+const isNotFalse = (value: unknown): boolean =>
+  (typeof value === 'string' ? value : textOf(value))?.toLowerCase() !== 'false';
 
-/** `process.env` itself, unless a test or the command line changes what is read from it. */
-function variablesOf({ sources }: Environment): NodeJS.ProcessEnv {
-  if (!sources.variable) return process.env;
-  const { variable } = sources;
-  return new Proxy(process.env, {
-    get: (env, key): unknown =>
-      typeof key === 'string' && !(key in Object.prototype) ? asText(variable(key)) : Reflect.get(env, key),
-  });
+/** Gives `process.env` itself, unless a test or a tool overrides what is read from it. */
+function variablesOf({ sources: { overrides } }: Environment): NodeJS.ProcessEnv {
+  const view = overrides?.variablesFor();
+  return view ? asProcessEnv(() => view) : process.env;
 }
 
 function ruleFor(test: VariableTest): Omit<EnvironmentRule, 'kind'> {
@@ -31,8 +28,7 @@ function ruleFor(test: VariableTest): Omit<EnvironmentRule, 'kind'> {
   }
   return {
     description: `registerWhen(${test.name || 'function'})`,
-    inputs: [],
-    unvaried: 'is a function of process.env',
+    inputs: [{ kind: 'process-env', name: '' }],
     evaluate(environment) {
       const matched = Boolean(test(variablesOf(environment)));
       return { matched, message: `the function of registerWhen ${matched ? 'holds' : 'does not hold'}` };

@@ -7,7 +7,7 @@ import type { ConditionalMembers, ModuleCall, RunnerOptions } from '../../declar
 import { nameOf } from '../../declarations/tokens.js';
 import { DeclarationError } from '../../errors.js';
 import type { ProfileOptions } from '../../properties/profiles/profiles.js';
-import { isRecord } from '../../properties/values/values.js';
+import { isRecord } from '../../properties/values/tree.js';
 
 /** The members and settings of `ConditionalModule.forRoot()`. */
 export interface ConditionalModuleOptions extends ConditionalMembers {

@@ -2,7 +2,7 @@ import { Scope, type FactoryProvider, type Provider } from '@nestjs/common';
 import { ConfigService } from '@nestjs/config';
 import { types } from 'node:util';
 import type { Token } from '../../declarations/tokens.js';
-import { foreignFailure } from '../../diagnostics/errors/failures.js';
+import { userCodeFailure } from '../../diagnostics/errors/failures.js';
 import { ConditionalError } from '../../errors.js';
 import { describe, moduleOf, type Import, type Member } from '../../graph/graph.js';
 import { isConfigModule, isRandomNamespace, namespaceOf, treeOfLoader } from '../../nest/config.js';
@@ -14,13 +14,13 @@ import type { Replay } from '../../nest/core/settling-order.js';
 import { dependenciesOf } from '../../nest/metadata/injections.js';
 import { classOf, isFactoryProvider, isValueProvider, scopeOf } from '../../nest/metadata/providers.js';
 import type { Wiring } from '../../plan/wiring/wiring.js';
-import type { GivenValues } from '../../properties/overrides/environment-overrides.js';
+import type { EnvironmentOverrides } from '../../properties/overrides/environment-overrides.js';
 import { redact } from '../../properties/values/redaction.js';
 import type { Addresses } from '../layout/addresses.js';
 import { layOut, modulesLeadingTo, type ContentOf } from '../layout/lay-out.js';
 import { isStockProvider } from './config-service.js';
 import { EarlyInjections, earlyRefusal } from './early-injections.js';
-import type { FileLoading } from './file-loading.js';
+import type { LoaderCalls } from './loader-calls.js';
 
 /**
  * Has Nest build `ConfigService` and run the config loaders ahead of the application: once for what has no
@@ -30,7 +30,7 @@ export class ConfigBuilder {
   /** The service that conditions read, once it is built. */
   service?: { readonly member: Member; readonly instance: unknown };
   /** What each config loader gave, before `ConfigModule` merged them. */
-  readonly loaderTrees = new Map<Member, Record<string, unknown>>();
+  readonly loaderTrees = new Map<Member, object>();
   private readonly injections = new EarlyInjections();
   /** The imports that have led to a config module so far. */
   private readonly followed = new Set<Import>();
@@ -39,8 +39,8 @@ export class ConfigBuilder {
   constructor(
     private readonly container: ApplicationContainer,
     private readonly addresses: Addresses,
-    private readonly files: FileLoading,
-    private readonly given?: GivenValues,
+    private readonly calls: LoaderCalls,
+    private readonly overrides?: EnvironmentOverrides,
   ) {}
 
   /** Builds what is new in a wiring: its config modules, and `service` if that is another than before. */
@@ -78,11 +78,8 @@ export class ConfigBuilder {
     const { addresses, container, injections } = this;
     const layout = this.layOut(wiring, wanted);
     const places = wanted.map((member) => addresses.of(member));
-    const { instances, failure } = await container.early.build(
-      layout,
-      places,
-      injections.targetsFor(wiring, addresses),
-    );
+    const targets = injections.targetsFor(wiring, addresses);
+    const { instances, failure } = await this.calls.duringBuild(() => container.early.build(layout, places, targets));
     if (injections.refusal) throw injections.refusal;
     if (failure) throw failureOf(wanted[failure.index] as Member, failure.error);
     wanted.forEach((member, index) => {
@@ -138,10 +135,10 @@ export class ConfigBuilder {
     }
     const adapt = (value: unknown): unknown =>
       types.isPromise(value) ? value.then(adapt) : this.adapt(member, value, wiring);
-    if (this.given && isValueProvider(provider)) return { ...provider, useValue: adapt(provider.useValue) };
+    if (this.overrides && isValueProvider(provider)) return { ...provider, useValue: adapt(provider.useValue) };
     if (!isFactoryProvider(provider)) return provider;
-    const factory = this.files.around(member, provider);
-    return this.given
+    const factory = this.calls.around(member, provider);
+    return this.overrides
       ? { ...factory, useFactory: (...args: unknown[]) => adapt(factory.useFactory(...args)) }
       : factory;
   }
@@ -150,7 +147,7 @@ export class ConfigBuilder {
   private adapt(member: Member, instance: unknown, wiring: Wiring): unknown {
     const isFresh =
       isStockProvider(member, wiring) || classOf(wiring.overrides.providerOf(member) as Provider) !== undefined;
-    return this.given ? this.given.adapt(member.token, instance, isFresh) : instance;
+    return this.overrides ? this.overrides.adapt(member.token, instance, isFresh) : instance;
   }
 }
 
@@ -164,5 +161,5 @@ function failureOf(member: Member, error: unknown): unknown {
   const site = namespace
     ? `${name ? `The config loader ${name}` : 'A config loader'} of ConfigModule (imported by ${module.importers[0]?.module.name})`
     : `The configuration's provider ${describe(member)}`;
-  return foreignFailure(site, error, (text) => redact(text, []));
+  return userCodeFailure(site, error, (text) => redact(text, []));
 }

@@ -1,23 +1,16 @@
 import { ConfigService } from '@nestjs/config';
 import { declarationOf } from '../../declarations/class-declaration.js';
 import { markerOf } from '../../declarations/entries.js';
-import { leavesOf, type Rule } from '../../declarations/rules.js';
+import type { EnvironmentRule } from '../../declarations/rules.js';
 import { requestOf } from '../../declarations/tokens.js';
 import { ConfigurationError, WiringError } from '../../errors.js';
-import {
-  describe,
-  readAll,
-  subjectsOf,
-  type Graph,
-  type Member,
-  type ModuleNode,
-  type Subject,
-} from '../../graph/graph.js';
+import { declarationsIn } from '../../graph/declarations.js';
+import { describe, subjectsOf, type Graph, type Member, type ModuleNode, type Subject } from '../../graph/graph.js';
 import { isConfigModule, isForeignConfigModule } from '../../nest/config.js';
 import type { TestOverrides } from '../../nest/core/application-container.js';
+import type { Override } from '../../nest/core/layout.js';
 import { dependenciesOf } from '../../nest/metadata/injections.js';
 import { classOf } from '../../nest/metadata/providers.js';
-import { injectionsIn } from '../../plan/wiring/consumers.js';
 import { membersOf, type Wiring } from '../../plan/wiring/wiring.js';
 
 const isFromConfigModule = ({ module }: Member): boolean => isConfigModule(module.type);
@@ -47,28 +40,23 @@ export function configServiceOf(wiring: Wiring): Member | undefined {
   );
 }
 
-const readsProperty = (rule: Rule): boolean =>
-  rule.kind === 'environment' &&
-  (rule.inputs.some(({ kind }) => kind !== 'package') || (!!rule.custom && rule.inputs.length === 0));
+const readsProperty = ({ hasContext, inputs }: EnvironmentRule): boolean =>
+  hasContext === true || inputs.some(({ kind }) => kind !== 'package' && kind !== 'file');
 
 /** Whether any declaration reads a property or a profile, or could. An auto-configuration reads `conditional.exclude`. */
 export function readsProperties(graph: Graph, test: TestOverrides | undefined): boolean {
-  readAll(graph);
-  const reads = (subject: Subject): boolean =>
-    leavesOf(subject.rules).some(readsProperty) ||
+  const { conditions, values, classes } = declarationsIn(graph);
+  const mayRead = (subject: Subject): boolean =>
     subject.kind === 'factory' ||
-    (subject.kind === 'import'
-      ? subject.aliases.some(markerOf)
-      : !!(subject.declaration?.properties ?? subject.declaration?.autoConfiguration));
-  const replacements = test?.overrides.map(({ provider }) => provider) ?? [];
-  const dependencies = [
-    ...injectionsIn(graph.modules).flatMap((each) => each.dependencies),
-    ...replacements.flatMap(dependenciesOf),
-  ];
+    (subject.kind === 'import' ? subject.aliases.some(markerOf) : !!subject.declaration?.autoConfiguration);
+  const replacementReads = ({ provider }: Override): boolean =>
+    !!declarationOf(classOf(provider))?.properties ||
+    dependenciesOf(provider).some(({ token }) => requestOf(token)?.kind === 'value');
   return (
-    subjectsOf(graph).some(reads) ||
-    dependencies.some(({ token }) => requestOf(token)?.kind === 'value') ||
-    replacements.some((provider) => declarationOf(classOf(provider))?.properties)
+    values.length + classes.length > 0 ||
+    conditions.some(({ rule }) => readsProperty(rule)) ||
+    subjectsOf(graph).some(mayRead) ||
+    (test?.overrides.some(replacementReads) ?? false)
   );
 }
 

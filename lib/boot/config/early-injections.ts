@@ -7,6 +7,7 @@ import { isConfigModule } from '../../nest/config.js';
 import { isNestRequest } from '../../nest/core/core-tokens.js';
 import type { Targets } from '../../nest/core/layout.js';
 import { classOf, scopeOf } from '../../nest/metadata/providers.js';
+import type { Plan } from '../../plan/plan.js';
 import { membersOf, type Wiring } from '../../plan/wiring/wiring.js';
 import type { Addresses } from '../layout/addresses.js';
 import { WiredTargets } from '../layout/targets.js';
@@ -17,6 +18,8 @@ interface Injected {
   readonly consumer: unknown;
   readonly token: Token;
   readonly members: readonly Member[];
+  /** The committed plan at that time. A lazy module stands on a later one, and cannot change this injection. */
+  readonly previous: Plan | undefined;
 }
 
 export function earlyRefusal(problem: string): WiringError {
@@ -26,14 +29,14 @@ export function earlyRefusal(problem: string): WiringError {
   );
 }
 
-const dependsOnCondition = ({ consumer, token }: Omit<Injected, 'members' | 'module'>): string =>
+const dependsOnCondition = ({ consumer, token }: Pick<Injected, 'consumer' | 'token'>): string =>
   `${nameOf(consumer)} needs ${nameOf(token)}, which depends on a condition`;
 
 /** Watches what Nest injects while it builds the configuration early, and refuses what cannot be had so early. */
 export class EarlyInjections {
   /** The first refusal. Nest swallows it where the dependency is optional. */
   refusal?: WiringError;
-  private injected: Injected[] = [];
+  private readonly injected: Injected[] = [];
 
   /** The lookups for an early build by `wiring`. */
   targetsFor(wiring: Wiring, addresses: Addresses): Targets {
@@ -54,7 +57,10 @@ export class EarlyInjections {
 
   /** Fails if, now that the conditions are decided, something would have been given another provider than it got. */
   confirm(wiring: Wiring): void {
-    for (const injected of this.injected.splice(0).filter(({ module }) => wiring.plan.isOn(module))) {
+    const { plan } = wiring;
+    for (const injected of this.injected.filter(
+      ({ module, previous }) => previous === plan.previous && plan.isOn(module),
+    )) {
       const now = membersOf(wiring.resolve(injected.module, injected.token));
       if (now.length !== injected.members.length || now.some((member, index) => member !== injected.members[index]))
         throw earlyRefusal(dependsOnCondition(injected));
@@ -75,7 +81,7 @@ export class EarlyInjections {
     }
     // Once conditions are evaluated, and for what ConfigModule injects into itself, nothing is left to change.
     if (plan.evaluations || isConfigModule(module.type)) return undefined;
-    this.injected.push({ module, consumer, token, members });
+    this.injected.push({ module, consumer, token, members, previous: plan.previous });
     const isUndecided = registrationsFor(graph, token).some(({ member }) => !plan.isOn(member));
     return isUndecided && (members.length === 0 || wiring.hasCandidates(token))
       ? dependsOnCondition({ consumer, token })

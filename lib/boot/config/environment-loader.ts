@@ -1,13 +1,14 @@
 import { ConfigService } from '@nestjs/config';
+import { types } from 'node:util';
 import type { ForRootOptions } from '../../declarations/module-call.js';
 import { ConfigurationError } from '../../errors.js';
 import { describe } from '../../graph/graph.js';
-import { hasGet, isStockService, loadedTreeOf } from '../../nest/config.js';
+import { hasGet, isStockService } from '../../nest/config.js';
 import type { ApplicationContainer } from '../../nest/core/application-container.js';
 import { isValueProvider } from '../../nest/metadata/providers.js';
 import type { Wiring } from '../../plan/wiring/wiring.js';
 import { Environment, type EnvironmentSources } from '../../properties/environment.js';
-import type { GivenValues } from '../../properties/overrides/environment-overrides.js';
+import type { EnvironmentOverrides } from '../../properties/overrides/environment-overrides.js';
 import { Packages } from '../../properties/packages.js';
 import type { Addresses } from '../layout/addresses.js';
 import { ConfigBuilder } from './config-builder.js';
@@ -18,73 +19,74 @@ import {
   readsProperties,
   refuseSecondCopy,
 } from './config-service.js';
-import { FileLoading, isFileLoader } from './file-loading.js';
+import { isFileLoader, LoaderCalls, type LoaderInterceptor } from './loader-calls.js';
 
-/** Stands in for a `ConfigService` that is not to be asked. */
+/** Stands in for a `ConfigService` that must not be asked, because no declaration reads a property. */
 const VARIABLES = { get: (key: string): unknown => process.env[key] } as ConfigService;
 
-/** What a unit test reads that has no `ConfigService`, so that the shell's variables do not decide it. */
+/** Stands in for the `ConfigService` of a unit test that has none, so that the shell's variables do not decide the test. */
 const NOTHING = { get: (): undefined => undefined } as unknown as ConfigService;
+
+export interface LoaderSettings {
+  /** The options of `forRoot()`. Without that call nothing reads a property, unless `hasValuesUnderTest` is set. */
+  readonly options: ForRootOptions | undefined;
+  readonly overrides?: EnvironmentOverrides;
+  /** Whether this is a unit test of classes that have a `@Value` or are bound from properties. */
+  readonly hasValuesUnderTest: boolean;
+  /** Changes how the config loaders are called. */
+  readonly interceptor?: LoaderInterceptor;
+}
 
 /** Gives an application's environment: its own `ConfigService`, its profiles and its packages. */
 export class EnvironmentLoader {
   readonly packages: Packages;
   private readonly builder: ConfigBuilder;
-  private readonly files: FileLoading;
+  private readonly calls: LoaderCalls;
 
-  /** `options` are those of `forRoot`. Without that, nothing reads a property, unless this is a unit test whose classes have values. */
   constructor(
     private readonly container: ApplicationContainer,
     private readonly addresses: Addresses,
-    private readonly options: ForRootOptions | undefined,
-    private readonly given?: GivenValues,
-    private readonly hasValuesUnderTest = false,
+    readonly settings: LoaderSettings,
   ) {
+    const { options, overrides, interceptor } = settings;
     this.packages = new Packages(options?.directory ?? process.cwd());
-    this.files = new FileLoading((tree) => {
-      const config = new ConfigService(tree);
-      return this.environmentOf((given?.adapt(ConfigService, config, true) ?? config) as ConfigService, 'stock');
-    });
-    this.builder = new ConfigBuilder(container, addresses, this.files, given);
+    const environmentOver = (tree: object, own?: EnvironmentOverrides): Environment => this.environmentOver(tree, own);
+    this.calls = new LoaderCalls(environmentOver, interceptor?.overrides ?? overrides, interceptor);
+    this.builder = new ConfigBuilder(container, addresses, this.calls, overrides);
   }
 
-  /** Runs the config loaders that are on in a wiring and have not run yet, and reads the result afresh. */
+  /** Runs the config loaders that are on in a wiring and have not run yet, and gives a new environment over the result. */
   async load(wiring: Wiring): Promise<Environment> {
-    if (this.options) refuseSecondCopy(wiring.modules);
-    // A service of the application's own is built early only for something that needs it so early.
+    const { options, overrides, hasValuesUnderTest } = this.settings;
+    if (options) refuseSecondCopy(wiring.modules);
+    // A custom ConfigService is built early only if something needs it so early.
     const isStock = wiring.live(ConfigService).every(({ member }) => isStockProvider(member, wiring));
-    const isNeeded = (): boolean => this.given?.isEmpty === false || readsProperties(wiring.graph, this.container.test);
-    if (this.options ? isStock || isNeeded() : this.hasValuesUnderTest && isNeeded())
+    const isNeeded = (): boolean => overrides?.hasValues || readsProperties(wiring.graph, this.container.test);
+    if (options ? isStock || isNeeded() : hasValuesUnderTest && isNeeded())
       await this.builder.build(wiring, configServiceOf(wiring));
-    else if (this.options && wiring.modules.some(({ members }) => members.some(isFileLoader)))
+    else if (options && wiring.modules.some(({ members }) => members.some(isFileLoader)))
       await this.builder.build(wiring, undefined);
-    const environment = this.current(wiring);
-    // A test that replaces the service does not read the files at all.
-    if (isStock || !this.container.test) this.files.confirm(environment);
-    return environment;
+    return this.current(wiring);
   }
 
-  /** The environment as it is now, without building anything. */
+  /** Gives the environment as it is now, without building anything. */
   current(wiring: Wiring): Environment {
-    const { config, service } = this.serviceToRead(wiring);
-    return this.environmentOf(config, service);
+    return new Environment({
+      ...this.serviceToRead(wiring),
+      profiles: this.settings.options?.settings.profiles ?? {},
+      packages: this.packages,
+      overrides: this.settings.overrides,
+      loaderTrees: [...this.builder.loaderTrees.values()],
+      files: this.calls.loadedFiles,
+    });
   }
 
-  private environmentOf(config: ConfigService, service: EnvironmentSources['service']): Environment {
-    const { given, packages } = this;
-    const { properties, profiles: exactly, hiddenPackages } = given?.environment ?? {};
-    const profiles = this.options?.settings.profiles ?? {};
-    return new Environment({
-      config,
-      service,
-      trees: () => [loadedTreeOf(config), properties?.tree ?? {}],
-      loaderTrees: () => [...this.builder.loaderTrees.values()],
-      profiles: exactly ? { ...profiles, active: exactly, exact: true } : profiles,
-      findPackage: (name) => packages.find(name),
-      assumedPackages: new Map(hiddenPackages?.map((name) => [name, false])),
-      variable: given && ((name) => given.variable(name)),
-      files: this.files.loaded,
-    });
+  /** Gives the environment that the application would have if its loaders had produced just this tree. */
+  environmentOver(tree: object, overrides?: EnvironmentOverrides): Environment {
+    const service = new ConfigService(tree);
+    const config = (overrides?.adapt(ConfigService, service, true) ?? service) as ConfigService;
+    const profiles = this.settings.options?.settings.profiles ?? {};
+    return new Environment({ config, service: 'stock', profiles, packages: this.packages, overrides });
   }
 
   private serviceToRead(wiring: Wiring): Pick<EnvironmentSources, 'config' | 'service'> {
@@ -93,11 +95,12 @@ export class EnvironmentLoader {
     const config = built
       ? built.instance
       : member
-        ? !another && this.container.instanceAt(this.addresses.of(member))
+        ? !another && this.container.instances.at(this.addresses.of(member))
         : this.withoutProvider(wiring);
-    const service = this.kindOf(config);
+    const service = this.kindOf(config, member !== undefined && isStockProvider(member, wiring));
     if (service !== 'mock') return { config: config as ConfigService, service };
-    if (!(this.options || this.hasValuesUnderTest) || !readsProperties(wiring.graph, this.container.test))
+    const { options, hasValuesUnderTest } = this.settings;
+    if (!(options || hasValuesUnderTest) || !readsProperties(wiring.graph, this.container.test))
       return { config: VARIABLES, service };
     if (hasGet(config)) return { config, service };
     throw new ConfigurationError(
@@ -105,17 +108,22 @@ export class EnvironmentLoader {
     );
   }
 
-  /** Whatever a test has in the place of the stock service is taken for a mock, as is an object that is no instance. */
-  private kindOf(config: unknown): EnvironmentSources['service'] {
-    if (isStockService(config) || this.given?.wasStock(config)) return 'stock';
-    return this.container.test || !hasGet(config) || Object.hasOwn(config, 'get') ? 'mock' : 'custom';
+  /** Whatever a test has in the place of the stock service is taken for a mock, and so is an object that is no instance. */
+  private kindOf(config: unknown, isFromConfigModule: boolean): EnvironmentSources['service'] {
+    if (isStockService(config) || this.settings.overrides?.wasStock(config)) return 'stock';
+    if (this.container.test || !hasGet(config) || Object.hasOwn(config, 'get')) return 'mock';
+    // Nest's option `instrument` may have put the service of ConfigModule behind a proxy.
+    return isFromConfigModule && types.isProxy(config) ? 'stock' : 'custom';
   }
 
   /** Nest ignores an override of a token that nothing provides, but whoever wrote this one meant conditions to see it. */
-  private withoutProvider({ overrides }: Wiring): unknown {
-    const provider = overrides.all.find(({ token, isProvider }) => isProvider && token === ConfigService)?.provider;
+  private withoutProvider(wiring: Wiring): unknown {
+    const { overrides, hasValuesUnderTest } = this.settings;
+    const provider = wiring.overrides.all.find(
+      ({ token, isProvider }) => isProvider && token === ConfigService,
+    )?.provider;
     const value: unknown = provider && isValueProvider(provider) ? provider.useValue : undefined;
-    const config = value ?? (this.hasValuesUnderTest ? NOTHING : new ConfigService());
-    return this.given ? this.given.adapt(ConfigService, config, !value) : config;
+    const config = value ?? (hasValuesUnderTest ? NOTHING : new ConfigService());
+    return overrides ? overrides.adapt(ConfigService, config, !value) : config;
   }
 }

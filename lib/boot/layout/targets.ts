@@ -42,7 +42,7 @@ export class WiredTargets implements Targets {
     if (!wiring.hasCandidates(token) && !this.addresses.redirectedTokens.has(token)) return undefined;
     const isConsumer = ({ member }: Registration): boolean =>
       member.module === module && this.addresses.isAt(member, consumerToken);
-    const resolution = wiring.overrides.resolve(module, token, wiring.live(baseOf(token)).find(isConsumer)?.member);
+    const resolution = wiring.resolveWithOverrides(module, token, wiring.live(baseOf(token)).find(isConsumer)?.member);
     if (resolution.kind !== 'value') return this.targetOf(resolution, token, `A class in ${module.name}`);
     const value = valueFor(resolution.request, environment as Environment);
     return { kind: 'value', value: resolution.request.boxed ? { value } : value };
@@ -61,11 +61,11 @@ export class WiredTargets implements Targets {
     if (each) return this.targetOf({ kind: 'list', members: live }, token, '');
     if (!strict) {
       const wiring = this.wirings.find((earlier) => earlier.live(token).length > 0) ?? latest;
-      return this.targetOf(wiring.overrides.resolve(undefined, token), token, 'get()');
+      return this.targetOf(wiring.resolveWithOverrides(undefined, token), token, 'get()');
     }
     // A strict lookup finds only what the module itself provides.
     if (live.length === 0 && requestOf(token)?.kind !== 'all') return undefined;
-    return this.targetOf(latest.overrides.resolve(strict.module, token), token, `get() in ${strict.module.name}`);
+    return this.targetOf(latest.resolveWithOverrides(strict.module, token), token, `get() in ${strict.module.name}`);
   }
 
   whyOff(token: unknown): string | undefined {

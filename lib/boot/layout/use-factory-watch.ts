@@ -3,7 +3,7 @@ import { ConfigService } from '@nestjs/config';
 import { types } from 'node:util';
 import { giveExecutor, isAsyncInUse } from '../../async/instance-executor.js';
 import type { QueueExecutor } from '../../async/queue-executor.js';
-import { foreignFailure } from '../../diagnostics/errors/failures.js';
+import { userCodeFailure } from '../../diagnostics/errors/failures.js';
 import { describe, isCandidate, type Member } from '../../graph/graph.js';
 import { isConfigModule } from '../../nest/config.js';
 import { isFactoryProvider, scopeOf } from '../../nest/metadata/providers.js';
@@ -11,15 +11,24 @@ import type { Environment } from '../../properties/environment.js';
 
 /** Sees what the `useFactory` of a provider gives, or throws, which Nest tells nobody. */
 export class UseFactoryWatch {
-  /** Candidates that gave back an instance that they were given, and so are only another name for it. */
-  readonly handingOn = new Set<Member>();
-  /** After the build, as in a request, an error passes as it is. */
-  isBuilding = true;
+  /** The candidates that returned an instance which was injected into them, and so are only another name for it. */
+  readonly returningInjectedInstance = new Set<Member>();
+  /** After the build, as in a request, an error is passed on as it is. */
+  private isBuilding = false;
 
   constructor(
     private readonly executor: QueueExecutor | undefined,
     private readonly environment: Environment,
   ) {}
+
+  async whileBuilding(build: () => Promise<void>): Promise<void> {
+    this.isBuilding = true;
+    try {
+      await build();
+    } finally {
+      this.isBuilding = false;
+    }
+  }
 
   /** The member's provider, with its `useFactory` watched if there is anything to watch for. */
   around(member: Member): Provider | undefined {
@@ -31,7 +40,7 @@ export class UseFactoryWatch {
     if (!isNamed && !isCandidate(member) && !(this.executor && isAsyncInUse())) return provider;
     const fail = (error: unknown): never => {
       throw this.isBuilding && isNamed
-        ? foreignFailure(describe(member), error, (text) => this.environment.redact(text))
+        ? userCodeFailure(describe(member), error, (text) => this.environment.redact(text))
         : error;
     };
     const useFactory = (...args: unknown[]): unknown => {
@@ -55,7 +64,7 @@ export class UseFactoryWatch {
     if (!this.isBuilding || typeof product !== 'object' || !isCandidate(member)) return product;
     const isSingleton = scopeOf(member.provider as Provider) !== Scope.TRANSIENT;
     if (isSingleton && args.some((arg) => arg === product || (Array.isArray(arg) && arg.includes(product))))
-      this.handingOn.add(member);
+      this.returningInjectedInstance.add(member);
     return product;
   }
 }

@@ -1,6 +1,5 @@
 import type { Type } from '@nestjs/common';
 import { baseOf, isErased, nameOf, type Token } from '../../declarations/tokens.js';
-import { ConditionalError, ConfigurationError, WiringError } from '../../errors.js';
 import {
   classesOf,
   describe,
@@ -18,11 +17,8 @@ import type { Problem } from '../../plan/problem.js';
 import { MAX_DEAD_ENDS } from '../../plan/solver/solver.js';
 import { closedImportBetween, listOf, outcomesOf } from '../report/outcomes.js';
 import { Reasons } from '../report/reasons.js';
-import { printable } from '../report/text.js';
 import { callbacksThatMightGive, describeCall } from '../report/user-code.js';
-import { foreignFailure } from './failures.js';
-
-const MAX_LINES = 20;
+import { MAX_LINES } from './failures.js';
 
 const CONFLICTS = {
   tie: ['These defaults tie: each is on only if another is off.', 'Give the one that should win a lower @Order().'],
@@ -65,56 +61,42 @@ export function ambiguity(asker: string, token: Token, contenders: readonly Regi
   ];
 }
 
-/** Turns problems into errors that say what failed, why, and what to do. */
-export class Diagnosis {
+/** The problems that are about how providers and modules fit together. */
+export type WiringFault = Exclude<
+  Problem,
+  { kind: 'failure' | 'configuration' | 'unusable-value' | 'late' | 'strict' | 'unknown-exclusion' }
+>;
+
+/** Puts a fault of the wiring into words: what failed, why, and what to do. */
+export class WiringDiagnosis {
   private readonly reasons: Reasons;
 
   constructor(private readonly plan: Plan) {
     this.reasons = new Reasons(plan);
   }
 
-  errorOf(problem: Problem): ConditionalError {
-    if (problem.kind !== 'failure') return new WiringError(this.linesOf(problem).map(printable).join('\n'));
-    const { subject, condition, error, hint } = problem;
-    const what = condition ? `The condition ${condition} of ${describe(subject)}` : describe(subject);
-    if (!(error instanceof ConditionalError))
-      return foreignFailure(what, error, (text) =>
-        [this.reasons.environment.redact(text), ...(hint ? [hint] : [])].join('\n'),
-      );
-    return condition
-      ? new ConfigurationError(`${what} cannot be decided: ${error.message}`, { cause: error.cause ?? error })
-      : error;
-  }
-
-  errorOfAll(problems: readonly Problem[]): ConditionalError {
-    return combined(problems.map((problem) => this.errorOf(problem)));
-  }
-
-  missedOverride(token: Token): ConditionalError {
+  private missedOverride(token: Token): string[] {
     const head = `The override of ${nameOf(token)} hits nothing, because`;
     const named = subjectsOf(this.plan.graph).filter((subject) => classesOf(subject).includes(token));
     const subjects = [...new Set([...registrationsFor(this.plan.graph, token).map(({ member }) => member), ...named])];
     const on = subjects.find(this.plan.isOn);
     if (on?.kind === 'provider') {
       const under = nameOf(on.token);
-      return new WiringError(
+      return [
         `${head} it is provided under ${under}, by useClass. List ${on.name} as a provider too and give ${under} useExisting.`,
-      );
+      ];
     }
     if (on)
-      return new WiringError(
+      return [
         `${head} it is a ${on.kind}, and only providers and enhancers are replaced. For a module, use overrideModule in customize().`,
-      );
+      ];
     if (subjects.length === 0)
-      return new WiringError(
-        `${head} nothing provides it.${this.otherQualifiers(token) || ' Add a provider with withProviders().'}`,
-      );
-    const lines = [
+      return [`${head} nothing provides it.${this.otherQualifiers(token) || ' Add a provider with withProviders().'}`];
+    return [
       `${head} every provider of it is off:`,
       ...capped(this.reasons.table(subjects)),
       'Turn one on, or add one with withProviders().',
     ];
-    return new WiringError(lines.join('\n'));
   }
 
   /** Making the application's own provider primary would leave the default in force for everybody else. */
@@ -149,8 +131,25 @@ export class Diagnosis {
     ];
   }
 
-  private linesOf(problem: Exclude<Problem, { kind: 'failure' }>): string[] {
+  linesOf(problem: WiringFault): string[] {
     switch (problem.kind) {
+      case 'missed-override':
+        return this.missedOverride(problem.token);
+      case 'undefined-dependency':
+        return [
+          `${describe(problem.consumer)} has a dependency ${problem.place} that is undefined. A circular import is the usual cause.`,
+          'Move the class to a file of its own, or inject it with forwardRef().',
+        ];
+      case 'self-injection':
+        return [
+          `${describe(problem.consumer)} injects its own token ${nameOf(problem.consumer.token)}, which Nest refuses.`,
+          'To wrap another provider of that token, make it a candidate with @Provides or candidate(), and mark it primary.',
+        ];
+      case 'not-a-controller':
+        return [
+          `${describe(problem.consumer)} is listed in "controllers" and has no @Controller(), which an HTTP application refuses.`,
+          'Add the decorator, or move the class to "providers".',
+        ];
       case 'missing':
         return this.missing(problem.consumer, problem.token);
       case 'ambiguous':
@@ -264,16 +263,4 @@ export class Diagnosis {
       : `which ${moduleOf(consumer).name} does not import`;
     return [`  ${member.name} is in ${member.module.name}, ${why}`];
   }
-}
-
-/** One error for several, which keeps the first original cause. */
-export function combined(errors: readonly ConditionalError[]): ConditionalError {
-  const messages = [...new Set(errors.map(({ message }) => message))];
-  const [first] = errors as [ConditionalError];
-  if (messages.length === 1) return first;
-  const more = messages.length > MAX_LINES ? [`… and ${messages.length - MAX_LINES} more problems.`] : [];
-  const cause = errors.find((error) => error.cause !== undefined)?.cause;
-  const Kind =
-    first instanceof ConfigurationError ? ConfigurationError : (first.constructor as typeof ConditionalError);
-  return new Kind([...messages.slice(0, MAX_LINES), ...more].join('\n\n'), cause === undefined ? undefined : { cause });
 }

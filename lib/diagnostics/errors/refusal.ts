@@ -1,80 +1,61 @@
-import type { ForRootOptions } from '../../declarations/module-call.js';
-import type { Token } from '../../declarations/tokens.js';
-import { readAll, registrationsFor, type Subject } from '../../graph/graph.js';
-import type { TestOverrides } from '../../nest/core/application-container.js';
-import { isUnknownDependency } from '../../nest/core/context.js';
-import { isCoreToken } from '../../nest/core/core-tokens.js';
-import { unknownExclusions } from '../../plan/effective-rules.js';
+import { ConditionalError, ConfigurationError, WiringError } from '../../errors.js';
+import { describe, type Graph, type Subject } from '../../graph/graph.js';
+import { autoConfigurationsOf, EXCLUDE } from '../../plan/effective-rules.js';
+import type { Evaluations } from '../../plan/evaluations.js';
+import type { Plan } from '../../plan/plan.js';
 import type { Problem } from '../../plan/problem.js';
-import { check } from '../../plan/wiring/check.js';
-import type { Wiring } from '../../plan/wiring/wiring.js';
-import type { Environment } from '../../properties/environment.js';
-import { callbacksThatMightGive } from '../report/user-code.js';
-import { combined, Diagnosis } from './diagnosis.js';
+import { printable } from '../report/text.js';
+import { WiringDiagnosis } from './diagnosis.js';
+import { combined, userCodeFailure } from './failures.js';
 
-/** Whether a problem is this library's to report. For the others Nest has its own errors. */
-function isOurs(problem: Problem, wiring: Wiring): boolean {
-  const { graph, plan } = wiring;
-  if (problem.kind === 'circular')
-    return problem.cycle.some(({ registrations }) => registrations.some(({ token }) => wiring.hasCandidates(token)));
-  if (problem.kind !== 'missing' || wiring.hasCandidates(problem.token)) return true;
-  // Nest would name neither the method nor the right parameter.
-  if (problem.consumer.kind !== 'module' && problem.consumer.owner?.kind === 'configuration') return true;
-  readAll(graph);
-  return registrationsFor(graph, problem.token).some(
-    ({ member }) => !plan.isOn(member) || !member.module.importers.every(plan.isOn),
+function unknownExclusion(name: string, graph: Graph, showsName: boolean): string {
+  const known = new Set(autoConfigurationsOf(graph).map((type) => type.name));
+  const shown = showsName && /^[\p{L}_$][\p{L}\d_$]*$/u.test(name) ? `"${name}"` : 'something';
+  return (
+    `The property "${EXCLUDE}" names ${shown}, which is not an auto-configuration of this application ` +
+    `(it has ${[...known].sort().join(', ') || 'none'}). Correct the name; other classes are excluded by the option "exclude".`
   );
 }
 
-/** The tokens among `required` whose overrides replace nothing. */
-function missedOverrides(required: readonly Token[], wiring: Wiring): Token[] {
-  if (required.length === 0) return [];
-  const { overrides, modules } = wiring;
-  const members = modules.flatMap((module) => module.members).filter((member) => wiring.isLive(member));
-  const hit = new Set(members.flatMap((member) => overrides.of(member)).map(({ token }) => token));
-  return required.filter((token) => !hit.has(token) && !overrides.tieBreakers.has(token) && !isCoreToken(token));
+const siteOf = ({ subject, condition }: { subject: Subject; condition?: string }): string =>
+  condition ? `The condition ${condition} of ${describe(subject)}` : describe(subject);
+
+export function strictRefusal(warnings: readonly string[]): ConfigurationError {
+  const count = warnings.length === 1 ? 'a warning' : `${warnings.length} warnings`;
+  const lines = warnings.map((message) => `  ${printable(message)}`);
+  return new ConfigurationError(`The configuration has ${count}, and "strict" is on:\n${lines.join('\n')}`);
 }
 
-/** Throws one error for all that is wrong with a wiring. A test's mocker may still fill in what is missing. */
-export function refuseProblems(
-  problems: readonly Problem[],
-  wiring: Wiring,
-  environment: Environment,
-  {
-    test,
-    options,
-    underTest,
-  }: { test?: TestOverrides; options?: ForRootOptions; underTest?: ReadonlySet<Subject> } = {},
-): void {
-  const requiredOverrides = (!wiring.plan.previous && options?.runner?.requiredOverrides) || [];
-  // A class that a unit test lists may have a rank, and none of its rivals.
-  const isExcused = (problem: Problem): boolean | undefined =>
-    problem.kind === 'failure' ? underTest?.has(problem.subject) : problem.kind === 'missing' && test?.hasMocker;
-  const ours = problems.filter((problem) => !isExcused(problem) && isOurs(problem, wiring));
-  const missed = problems.some(({ kind }) => kind === 'failure') ? [] : missedOverrides(requiredOverrides, wiring);
-  const errors = unknownExclusions(wiring.graph, environment);
-  if (errors.length + missed.length + ours.length === 0) return;
-  const diagnosis = new Diagnosis(wiring.plan);
-  throw combined([
-    ...errors,
-    ...missed.map((token) => diagnosis.missedOverride(token)),
-    ...ours.map((problem) => diagnosis.errorOf(problem)),
-  ]);
+/** Turns one problem of a plan into an error. */
+export function errorOf(problem: Problem, plan: Plan): ConditionalError {
+  const { environment } = plan.evaluations as Evaluations;
+  switch (problem.kind) {
+    case 'failure': {
+      const { condition, error, hint } = problem;
+      const redact = (text: string): string => environment.redact(text);
+      if (!(error instanceof ConditionalError)) return userCodeFailure(siteOf(problem), error, redact, hint);
+      const message = `${siteOf(problem)} cannot be decided: ${error.message}`;
+      return condition ? new ConfigurationError(message, { cause: error.cause ?? error }) : error;
+    }
+    case 'configuration':
+    case 'unusable-value':
+      return problem.error as ConditionalError;
+    case 'late':
+      return new ConfigurationError(
+        `${siteOf(problem)} would be decided otherwise now that the application is built: ${[...new Set(problem.names)].map((name) => `"${name}"`).join(', ')} ` +
+          'was loaded or changed too late. Load it in a ConfigModule that no condition stands before, and not in a provider.',
+      );
+    case 'strict':
+      return strictRefusal(problem.warnings);
+    case 'unknown-exclusion':
+      return new ConfigurationError(unknownExclusion(problem.name, plan.graph, environment.sources.service !== 'mock'));
+    default:
+      return new WiringError(new WiringDiagnosis(plan).linesOf(problem).map(printable).join('\n'));
+  }
 }
 
-/** What to throw when Nest's build has failed: an explanation, if a condition may be why a dependency is missing. */
-export function explainFailedBuild(error: unknown, wiring: Wiring, hasMocker: boolean): unknown {
-  if (!isUnknownDependency(error)) return error;
-  const missing = check(wiring, true).filter(({ kind }) => kind === 'missing');
-  const mayBeOurs =
-    hasMocker ||
-    missing.some(
-      (problem) =>
-        isOurs(problem, wiring) ||
-        (problem.kind === 'missing' && callbacksThatMightGive(problem.consumer, wiring.plan).length > 0),
-    );
-  if (missing.length === 0 || !mayBeOurs) return error;
-  const explained = new Diagnosis(wiring.plan).errorOfAll(missing);
-  explained.cause = error;
-  return explained;
+/** Makes the one error with which a start is refused. Warnings under `strict` are given only if nothing else is wrong. */
+export function refusalOf(problems: readonly Problem[], plan: Plan): ConditionalError {
+  const others = problems.filter(({ kind }) => kind !== 'strict');
+  return combined((others.length > 0 ? others : problems).map((problem) => errorOf(problem, plan)));
 }

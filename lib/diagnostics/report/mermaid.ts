@@ -54,7 +54,7 @@ export function mermaidOf(wiring: Wiring): string {
           nameOfSubject(member),
           ...conditions(member.rules),
           ...reads(member),
-          ...(member.reads ? [gaveLine(namesGivenBy(member))] : []),
+          ...(member.log ? [gaveLine(namesGivenBy(member))] : []),
         ],
         isOn(member),
       );

@@ -105,7 +105,7 @@ export class View {
     this.plan = plan;
     this.wiring = wiring;
     this.reasons = new Reasons(plan, environment);
-    this.profiles = environment.profiles;
+    this.profiles = environment.profiles.active;
   }
 
   isNotable(subject: Subject): boolean {
@@ -146,7 +146,7 @@ export class View {
       outcomes,
     };
     const reads = keysReadFor(subject, this.plan);
-    const wasCalled = subject.kind === 'factory' && subject.reads !== undefined;
+    const wasCalled = subject.kind === 'factory' && subject.log !== undefined;
     if (reads.length > 0 || wasCalled) entry.reads = reads;
     if (wasCalled) entry.gave = namesGivenBy(subject);
     return entry;

@@ -1,6 +1,7 @@
 import { nameOfSubject, parentOf, readAll, type Subject } from '../../graph/graph.js';
 import type { Evaluations } from '../../plan/evaluations.js';
 import type { Plan } from '../../plan/plan.js';
+import { nearMissOf } from '../../properties/similar-keys.js';
 import { outcomesOf, type Outcome } from './outcomes.js';
 import { keysReadFor, unsetAmong } from './user-code.js';
 
@@ -24,7 +25,7 @@ export class Reasons {
   }
 
   messageOf({ message, unset = [] }: Outcome): string {
-    const nearMiss = unset.map((name) => this.environment.nearMiss(name)).find(Boolean);
+    const nearMiss = unset.map((name) => nearMissOf(name, this.environment)).find(Boolean);
     return nearMiss ? `${message}; did you mean "${nearMiss}", which is set?` : message;
   }
 

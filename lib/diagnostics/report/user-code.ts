@@ -1,4 +1,4 @@
-import { leavesOf } from '../../declarations/rules.js';
+import { environmentRulesOf } from '../../declarations/rules.js';
 import {
   moduleOf,
   nameOfSubject,
@@ -11,7 +11,7 @@ import {
 } from '../../graph/graph.js';
 import { waysBetween } from '../../graph/visibility.js';
 import type { Plan } from '../../plan/plan.js';
-import { keyReadsOf, type KeyRead } from '../../properties/read-log.js';
+import type { KeyRead } from '../../properties/read-log.js';
 import { listOf } from './outcomes.js';
 
 // What the application's factories, importWhen functions and own conditions have read and given.
@@ -20,12 +20,10 @@ import { listOf } from './outcomes.js';
 export function keysReadFor(subject: Subject, latest: Plan): KeyRead[] {
   const reads = [...(subject.kind === 'module' ? subject.importers : []), subject].flatMap((each) => {
     const evaluations = latest.decisionOf(each)?.plan.evaluations;
-    const observations = leavesOf(each.rules).flatMap(
-      (rule) => (rule.kind === 'environment' && evaluations?.of(rule).observations) || [],
-    );
-    return [...keyReadsOf(observations), ...((each.kind !== 'module' && each.reads) || [])];
+    const logs = environmentRulesOf(each.rules).map((rule) => evaluations?.of(rule).log);
+    return [...logs, each.kind === 'module' ? undefined : each.log].flatMap((log) => log?.summary() ?? []);
   });
-  return [...new Map(reads.map((read) => [read.key, { ...read }])).values()];
+  return [...new Map(reads.map((read) => [read.key, read])).values()];
 }
 
 export const readLine = ({ key, set, from }: KeyRead): string =>
@@ -43,20 +41,22 @@ export function unsetAmong(reads: readonly KeyRead[]): string | undefined {
 export function callbacksThatMightGive(consumer: Consumer, { graph }: Plan): (Import | Member)[] {
   const viewpoint = moduleOf(consumer);
   return subjectsOf(graph).filter((subject): subject is Import | Member => {
-    if (subject.kind === 'module' || !(subject.callback ?? subject.reads)) return false;
+    if (subject.kind === 'module' || !(subject.callback ?? subject.log)) return false;
     // What was never loaded may be a global module.
     if (subject.kind === 'import' && subject.callback) return true;
     const module = subject.kind === 'import' ? subject.target : subject.module;
     const isInSight = !!module && (module === viewpoint || waysBetween(viewpoint, module, () => true).length > 0);
     return (
       isInSight &&
-      (!!subject.callback || namesGivenBy(subject).length === 0 || unsetAmong(subject.reads ?? []) !== undefined)
+      (!!subject.callback ||
+        namesGivenBy(subject).length === 0 ||
+        unsetAmong(subject.log?.summary() ?? []) !== undefined)
     );
   });
 }
 
 export function describeCall(subject: Import | Member): string {
   const name = subject.kind === 'import' ? `the importWhen of ${nameOfSubject(subject)}` : subject.name;
-  const unset = unsetAmong(subject.reads ?? []);
+  const unset = unsetAmong(subject.log?.summary() ?? []);
   return `  ${name} (in ${subject.module.name}) ${gaveLine(namesGivenBy(subject))}${unset ? `, and found ${unset}` : ''}`;
 }

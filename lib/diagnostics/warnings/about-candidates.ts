@@ -1,7 +1,7 @@
 import { nameOf, type Token } from '../../declarations/tokens.js';
+import { injectionsIn } from '../../graph/declarations.js';
 import { describe, readAll, type Graph, type Member } from '../../graph/graph.js';
 import type { Plan } from '../../plan/plan.js';
-import { injectionsIn } from '../../plan/wiring/consumers.js';
 import type { Warning } from './warning.js';
 
 const parentOf = (type: unknown): unknown => Object.getPrototypeOf(type);
@@ -46,6 +46,7 @@ export function warningsAboutCandidates(plan: Plan): Warning[] {
     .filter(({ member }) => !used.has(member.type))
     .map(({ member, token }) => ({
       id: `provides ${describe(member)}`,
+      keys: [],
       message:
         `${describe(member)} is on and extends ${nameOf(token)}, but is no candidate for it, and nothing injects it. ` +
         `Add @Provides(${nameOf(token)}) to it.`,

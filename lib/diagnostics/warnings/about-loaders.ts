@@ -1,26 +1,25 @@
+import { groupBy } from '../../collections.js';
 import { lookUpProperty } from '../../properties/property-lookup.js';
-import { PropertySource } from '../../properties/property-source.js';
-import type { Reads } from './reads.js';
+import { sourceOver } from '../../properties/property-source.js';
+import { childrenOf, Getter } from '../../properties/values/tree.js';
+import { mayBeSet } from '../../properties/values/values.js';
+import type { WarningContext } from './warning-context.js';
 import type { Warning } from './warning.js';
 
 /** `ConfigModule` does not merge sections: of two loaders that give one top-level key, only one is kept. */
-export function warningsAboutLoaders(reads: Reads): Warning[] {
-  const trees = reads.environment.sources.loaderTrees?.() ?? [];
+export function warningsAboutLoaders(context: WarningContext): Warning[] {
+  const trees = context.environment.sources.loaderTrees ?? [];
+  const counts = groupBy(trees.length > 1 ? trees.flatMap(Object.keys) : [], (key) => key);
   return trees.flatMap((tree) =>
-    Object.keys(tree).flatMap((key) => {
-      if (!trees.some((other) => other !== tree && Object.hasOwn(other, key))) return [];
-      const keys = new Set([key]);
-      const section = new PropertySource((asked) => (asked === key ? tree[key] : undefined), {
-        all: keys,
-        loaded: keys,
-        isComplete: true,
-      });
-      const lost = reads.unset().find(({ name }) => lookUpProperty(section, name).value !== undefined);
+    childrenOf(tree).flatMap(([key, value]) => {
+      if ((counts.get(key)?.length ?? 0) < 2 || value instanceof Getter) return [];
+      const section = sourceOver({ [key]: value }, 'loaded');
+      const lost = context.unset().find(({ name }) => lookUpProperty(section, name, { hasValue: mayBeSet }).source);
       if (!lost) return [];
       const message =
         `A config loader sets "${lost.name}", but another one replaces all of "${key}", ` +
-        `so ${reads.outcomeOf(lost.name, 'it counts as not set')}. Give "${key}" in one loader or namespace only.`;
-      return { id: `section ${key}`, message };
+        `so ${context.outcomeOf(lost.name, 'it counts as not set')}. Give "${key}" in one loader or namespace only.`;
+      return { id: `section ${key}`, keys: [lost.name], message };
     }),
   );
 }

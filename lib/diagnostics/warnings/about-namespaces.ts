@@ -1,11 +1,11 @@
 import type { FactoryProvider } from '@nestjs/common';
-import { leavesOf } from '../../declarations/rules.js';
+import { environmentRulesOf } from '../../declarations/rules.js';
 import { nameOfSubject, type ModuleNode, type Subject } from '../../graph/graph.js';
 import { isConfigModule, namespaceOf } from '../../nest/config.js';
 import type { Plan } from '../../plan/plan.js';
-import { pathOf } from '../../properties/names/property-names.js';
+import { normalizedPath } from '../../properties/names/property-names.js';
 import { isVariableOf } from '../../properties/names/variable-names.js';
-import type { Reads } from './reads.js';
+import type { WarningContext } from './warning-context.js';
 import type { Warning } from './warning.js';
 
 /** The modules and imports whose conditions keep a module off. */
@@ -28,7 +28,7 @@ function passesOn(loader: unknown, name: string): boolean {
 }
 
 /** Modules that are off for want of a key which only their own `ConfigModule.forFeature()` would load. */
-export function warningsAboutNamespaces(plan: Plan, reads: Reads): Warning[] {
+export function warningsAboutNamespaces(plan: Plan, context: WarningContext): Warning[] {
   const off = plan.graph.modules.filter((module) => isConfigModule(module.type) && !plan.isOn(module));
   return off.flatMap((module) =>
     ((module.identity.dynamicMetadata?.providers ?? []) as FactoryProvider[]).flatMap(({ provide, useFactory }) => {
@@ -36,18 +36,17 @@ export function warningsAboutNamespaces(plan: Plan, reads: Reads): Warning[] {
       if (!namespace || plan.graph.registrations.get(provide as string)?.some(({ member }) => plan.isOn(member)))
         return [];
       const isWanted = (name: string): boolean =>
-        pathOf(namespace).every((part, index) => part === pathOf(name)[index]) &&
-        reads.tests.has(name) &&
-        reads.properties.get(name)?.value === undefined &&
+        normalizedPath(namespace).every((part, index) => part === normalizedPath(name)[index]) &&
+        context.tests.has(name) &&
+        context.properties.get(name)?.value === undefined &&
         !passesOn(useFactory, name);
       return refusalsBefore(module, plan).flatMap((subject) =>
-        leavesOf(subject.rules)
-          .flatMap((rule) =>
-            rule.kind === 'environment' && plan.evaluations?.of(rule).value === false ? rule.inputs : [],
-          )
+        environmentRulesOf(subject.rules)
+          .flatMap((rule) => (plan.evaluations?.of(rule).value === false ? rule.inputs : []))
           .filter(({ kind, name }) => kind === 'property' && isWanted(name))
           .map(({ name }) => ({
             id: `namespace ${name}`,
+            keys: [name],
             message:
               `The property "${name}" is not set, so ${nameOfSubject(subject)} is off, and its own namespace "${namespace}", which might set it, is never loaded. ` +
               'Load the namespace in a module that has no condition.',

@@ -1,10 +1,11 @@
 import type { Environment } from '../../properties/environment.js';
-import { isSlip } from '../../properties/names/typos.js';
+import { isTypo } from '../../properties/names/typos.js';
 import { ACTIVE_PROFILES } from '../../properties/profiles/profiles.js';
 import { placeOf } from '../../properties/property-lookup.js';
+import { typosOf } from '../../properties/similar-keys.js';
 import { isSet } from '../../properties/values/values.js';
 import { disagrees } from './about-variables.js';
-import type { Reads } from './reads.js';
+import type { WarningContext } from './warning-context.js';
 import { quoted, type Warning } from './warning.js';
 
 const SHORT_FORMS = new Map([
@@ -15,13 +16,15 @@ const SHORT_FORMS = new Map([
 
 /** Whether an active profile may be meant as a named one. `production` may be meant as `prod` only if no profile was asked for. */
 const resembles = (profile: string, named: string, active: readonly string[]): boolean =>
-  isSlip(profile, named) ||
+  isTypo(profile, named) ||
   SHORT_FORMS.get(profile.toLowerCase()) === named ||
   (profile === 'production' && named === 'prod' && active.includes('default'));
 
 /** `named` are the profiles that the conditions which were evaluated name. */
-function nearMisses(environment: Environment, reads: Reads, named: readonly string[]): Warning[] {
-  const { profiles: active, sources } = environment;
+function nearMisses(context: WarningContext, named: readonly string[]): Warning[] {
+  const { environment } = context;
+  const { sources } = environment;
+  const { active } = environment.profiles;
   const ofFiles = new Map(sources.files?.flatMap(({ available }) => [...available]));
   const inactive = [...named, ...Object.keys(sources.profiles.groups ?? {}), ...ofFiles.keys()].filter(
     (name) => !active.includes(name),
@@ -32,31 +35,34 @@ function nearMisses(environment: Environment, reads: Reads, named: readonly stri
     const meant = ofFiles.has(profile) ? undefined : inactive.find((name) => resembles(profile, name, active));
     if (meant === undefined) return [];
     const file = ofFiles.get(meant);
-    if (!file && (isGroup(profile) || reads.declared('profile').includes(profile))) return [];
+    if (!file && (isGroup(profile) || context.declared('profile').includes(profile))) return [];
     const message = file
       ? `The profile ${quoted(profile)} is active and has no file, so ${file}, which is for ${quoted(meant)}, is not read.`
       : `The profile ${quoted(profile)} is active and no condition names it, while ${quoted(meant)} is named and not active, so its conditions are decided without it.`;
-    return { id: `profile ${profile}`, message: `${message} If they are one, spell them alike.` };
+    return {
+      id: `profile ${profile}`,
+      keys: [ACTIVE_PROFILES],
+      message: `${message} If they are one, spell them alike.`,
+    };
   });
 }
 
 /** `NODE_ENV` is no property, so no other spelling sets it. */
 function misspeltNodeEnv(environment: Environment): string[] {
-  const { exact, nodeEnv } = environment.sources.profiles;
+  const { exact, nodeEnv } = environment.profileSettings;
   if (exact || nodeEnv === false || isSet(environment.variable('NODE_ENV'))) return [];
-  const { keys } = environment.source;
-  return [...keys.all]
-    .filter((key) => key !== 'NODE_ENV' && !keys.loaded.has(key) && isSlip(key, 'NODE_ENV'))
-    .filter((key) => isSet(environment.variable(key)))
+  return typosOf('NODE_ENV', environment)
+    .filter((key) => key !== 'NODE_ENV' && !environment.source.isLoaded(key) && isSet(environment.variable(key)))
     .map(
       (key) => `The variable ${quoted(key)} is set and NODE_ENV is not, so it makes no profile active. Write NODE_ENV.`,
     );
 }
 
 /** Profiles that are active, or inactive, against what was probably meant. */
-export function warningsAboutProfiles(environment: Environment, reads: Reads, named: readonly string[]): Warning[] {
-  const { active, byDefault } = environment.resolveProfiles();
-  const { active: option, exact } = environment.sources.profiles;
+export function warningsAboutProfiles(context: WarningContext, named: readonly string[]): Warning[] {
+  const { environment } = context;
+  const { active, byDefault } = environment.profiles;
+  const { active: option, exact } = environment.profileSettings;
   const messages = misspeltNodeEnv(environment);
   const loser = !exact && isSet(option) ? environment.peek(ACTIVE_PROFILES) : undefined;
   if (loser && disagrees(loser.value, option))
@@ -82,5 +88,8 @@ export function warningsAboutProfiles(environment: Environment, reads: Reads, na
         'Leave one out of profiles.active and NODE_ENV, or give forRoot() profiles: { nodeEnv: false }.',
     );
   }
-  return [...messages.map((message) => ({ id: message, message })), ...nearMisses(environment, reads, named)];
+  return [
+    ...messages.map((message) => ({ id: message, keys: [ACTIVE_PROFILES], message })),
+    ...nearMisses(context, named),
+  ];
 }

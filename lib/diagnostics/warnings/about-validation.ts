@@ -1,12 +1,12 @@
 import { groupBy } from '../../collections.js';
 import { validatedValuesOf } from '../../nest/config.js';
-import { lettersOf } from '../../properties/names/property-names.js';
+import { normalizedName } from '../../properties/names/property-names.js';
 import { isVariableOf } from '../../properties/names/variable-names.js';
 import { switchWordOf } from '../../properties/values/switches.js';
 import { textOf } from '../../properties/values/values.js';
 import { disagrees } from './about-variables.js';
 import { assignmentsIn, type ConfigRoot } from './env-files.js';
-import type { Reads } from './reads.js';
+import type { WarningContext } from './warning-context.js';
 import type { Warning } from './warning.js';
 
 /** A variable of a `.env` file. */
@@ -16,13 +16,13 @@ interface Written {
   readonly file: string;
 }
 
-function dropped(written: readonly Written[], reads: Reads): Warning[] {
-  const { source, sources, resolvedProfiles } = reads.environment;
-  const { files = [], profiles } = sources;
-  const properties = groupBy(reads.properties.values(), ({ name }) => lettersOf(name));
+function dropped(written: readonly Written[], context: WarningContext): Warning[] {
+  const { source, sources, profileSettings: profiles } = context.environment;
+  const { files = [] } = sources;
+  const properties = groupBy(context.properties.values(), ({ name }) => normalizedName(name));
   const isProfile = (name: string): boolean =>
-    !resolvedProfiles?.active.includes(name) &&
-    (files.some(({ available }) => available.has(name)) || reads.declared('profile').includes(name));
+    !context.environment.profiles.active.includes(name) &&
+    (files.some(({ available }) => available.has(name)) || context.declared('profile').includes(name));
   const lossOf = ({ variable, value }: Written): string | undefined => {
     const spells = (name: string): boolean => name === variable || isVariableOf(variable, name);
     // Placeholders are filled from process.env, where validation puts no list or object.
@@ -31,35 +31,39 @@ function dropped(written: readonly Written[], reads: Reads): Warning[] {
     if (source.get(variable) !== undefined) return undefined;
     if (variable === 'NODE_ENV' && !profiles.exact && profiles.nodeEnv !== false && isProfile(value))
       return 'its profile is not active';
-    const property = properties.get(lettersOf(variable))?.find(({ name }) => spells(name));
+    const property = properties.get(normalizedName(variable))?.find(({ name }) => spells(name));
     return property && disagrees(value, property.value ?? '')
-      ? reads.outcomeOf(property.name, `it does not reach "${property.name}"`)
+      ? context.outcomeOf(property.name, `it does not reach "${property.name}"`)
       : undefined;
   };
   return written.flatMap((each) => {
     const loss = each.value !== '' && process.env[each.variable] === undefined && lossOf(each);
     const message = `The variable ${each.variable} is in ${each.file}, but the validation of ConfigModule drops it, so ${loss}. Add it to the schema, or to what validate() returns, as text.`;
-    return loss ? { id: `variable ${each.variable}`, message } : [];
+    return loss ? { id: `variable ${each.variable}`, keys: [each.variable], message } : [];
   });
 }
 
 /** `Boolean('false')` is true, and so is what `z.coerce.boolean()` makes of it. */
-function turnedOn({ predefined }: ConfigRoot, written: readonly Written[], reads: Reads): Warning[] {
-  const validated = validatedValuesOf(reads.environment.sources.config);
-  return [...reads.properties.values()].flatMap(({ name, value, source }) => {
+function turnedOn({ predefined }: ConfigRoot, written: readonly Written[], context: WarningContext): Warning[] {
+  const validated = validatedValuesOf(context.environment.sources.config);
+  return [...context.properties.values()].flatMap(({ name, value, source }) => {
     if (value !== true || !source || !validated.some((values) => Reflect.get(values, source) === true)) return [];
     const inFile = predefined?.has(source) === false && written.find(({ variable }) => variable === source);
     const given = inFile ? inFile.value : process.env[source];
     const message =
       `The variable ${source} is a word for off, but the validation of ConfigModule makes it true, ` +
-      `so ${reads.outcomeOf(name, `"${name}" is true`)}. Convert it by its words, since Boolean() is true for any text.`;
-    return switchWordOf(name, given) === false ? { id: `variable ${source}`, message } : [];
+      `so ${context.outcomeOf(name, `"${name}" is true`)}. Convert it by its words, since Boolean() is true for any text.`;
+    return switchWordOf(name, given) === false ? { id: `variable ${source}`, keys: [name], message } : [];
   });
 }
 
 /** `ConfigModule` puts the defaults of validation in `process.env`, where they look like variables that somebody set. */
-function defaultsOverFiles({ predefined }: ConfigRoot, written: readonly Written[], reads: Reads): Warning[] {
-  const { config, files = [] } = reads.environment.sources;
+function defaultsOverFiles(
+  { predefined }: ConfigRoot,
+  written: readonly Written[],
+  context: WarningContext,
+): Warning[] {
+  const { config, files = [] } = context.environment.sources;
   const isDefault = (name: string): boolean =>
     predefined?.has(name) === false &&
     !written.some(({ variable }) => variable === name) &&
@@ -69,12 +73,12 @@ function defaultsOverFiles({ predefined }: ConfigRoot, written: readonly Written
     .flatMap(({ place: variable, overrides }) => {
       if (!overrides || !isDefault(variable)) return [];
       const message = `The value in ${overrides} is ignored, because the validation of ConfigModule gives ${variable} a default, and a variable wins over the files. Move that default from the schema to the base file.`;
-      return { id: `variable ${variable}`, message };
+      return { id: `variable ${variable}`, keys: [variable], message };
     });
 }
 
 /** What the `validate` or the `validationSchema` of `ConfigModule` does to a variable against its author's meaning. */
-export function warningsAboutValidation(roots: readonly ConfigRoot[], reads: Reads): Warning[] {
+export function warningsAboutValidation(roots: readonly ConfigRoot[], context: WarningContext): Warning[] {
   return roots.flatMap((root) => {
     if (!root.isValidated) return [];
     const written = root.files.flatMap((file) =>
@@ -82,6 +86,10 @@ export function warningsAboutValidation(roots: readonly ConfigRoot[], reads: Rea
         /^[\w.-]+$/.test(variable) ? { variable, value, file: file.name } : [],
       ),
     );
-    return [...dropped(written, reads), ...turnedOn(root, written, reads), ...defaultsOverFiles(root, written, reads)];
+    return [
+      ...dropped(written, context),
+      ...turnedOn(root, written, context),
+      ...defaultsOverFiles(root, written, context),
+    ];
   });
 }

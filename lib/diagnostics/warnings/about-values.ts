@@ -1,11 +1,12 @@
 import { originOf } from '../../properties/file-context.js';
-import { isSlip } from '../../properties/names/typos.js';
+import { isTypo } from '../../properties/names/typos.js';
 import { describeProperty, type Property } from '../../properties/property-lookup.js';
 import { convert } from '../../properties/values/conversion.js';
 import { isSwitch, meansOff, switchWordOf } from '../../properties/values/switches.js';
-import { booleanOf, isRecord, textOf } from '../../properties/values/values.js';
+import { childrenOf, Getter, isRecord } from '../../properties/values/tree.js';
+import { booleanOf, textOf } from '../../properties/values/values.js';
 import { doubtAbout, type Doubt } from './leftovers.js';
-import type { PropertyTest, Reads } from './reads.js';
+import type { PropertyTest, WarningContext } from './warning-context.js';
 import type { Warning } from './warning.js';
 
 /** Why a `havingValue` that missed may have been meant to match. */
@@ -17,7 +18,7 @@ function doubtAboutMiss({ name, value }: Property, { values, holdsFor }: Propert
       `Write havingValue: ${word}, without quotes, to take them all`,
     ];
   const text = textOf(value)?.normalize('NFKC') ?? '';
-  if (word === undefined && values.some((expected) => !/\d/.test(expected) && isSlip(text, expected)))
+  if (word === undefined && values.some((expected) => !/\d/.test(expected) && isTypo(text, expected)))
     return ['is nearly the havingValue', 'If that is meant, correct the value'];
   const items = (convert(value, 'list') as unknown[] | undefined) ?? [];
   const isExpected = (item: unknown): boolean =>
@@ -30,7 +31,7 @@ function doubtAboutMiss({ name, value }: Property, { values, holdsFor }: Propert
     : undefined;
 }
 
-function doubtInTest(property: Property, { input }: PropertyTest, reads: Reads): Doubt | undefined {
+function doubtInTest(property: Property, { input }: PropertyTest, context: WarningContext): Doubt | undefined {
   const { name, value } = property;
   if (input.items ?? input.pattern) return undefined;
   const holds = input.holdsFor(value);
@@ -47,12 +48,14 @@ function doubtInTest(property: Property, { input }: PropertyTest, reads: Reads):
     (isSwitch(name) || /^[nf]$/i.test(text))
   )
     return ['is read as a switch, but is no boolean word', 'Write true or false'];
-  const { service } = reads.environment.sources;
-  const isOff = (key: string): boolean =>
-    holds === true &&
-    isRecord(value) &&
-    meansOff(key, service === 'mock' ? value[key] : reads.environment.peek(`${name}.${key}`).value) &&
-    !reads.isRead(`${name}.${key}`);
+  if (holds !== true || !isRecord(value)) return undefined;
+  const { service } = context.environment.sources;
+  const children = new Map(childrenOf(value));
+  const valueAt = (key: string): unknown =>
+    service === 'mock' || children.get(key) instanceof Getter
+      ? children.get(key)
+      : context.environment.peek(`${name}.${key}`).value;
+  const isOff = (key: string): boolean => meansOff(key, valueAt(key)) && !context.isRead(`${name}.${key}`);
   const key = ['enabled', 'enable'].find(isOff);
   return key
     ? [
@@ -63,25 +66,28 @@ function doubtInTest(property: Property, { input }: PropertyTest, reads: Reads):
 }
 
 /** Values that are set, and may not be what their author meant. */
-export function warningsAboutValues(reads: Reads): Warning[] {
-  const { files = [] } = reads.environment.sources;
-  return [...reads.properties.values()].flatMap((property) => {
+export function warningsAboutValues(context: WarningContext): Warning[] {
+  const { files = [] } = context.environment.sources;
+  return [...context.properties.values()].flatMap((property) => {
     const { name, value, source } = property;
     if (source === undefined) return [];
-    const tests = reads.tests.get(name) ?? [];
+    const tests = context.tests.get(name) ?? [];
+    // Most values are a plain true or false for a condition without havingValue, and nothing about that is in doubt.
+    if (booleanOf(value) !== undefined && tests.every(({ input }) => input.values.length === 0)) return [];
     // A value that a condition names is meant, however odd.
     if (tests.some(({ input }) => input.values.length > 0 && input.holdsFor(value)) && typeof value !== 'number')
       return [];
     const warning = ([doubt, fix]: Doubt, outcome: string): Warning => ({
       // The items of a list are read one by one too.
       id: `value ${source.replace(/[._]\d+$/, '')}`,
+      keys: [name],
       message: `The property ${describeProperty(property)} ${doubt}, so ${outcome}. ${fix}.`,
     });
     const isEscaped = originOf(files, source, value)?.isEscaped === true;
     const leftover = booleanOf(value) === undefined && doubtAbout(value, isEscaped);
-    if (leftover) return warning(leftover, reads.outcomeOf(name, 'it is used as it stands'));
+    if (leftover) return warning(leftover, context.outcomeOf(name, 'it is used as it stands'));
     return tests.flatMap((test) => {
-      const doubt = doubtInTest(property, test, reads);
+      const doubt = doubtInTest(property, test, context);
       return doubt ? warning(doubt, test.outcome) : [];
     });
   });

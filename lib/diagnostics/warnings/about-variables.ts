@@ -1,11 +1,11 @@
 import { isForeignVariable } from '../../properties/names/foreign-variables.js';
 import { spellingsOf } from '../../properties/names/property-names.js';
 import { indexInList, restOfVariable } from '../../properties/names/variable-names.js';
-import { describeProperty, numberedVariablesOf, type Property } from '../../properties/property-lookup.js';
+import { describeProperty, type Property } from '../../properties/property-lookup.js';
 import { convert } from '../../properties/values/conversion.js';
 import { switchWordOf } from '../../properties/values/switches.js';
 import { isSet, textOf } from '../../properties/values/values.js';
-import type { Reads } from './reads.js';
+import type { WarningContext } from './warning-context.js';
 import type { Warning } from './warning.js';
 
 /** A scalar or a list of them, less all that a config loader is likely to tidy. Nothing for a section. */
@@ -29,12 +29,17 @@ export function disagrees(variable: unknown, value: unknown): boolean {
   );
 }
 
-function losingVariables({ name, value, source: winner, isNumbered }: Property, reads: Reads): string[] {
-  const { environment } = reads;
+function losingVariables({ name, value, source: winner, isNumbered }: Property, context: WarningContext): string[] {
+  const { environment } = context;
   const { source } = environment;
+  // In the usual case the variable that supplies the value is the only key with that name.
+  const alike = source.keysLike(name);
+  const numberedAlike = source.numberedVariablesOf(name);
+  const isOnlyVariable = alike.length === 1 && alike[0] === winner && !source.isLoaded(winner as string);
+  if (isOnlyVariable && numberedAlike.length === 0) return [];
   const loses = (variable: string, against: unknown): boolean => {
     // A loaded key may hide a variable of its own name, and validation may have converted a variable.
-    if (variable === winner && !source.keys.loaded.has(variable)) return false;
+    if (variable === winner && !source.isLoaded(variable)) return false;
     const raw = environment.variable(variable);
     const forms =
       variable === winner ? [raw] : raw === undefined ? [source.get(variable)] : [source.get(variable), raw];
@@ -44,38 +49,38 @@ function losingVariables({ name, value, source: winner, isNumbered }: Property, 
     );
   };
   const items = (!isNumbered && (convert(value, 'list') as unknown[] | undefined)) || [];
-  const numbered = (items.length > 0 ? numberedVariablesOf(source, name) : []).filter((key) =>
+  const numbered = (items.length > 0 ? numberedAlike : []).filter((key) =>
     /^_+\d+$/.test(restOfVariable(key, name) ?? ''),
   );
   // API_KEY_2 beside API_KEY is no item of a list, unless there is a first one.
   const isList = Array.isArray(value) || numbered.some((key) => indexInList(key, name) === 0);
   const variables = source.variablesOf(name);
   // A spelling that does not count, as DB_USER_NAME for db.username, loses too.
-  const refused = source.keysLike(name).filter((key) => !variables.includes(key) && !source.keys.loaded.has(key));
+  const refused = alike.filter((key) => !variables.includes(key) && !source.isLoaded(key));
   return [
     ...variables.filter((variable) => loses(variable, value)),
-    ...refused.filter((key) => loses(key, value) && !reads.isRead(key)),
+    ...refused.filter((key) => loses(key, value) && !context.isRead(key)),
     ...numbered.filter((key) => isList && loses(key, items[indexInList(key, name) ?? 0] ?? '')),
   ];
 }
 
 /** The first numbered variable that does not reach a list, because a number before it is missing. */
-function afterGap({ name, value, isNumbered }: Property, reads: Reads): string | undefined {
-  const { source } = reads.environment;
+function afterGap({ name, value, isNumbered }: Property, context: WarningContext): string | undefined {
+  const { source } = context.environment;
   if (!isNumbered && value !== undefined) return undefined;
   const length = isNumbered ? (value as unknown[]).length : 0;
-  return numberedVariablesOf(source, name).find((key) => {
+  return source.numberedVariablesOf(name).find((key) => {
     const index = indexInList(key, name) ?? -1;
-    return (isNumbered ? index > length : index === 1) && isSet(source.get(key)) && !reads.isRead(key);
+    return (isNumbered ? index > length : index === 1) && isSet(source.get(key)) && !context.isRead(key);
   });
 }
 
 /** Variables that are set for a property, and do not reach it. */
-export function warningsAboutVariables(reads: Reads): Warning[] {
-  const properties = [...reads.properties.values()];
+export function warningsAboutVariables(context: WarningContext): Warning[] {
+  const properties = [...context.properties.values()];
   const sources = new Map(properties.map((property) => [property.source, property]));
   const lost = properties.flatMap((property) =>
-    (property.source === undefined ? [] : losingVariables(property, reads)).flatMap((variable) => {
+    (property.source === undefined ? [] : losingVariables(property, context)).flatMap((variable) => {
       // Binding appends a numbered variable to a list that is shorter.
       if (Array.isArray(property.value) && sources.get(variable)?.name.startsWith(`${property.name}.`)) return [];
       const winner = `"${property.source}"${property.origin ? ` (from ${property.origin})` : ''}`;
@@ -84,17 +89,13 @@ export function warningsAboutVariables(reads: Reads): Warning[] {
           ? `Name it ${spellingsOf(property.name).usualVariable}`
           : 'Read the variable in your config loader';
       const message = `The variable ${variable} is ignored, because ${winner} is set to a different value. ${fix} if it should win.`;
-      return { id: `variable ${variable}`, message };
+      return { id: `variable ${variable}`, keys: [property.name], message };
     }),
   );
-  const gaps = (
-    reads.environment.source.numberedVariables.length > 0
-      ? [...properties.filter(({ isNumbered }) => isNumbered), ...reads.unset()]
-      : []
-  ).flatMap((property) => {
-    const variable = afterGap(property, reads);
+  const gaps = [...properties.filter(({ isNumbered }) => isNumbered), ...context.unset()].flatMap((property) => {
+    const variable = afterGap(property, context);
     const message = `The variable ${variable} is ignored, because the list ${describeProperty(property)} ends at a number that is missing. Number its items from 0, without gaps.`;
-    return variable ? { id: `variable ${variable}`, message } : [];
+    return variable ? { id: `variable ${variable}`, keys: [property.name], message } : [];
   });
   return [...lost, ...gaps];
 }

@@ -1,6 +1,6 @@
-import { isSlip } from '../../properties/names/typos.js';
+import { isTypo } from '../../properties/names/typos.js';
 import { jsonListOf } from '../../properties/values/conversion.js';
-import { scalarsOf } from '../../properties/values/redaction.js';
+import { scalarsIn } from '../../properties/values/tree.js';
 import { booleanOf, textOf } from '../../properties/values/values.js';
 
 // Finds what a template, a shell or an editor has left in a value.
@@ -44,7 +44,7 @@ function isNearBoolean(text: string): boolean {
   if (booleanOf(text) !== undefined || !/^[a-z]+$/.test(word) || /^(en|dis)abled?$/i.test(text)) return false;
   const undoubled = word.replace(/(.)\1$/, '$1');
   if ([word, undoubled].some((each) => booleanOf(each) !== undefined) || word === 'tru' || text === 'of') return true;
-  return ['true', 'false', 'enabled', 'disabled'].some((boolean) => isSlip(word, boolean));
+  return ['true', 'false', 'enabled', 'disabled'].some((boolean) => isTypo(word, boolean));
 }
 
 /** A round number such as 1e18 was written so. Any other beyond the safe integers has been rounded. */
@@ -77,7 +77,7 @@ export function doubtAbout(value: unknown, isEscaped: boolean): Doubt | undefine
   if (typeof value === 'string') return doubtAboutText(value.trim(), isEscaped);
   if (typeof value === 'number' && hasLostDigits(value))
     return ['is a number that is too long to have kept its last digits', 'Put it in quotes where it is written'];
-  const items = Array.isArray(value) ? scalarsOf(value).map(([, item]) => item) : [];
+  const items = Array.isArray(value) ? scalarsIn(value) : [];
   // A config loader may have split the text of a list at its commas.
   return doubtAboutList(items.map(textOf).join()) ?? items.map((item) => doubtAbout(item, isEscaped)).find(Boolean);
 }

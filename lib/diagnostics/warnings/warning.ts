@@ -1,8 +1,10 @@
 /** Something in the configuration that may not mean what its author meant. */
 export interface Warning {
-  /** What it is about. Of several warnings with one id, only the first is given. */
+  /** Identifies the doubt. Of several warnings with one id, only the first is given. */
   readonly id: string;
-  /** The key, the doubt, what was decided and the fix. Never a value. */
+  /** The properties and variables whose values the doubt is about. */
+  readonly keys: readonly string[];
+  /** Names the key, the doubt, the decision and the fix. It never has a value. */
   readonly message: string;
 }
 

@@ -1,8 +1,9 @@
+import { declarationOf } from '../../declarations/class-declaration.js';
 import type { Settings } from '../../declarations/module-call.js';
-import { ConfigurationError } from '../../errors.js';
-import type { PlanResult } from '../../plan/decide.js';
+import { namesOfInputs } from '../../declarations/rules.js';
+import { userCodeLogsOf, type PlanResult } from '../../plan/decide.js';
+import { mayHideFields } from '../../properties/binding/hidden-fields.js';
 import type { Environment } from '../../properties/environment.js';
-import { missedSpellings } from '../../properties/read-log.js';
 import { meansOff } from '../../properties/values/switches.js';
 import { isSet } from '../../properties/values/values.js';
 import { warningsAboutCandidates } from './about-candidates.js';
@@ -15,85 +16,86 @@ import { warningsAboutValidation } from './about-validation.js';
 import { warningsAboutValues } from './about-values.js';
 import { warningsAboutVariables } from './about-variables.js';
 import { configRootsOf } from './env-files.js';
-import { Reads } from './reads.js';
+import { WarningContext } from './warning-context.js';
 import type { Warning } from './warning.js';
 
 export const STRICT = 'conditional.strict';
 
-function missedByGet({ plan, calls }: PlanResult, environment: Environment): Warning[] {
-  const missed = [...(plan.evaluations?.all() ?? []), ...calls].flatMap(({ observations }) =>
-    observations ? missedSpellings(observations, environment) : [],
-  );
-  return missed.map((hint) => ({
-    id: hint,
-    message: `The property ${hint} As it is, the function that asks for it gets nothing.`,
-  }));
+function warningsAboutSpellings(decided: PlanResult, environment: Environment): Warning[] {
+  return userCodeLogsOf(decided)
+    .flatMap((log) => log.missedSpellings(environment))
+    .map(({ key, hint }) => ({
+      id: hint,
+      keys: [key],
+      message: `The property ${hint} As it is, the function that asks for it gets nothing.`,
+    }));
 }
 
-/** The profiles that the evaluated conditions of a plan name, and those that the application's own code asked about. */
-function profilesNamedIn({ plan, calls }: PlanResult): string[] {
-  const evaluations = plan.evaluations?.all() ?? [];
-  const observations = [...evaluations, ...calls].flatMap((each) => each.observations ?? []);
+function warningsAboutHiddenFields({ reads }: WarningContext): Warning[] {
+  const types = new Set(reads.flatMap(({ kind, binding }) => (kind === 'field' && binding ? binding.type : [])));
+  return [...types]
+    .filter((type) => !declarationOf(type)?.properties?.schema && mayHideFields(type))
+    .map(({ name }) => ({
+      id: `fields ${name}`,
+      keys: [],
+      message:
+        `${name} is compiled so that a field without an initialiser leaves no trace, and such a field stays undefined when its property is not set. ` +
+        'Give it a schema, or set "useDefineForClassFields": true under "compilerOptions" in tsconfig.json. ' +
+        'SWC does not read that: put { "jsc": { "transform": { "useDefineForClassFields": true } } } in .swcrc.',
+    }));
+}
+
+/** The profiles that the evaluated conditions name, and those that user code asked about. */
+function profilesNamedIn({ plan }: PlanResult, { reads }: WarningContext): string[] {
   return [
-    ...evaluations.flatMap(({ rule }) => rule.inputs.flatMap(({ kind, name }) => (kind === 'profile' ? name : []))),
-    ...observations.flatMap(({ profiles = [] }) => profiles),
+    ...(plan.evaluations?.all() ?? []).flatMap(({ rule }) => namesOfInputs(rule.inputs, 'profile')),
+    ...reads.flatMap(({ profiles = [] }) => profiles),
   ];
 }
 
 /**
- * All that is in doubt about what a plan has read, and about the values that were bound in the later `environments`.
- * `configured` has the application's own profiles, where verification has put others in their place.
+ * Finds everything that is in doubt about the configuration that an analysis has read. The conditions were decided in
+ * the first of `environments`, and the values were bound in the last.
  */
-export function warningsOf(
-  decided: PlanResult,
-  environments: readonly Environment[],
-  configured?: Environment,
-): Warning[] {
-  const reads = new Reads(decided, environments);
-  const { config, service, files = [] } = reads.environment.sources;
-  const asksForProfiles = reads.areProfilesRead || files.length > 0 || configured !== undefined;
+export function warningsOf(decided: PlanResult, environments: readonly Environment[]): Warning[] {
+  const context = new WarningContext(decided.plan, environments);
+  const { environment } = context;
+  const { config, service, files = [] } = environment.sources;
+  const readsProfiles = files.length > 0 || environments.some(({ areProfilesRead }) => areProfilesRead);
   const roots = service === 'mock' ? [] : configRootsOf(decided.plan, config);
-  const searches = [
-    () => warningsAboutValues(reads),
-    () => missedByGet(decided, reads.environment),
-    () => warningsAboutEnvFiles(roots, reads),
-    () => warningsAboutValidation(roots, reads),
-    () => warningsAboutLoaders(reads),
-    () => warningsAboutVariables(reads),
-    () => warningsAboutUnset(reads),
-    () => warningsAboutNamespaces(decided.plan, reads),
-    () =>
-      asksForProfiles ? warningsAboutProfiles(configured ?? reads.environment, reads, profilesNamedIn(decided)) : [],
+  // These searches ask the ConfigService for more than the declarations do, which a test's mock does not expect.
+  const asking = [
+    () => warningsAboutSpellings(decided, environment),
+    () => warningsAboutEnvFiles(roots, context),
+    () => warningsAboutValidation(roots, context),
+    () => warningsAboutLoaders(context),
+    () => warningsAboutVariables(context),
+    () => warningsAboutUnset(context),
+    () => warningsAboutNamespaces(decided.plan, context),
+    () => (readsProfiles ? warningsAboutProfiles(context, profilesNamedIn(decided, context)) : []),
   ];
-  // A mock is asked for nothing that a declaration does not ask for, so only its values are looked at.
-  const found = (service === 'mock' ? searches.slice(0, 1) : searches).flatMap((search) => {
+  const searches = [
+    () => warningsAboutValues(context),
+    ...(service === 'mock' ? [] : asking),
+    () => warningsAboutCandidates(decided.plan),
+    () => warningsAboutHiddenFields(context),
+    () => files.flatMap(({ warning: message }) => (message ? { id: message, keys: [], message } : [])),
+  ];
+  const found = searches.flatMap((search) => {
     try {
       return search();
-    } catch (error) {
-      // A service of the application's own may throw on a key that it does not know.
-      if (service === 'stock') throw error;
+    } catch {
+      // A custom ConfigService or a proxy may throw on a key that it does not know. A diagnostic never stops a start.
       return [];
     }
   });
-  const noted = [...environments.flatMap(({ warnings }) => warnings), ...files.flatMap(({ warning }) => warning ?? [])];
-  const all = [
-    ...found,
-    ...warningsAboutCandidates(decided.plan),
-    ...noted.map((message) => ({ id: message, message })),
-  ];
   const ids = new Set<string>();
-  return all.filter(({ id }) => !ids.has(id) && ids.add(id));
+  return found.filter(({ id }) => !ids.has(id) && ids.add(id));
 }
 
+/** Whether warnings stop the start, by the option `strict` or by its property. */
 export function isStrict(settings: Settings | undefined, environment: Environment): boolean {
   const property =
     environment.sources.service === 'mock' ? environment.variable('CONDITIONAL_STRICT') : environment.setting(STRICT);
   return settings?.strict === true || (isSet(property) && !meansOff(STRICT, property));
-}
-
-export function strictRefusal(messages: readonly string[]): ConfigurationError {
-  const count = messages.length === 1 ? 'a warning' : `${messages.length} warnings`;
-  return new ConfigurationError(
-    `The configuration has ${count}, and "strict" is on:\n${messages.map((message) => `  ${message}`).join('\n')}`,
-  );
 }

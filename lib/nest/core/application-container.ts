@@ -1,21 +1,19 @@
 import type { InjectionToken, Provider } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
-import { HiddenMethods, type OffMethodsOf } from '../methods/hidden-methods.js';
+import { BuiltInstances } from './built-instances.js';
 import { EarlyBuild } from './early-build.js';
 import {
   nest,
   seamMoved,
-  wrap,
   type Container,
   type Loader,
   type ModuleOverrides,
-  type NestModule,
   type NestModules,
-  type NestWrapper,
   type Scanner,
 } from './internals.js';
 import { applyOverrides, LayoutScan } from './layout-scan.js';
-import type { Address, Layout, ModuleIdentity, Override, Targets } from './layout.js';
+import type { Layout, ModuleIdentity, Override, Targets } from './layout.js';
+import { interceptLazyScans, type PlanLazyModule } from './lazy-scan.js';
 import { Lookups } from './lookups.js';
 import { addReplTokens, isRepl } from './repl.js';
 import { SettlingOrder } from './settling-order.js';
@@ -29,7 +27,7 @@ export interface TestOverrides {
 
 /** One application's container, with each thing that the library asks Nest to do in it. */
 export class ApplicationContainer {
-  readonly settlingOrder = new SettlingOrder();
+  readonly instances: BuiltInstances;
   early!: EarlyBuild;
   /** Set for a testing module, once it is opened. */
   test?: TestOverrides;
@@ -38,24 +36,26 @@ export class ApplicationContainer {
   private readonly lazyOverrides: Override[] = [];
   private layoutScan!: LayoutScan;
   private lookups!: Lookups;
-  private hidden?: HiddenMethods;
 
   /** `stockScan` is the scanner's own `scan`. */
   constructor(
     private readonly scanner: Scanner,
     readonly moduleOverrides: ModuleOverrides = [],
     private readonly stockScan?: (root: unknown) => Promise<void>,
+    readonly settlingOrder = new SettlingOrder(),
   ) {
     const container = (this.container = scanner.container);
+    this.instances = new BuiltInstances(container);
     if (typeof container.getModuleCompiler !== 'function') throw seamMoved('it has no NestContainer.getModuleCompiler');
     if (typeof container.getModuleCompiler().compile !== 'function')
       throw seamMoved('it has no ModuleCompiler.compile');
   }
 
-  /** A container for reading and planning modules without an application. */
-  static async detached(): Promise<ApplicationContainer> {
+  /** Makes a container for analyzing modules without an application. `like` is the one that has read those modules. */
+  static async detached(like?: ApplicationContainer): Promise<ApplicationContainer> {
     const container = new nest.NestContainer(new ApplicationConfig());
-    const detached = new ApplicationContainer(new nest.DependenciesScanner(container));
+    const scanner = new nest.DependenciesScanner(container);
+    const detached = new ApplicationContainer(scanner, [], undefined, like?.settlingOrder.copy());
     await detached.open(new nest.InstanceLoader(container, new nest.Injector()));
     return detached;
   }
@@ -98,32 +98,13 @@ export class ApplicationContainer {
     applyOverrides(layout.overrides, this.container);
   }
 
-  /** Has `plan` give the layout of each lazy module before Nest scans it. `scanned` resolves when that scan has ended. */
-  planLazyModules(plan: (entry: unknown, scanned: Promise<void>) => Promise<Layout>): void {
-    const { scanner, layoutScan } = this;
-    let endLatestScan: (() => void) | undefined;
-    wrap(scanner, 'scanForModules', (scanForModules) => async (request) => {
-      if (layoutScan.isStandIn(request.moduleDefinition)) return scanForModules.call(scanner, request);
-      let endScan!: () => void;
-      const layout = await plan(request.moduleDefinition, new Promise((resolve) => (endScan = resolve)));
-      endLatestScan = endScan;
-      let added: Awaited<ReturnType<typeof scanForModules>> = [];
-      try {
-        this.lazyOverrides.push(...layout.overrides);
-        if (layout.modules.length > 0 || layoutScan.isPending(layout.root.identity.token))
-          added = await scanForModules.call(scanner, { ...request, moduleDefinition: layoutScan.add(layout) });
-        else layoutScan.answerAs(request.moduleDefinition, layout.root.identity);
-        return added;
-      } finally {
-        // Nest goes on to read the modules' lists only if it has added some.
-        if (added.length === 0) endScan();
-      }
+  /** Has `plan` give the layout of each lazy module before Nest scans it. */
+  planLazyModules(plan: PlanLazyModule): void {
+    interceptLazyScans(this.scanner, this.layoutScan, async (entry, scanned) => {
+      const layout = await plan(entry, scanned);
+      this.lazyOverrides.push(...layout.overrides);
+      return layout;
     });
-    wrap(
-      scanner,
-      'scanModulesForDependencies',
-      (scan) => (modules) => scan.call(scanner, modules).finally(endLatestScan),
-    );
   }
 
   /** Has Nest build modules that it has scanned. `createInstances` is the loader's own step. */
@@ -143,37 +124,6 @@ export class ApplicationContainer {
     for (const address of this.early.addresses) if (modules.has(address.module)) this.early.takeBack(address);
   }
 
-  /** The instance of a provider that the application has built, unless it is request-scoped or transient. */
-  instanceAt({ module, token }: Address): unknown {
-    const wrapper = this.container.getModules().get(module)?.providers.get(token);
-    return wrapper?.isDependencyTreeStatic() && !wrapper.isTransient ? wrapper.instance : undefined;
-  }
-
-  instancesIn(modules: readonly string[]): unknown[] {
-    return this.wrappersIn(modules).map(({ instance }) => instance);
-  }
-
-  /**
-   * Keeps hooks and discovery, which go through a module's providers, from meeting an instance twice:
-   * takes this provider out of the list if another has its instance. It is still found by its token.
-   */
-  unlistIfRepeated({ module, token }: Address): void {
-    const modules = this.container.getModules();
-    const { providers } = modules.get(module) as NestModule;
-    const wrapper = providers.get(token);
-    if (!wrapper?.isDependencyTreeStatic()) return;
-    if (!this.wrappersIn([...modules.keys()]).some((other) => other !== wrapper && other.instance === wrapper.instance))
-      return;
-    providers.delete(token);
-    wrap(providers, 'get', (get) => (key) => (key === token ? wrapper : get.call(providers, key)));
-    wrap(providers, 'has', (has) => (key) => key === token || has.call(providers, key));
-  }
-
-  hideMethods(modules: readonly string[], offMethodsOf: OffMethodsOf): void {
-    const built = modules.flatMap((module) => this.container.getModules().get(module) ?? []);
-    (this.hidden ??= new HiddenMethods()).hide(built, offMethodsOf);
-  }
-
   drainAroundShutdown(drain: (isLast: boolean) => Promise<void>): void {
     addShutdownModules(this.container, drain);
   }
@@ -181,9 +131,5 @@ export class ApplicationContainer {
   /** Makes these tokens known to Nest's REPL, if that is what has started the application. */
   showInRepl(tokens: () => InjectionToken[]): void {
     if (isRepl()) addReplTokens(this.container, tokens());
-  }
-
-  private wrappersIn(modules: readonly string[]): NestWrapper[] {
-    return modules.flatMap((module) => [...(this.container.getModules().get(module)?.providers.values() ?? [])]);
   }
 }

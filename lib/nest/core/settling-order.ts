@@ -24,6 +24,14 @@ export class SettlingOrder {
     return this.slow.size > 0;
   }
 
+  /** Gives an order that starts from the promises noted so far, and goes on by itself. */
+  copy(): SettlingOrder {
+    const copy = new SettlingOrder();
+    copy.turn = this.turn;
+    for (const [promise, turn] of this.slow) copy.slow.set(promise, turn);
+    return copy;
+  }
+
   isSlow(promise: object): boolean {
     return this.slow.has(promise);
   }

@@ -4,6 +4,7 @@ import {
   CONTROLLER_WATERMARK,
   GLOBAL_MODULE_METADATA,
   INJECTABLE_WATERMARK,
+  PATH_METADATA,
 } from '@nestjs/common/constants.js';
 
 // Reads what Nest's decorators wrote on modules and classes.
@@ -26,6 +27,9 @@ export const moduleList = (type: Type, list: ModuleList): readonly unknown[] => 
 export const isGlobalModule = (type: Type): boolean => Boolean(metadataAt(GLOBAL_MODULE_METADATA, type));
 export const isModule = (type: Type): boolean => MODULE_LISTS.some((list) => Reflect.hasMetadata(list, type));
 export const isController = (type: Type): boolean => Reflect.hasMetadata(CONTROLLER_WATERMARK, type);
+
+/** Whether a controller has the path that `@Controller()` writes. An HTTP application refuses one without it. */
+export const hasRoutePath = (type: Type): boolean => Reflect.getMetadata(PATH_METADATA, type) !== undefined;
 
 /** Whether Nest refuses the class in an `imports` list. */
 export function isComponent(type: Type): boolean {

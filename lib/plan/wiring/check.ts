@@ -1,38 +1,29 @@
+import type { Type } from '@nestjs/common';
 import type { Token } from '../../declarations/tokens.js';
 import { DeclarationError } from '../../errors.js';
-import {
-  describe,
-  moduleOf,
-  readAll,
-  registrationsFor,
-  type Consumer,
-  type Import,
-  type Member,
-  type ModuleNode,
-  type Registration,
-} from '../../graph/graph.js';
+import { describe, readAll, registrationsFor, type Import, type Member, type ModuleNode } from '../../graph/graph.js';
 import { exportNamesOf, sharedQualifiersOf } from '../../graph/registrations.js';
-import { viewersOf } from '../../graph/visibility.js';
 import { isCoreToken } from '../../nest/core/core-tokens.js';
-import { dependenciesOf } from '../../nest/metadata/injections.js';
+import { hasRoutePath } from '../../nest/metadata/metadata.js';
 import type { Problem } from '../problem.js';
-import { components, cycleThrough } from '../solver/components.js';
-import { liveInjectionsOf, liveProviderOf, mayInjectLibraryTokens } from './consumers.js';
-import { membersOf, type Wiring } from './wiring.js';
+import { unmetDependencies } from './check-dependencies.js';
+import { liveInjectionsOf } from './consumers.js';
+import type { Wiring } from './wiring.js';
 
 /**
- * What would stop Nest from building a wiring's modules, or make it build what is off. Unless `thorough`,
- * a dependency is checked only if a condition or a candidate touches it: Nest checks the others itself.
+ * Finds what would stop Nest from building a wiring, or would make it build something that is off. Unless `thorough`, a
+ * dependency is checked only if a condition or a candidate touches it, since Nest checks the others itself.
  */
-export function check(wiring: Wiring, thorough: boolean): Problem[] {
+export function checkWiring(wiring: Wiring, thorough: boolean): Problem[] {
   const { plan, modules } = wiring;
   if (!plan.isOpen(plan.rootImport)) return [{ kind: 'off-module', edge: plan.rootImport }];
   const problems: Problem[] = [];
-  for (const { members } of modules) {
-    for (const member of members) {
-      if (member.kind === 'enhancer') problems.push(...offEnhancer(member, wiring));
-      else if (member.registrations[0]?.explicit) problems.push(...rankWithoutToken(member, wiring));
-    }
+  for (const member of wiring.consumers) {
+    if (member.kind === 'module') continue;
+    if (member.kind === 'enhancer') problems.push(...offEnhancer(member, wiring));
+    else if (member.registrations[0]?.explicit) problems.push(...rankWithoutToken(member, wiring));
+    else if (thorough && member.kind === 'controller' && plan.isOn(member) && !hasRoutePath(member.type as Type))
+      problems.push({ kind: 'not-a-controller', consumer: member });
   }
   return problems.concat(
     duplicateQualifiers(wiring),
@@ -42,7 +33,7 @@ export function check(wiring: Wiring, thorough: boolean): Problem[] {
 }
 
 /** Nest builds an enhancer wherever it is named, so it must be on, and must be what its token gives. */
-export function offEnhancer(enhancer: Member, wiring: Wiring): Problem[] {
+function offEnhancer(enhancer: Member, wiring: Wiring): Problem[] {
   const { isOn } = wiring.plan;
   const token = enhancer.token as Token;
   if (enhancer.owner && !isOn(enhancer.owner)) return [];
@@ -53,8 +44,8 @@ export function offEnhancer(enhancer: Member, wiring: Wiring): Problem[] {
     return [{ kind: 'outranked-enhancer', enhancer, winner: resolution.member }];
   const listed = (): Member[] => registrationsFor(wiring.graph, token).map(({ member }) => member);
   if (listed().some(isOn)) return [];
-  // The only module that provides it may be off.
-  readAll(wiring.graph);
+  // The only module that provides it may be off, and so not be read yet.
+  wiring.graph.readProvidersOf(token);
   const off = listed().filter(({ type }) => type === enhancer.type);
   return off.length > 0 ? [{ kind: 'off-enhancer', enhancer, off }] : [];
 }
@@ -96,64 +87,15 @@ function duplicateQualifiers(wiring: Wiring): Problem[] {
   });
 }
 
-/** The modules that have, or could see, a provider that is off, that an import no longer leads to, or that is a candidate. */
-function modulesTouchedIn(wiring: Wiring): Set<ModuleNode> {
-  const { graph, plan } = wiring;
-  const isTouched = ({ member, token }: Registration): boolean => !plan.isOn(member) || wiring.hasCandidates(token);
-  const touched = new Set<ModuleNode>();
-  const exporters = graph.modules.filter((module) => {
-    if (!plan.isOn(module)) return true;
-    const registrations = module.members.flatMap((member) => member.registrations.filter(isTouched));
-    if (registrations.length > 0) touched.add(module);
-    return registrations.some(({ exported }) => exported) || !module.importers.every(plan.isOn);
-  });
-  return new Set([...touched, ...viewersOf(exporters, graph)]);
-}
-
-function unmetDependencies(wiring: Wiring, thorough: boolean): Problem[] {
-  const problems: Problem[] = [];
-  const starts: [Consumer, readonly Member[]][] = [];
-  const touched = thorough ? undefined : modulesTouchedIn(wiring);
-  const isChecked = (consumer: Consumer): boolean =>
-    !touched || touched.has(moduleOf(consumer)) || mayInjectLibraryTokens(consumer, wiring);
-  const injections = liveInjectionsOf(wiring, isChecked);
-  for (const { consumer, dependencies } of injections) {
-    for (const { token, optional } of dependencies) {
-      if (token === undefined || isCoreToken(token) || token === moduleOf(consumer).type) continue;
-      const resolution = wiring.overrides.resolve(moduleOf(consumer), token, consumer);
-      if (thorough || wiring.hasCandidates(token)) starts.push([consumer, membersOf(resolution)]);
-      if (resolution.kind === 'ambiguous')
-        problems.push({ kind: 'ambiguous', consumer, token, contenders: resolution.contenders });
-      else if (resolution.kind === 'missing' && !optional) problems.push({ kind: 'missing', consumer, token });
-    }
-  }
-  // A provider that injects nothing closes no cycle. Only a thorough check has seen which those are.
-  const injecting = new Set(injections.map(({ consumer }) => consumer));
-  const mayCycle = starts.filter(([, needed]) => !thorough || needed.some((member) => injecting.has(member)));
-  return problems.concat(
-    cyclesFrom(
-      mayCycle.map(([consumer]) => consumer),
-      wiring,
-    ),
-  );
-}
-
-function cyclesFrom(starts: readonly Consumer[], wiring: Wiring): Problem[] {
-  const needsOf = (consumer: Consumer): Member[] => {
-    // What an earlier plan has built waits for nothing.
-    const provider = !wiring.plan.previous?.isOn(consumer) && liveProviderOf(consumer, wiring);
-    const dependencies = provider ? dependenciesOf(provider) : [];
-    // Nest does not wait for a provider that uses forwardRef, so no cycle passes through one.
-    if (dependencies.some(({ deferred }) => deferred)) return [];
-    return dependencies.flatMap(({ token }) => {
-      const resolution =
-        token === undefined ? undefined : wiring.overrides.resolve(moduleOf(consumer), token, consumer);
-      return !resolution || resolution.kind === 'ambiguous' ? [] : membersOf(resolution);
-    });
-  };
-  return components(starts, needsOf).flatMap(([first, second]): Problem[] =>
-    second ? [{ kind: 'circular', cycle: cycleThrough(first as Member, needsOf) }] : [],
-  );
+/** Finds the overrides of the runner's `withOverride()` that replace nothing. */
+export function missedOverrides(required: readonly Token[], wiring: Wiring): Problem[] {
+  if (required.length === 0) return [];
+  const { overrides, modules } = wiring;
+  const members = modules.flatMap((module) => module.members).filter((member) => wiring.isLive(member));
+  const hit = new Set(members.flatMap((member) => overrides.of(member)).map(({ token }) => token));
+  return required
+    .filter((token) => !hit.has(token) && !overrides.tieBreakers.has(token) && !isCoreToken(token))
+    .map((token) => ({ kind: 'missed-override', token }));
 }
 
 export function unknownExports(module: ModuleNode): Problem[] {

@@ -1,10 +1,12 @@
 import type { Provider } from '@nestjs/common';
 import { groupBy } from '../../collections.js';
-import { requestOf, type Token, type ValueRequest } from '../../declarations/tokens.js';
+import { isListTokenInUse, requestOf, type Token } from '../../declarations/tokens.js';
+import { consumersIn, injectionsIn, listedTokensAmong } from '../../graph/declarations.js';
 import {
   isConditional,
   moduleOf,
   registrationsFor,
+  type Consumer,
   type Graph,
   type Member,
   type ModuleNode,
@@ -14,11 +16,12 @@ import {
 import { firstSeen, moduleBehind, waysBetween } from '../../graph/visibility.js';
 import type { TestOverrides } from '../../nest/core/application-container.js';
 import { isGlobalEnhancerToken } from '../../nest/core/core-tokens.js';
+import { dependenciesOf } from '../../nest/metadata/injections.js';
 import { aliasTargetOf, keptProviderOf } from '../../nest/metadata/providers.js';
+import type { ValueRequest } from '../../properties/binding/value.js';
 import type { Plan } from '../plan.js';
 import { contendersAmong } from '../winner.js';
-import { tokensInjectedAsListsIn } from './consumers.js';
-import { Overrides } from './overrides.js';
+import { ProviderOverrides } from './provider-overrides.js';
 
 export type Resolution =
   | { readonly kind: 'one'; readonly member: Member }
@@ -37,7 +40,7 @@ export class Wiring {
   readonly graph: Graph;
   /** The modules that the plan has switched on. */
   readonly modules: readonly ModuleNode[];
-  readonly overrides: Overrides;
+  readonly overrides: ProviderOverrides;
   /** The tokens that something asks for as a list, which makes candidates of their providers. */
   private readonly injectedAsList: Set<Token>;
   /** Providers that are on, but that are listed again or that another of their token replaces, as in Nest. */
@@ -53,12 +56,14 @@ export class Wiring {
   ) {
     this.graph = plan.graph;
     this.modules = plan.newModules();
-    this.injectedAsList = new Set([
-      ...(previous?.injectedAsList ?? []),
-      ...tokensInjectedAsListsIn(this.modules, test),
-    ]);
+    this.overrides = new ProviderOverrides(test, (token) => this.hasCandidates(token), previous?.overrides);
+    this.injectedAsList = new Set([...(previous?.injectedAsList ?? []), ...this.findListedTokens()]);
     this.replaced = new Set(previous?.replaced);
-    this.overrides = new Overrides(this, test, previous?.overrides);
+  }
+
+  /** Everything that this wiring adds to the application and that Nest may inject into, whether it is on or off. */
+  get consumers(): Consumer[] {
+    return consumersIn(this.modules).concat(this.plan.addedMembers);
   }
 
   /**
@@ -110,6 +115,17 @@ export class Wiring {
   }
 
   /**
+   * Resolves an injection, or `app.get` if there is no `module`, as the running application does. It differs from
+   * `resolve` only where a test's override has become a tie-breaker.
+   */
+  resolveWithOverrides(module: ModuleNode | undefined, token: Token, consumer?: Consumer): Resolution {
+    const resolution = module ? this.resolve(module, token, consumer) : this.resolveAnywhere(token);
+    const member = resolution.kind === 'missing' ? undefined : this.overrides.tieBreakers.get(token);
+    if (member && member === consumer && resolution.kind === 'ambiguous') return MISSING;
+    return member && member !== consumer ? { kind: 'one', member } : resolution;
+  }
+
+  /**
    * Where `app.get` looks for a token. Nest looks through the whole application there, so where the root module sees
    * no provider, its imports are asked (a testing module wraps the real root), and then every module that has one.
    */
@@ -148,6 +164,14 @@ export class Wiring {
     this.following.delete(member);
     return owner;
   };
+
+  private findListedTokens(): Token[] {
+    if (!isListTokenInUse()) return [];
+    return listedTokensAmong([
+      ...injectionsIn(this.modules).flatMap(({ dependencies }) => dependencies),
+      ...this.overrides.all.flatMap(({ provider }) => dependenciesOf(provider)),
+    ]);
+  }
 
   private choose(candidates: readonly Registration[], viewpoint?: ModuleNode): Resolution {
     const contenders = contendersAmong(candidates, this.aliasEndOf, viewpoint);

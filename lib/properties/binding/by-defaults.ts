@@ -1,30 +1,12 @@
 import { ConfigurationError } from '../../errors.js';
-import { camelCase, canonical } from '../names/property-names.js';
+import { camelCase, pathKey } from '../names/property-names.js';
 import { conversionProblem, convert, typeOfValue, type ValueType } from '../values/conversion.js';
-import { booleanOf, isBlank, isRecord, isSet } from '../values/values.js';
+import { isRecord } from '../values/tree.js';
+import { booleanOf, isBlank, isSet } from '../values/values.js';
+import { fieldsOf, hasFields, type FieldProblem, type Fields } from './fields.js';
 import { mayHideFields } from './hidden-fields.js';
 import type { PropertyTree } from './property-tree.js';
 import { unsetProblem } from './value.js';
-
-export type Fields = Record<string, unknown>;
-
-/** An object whose fields are properties, which a `Date` or a `Map` is not. */
-export const hasFields = (value: unknown): value is Fields =>
-  Object.prototype.toString.call(value) === '[object Object]';
-
-/** Its own fields, and those that its class has as a getter and a setter. */
-export function fieldsOf(instance: Fields): string[] {
-  const fields = new Set(Object.keys(instance));
-  for (
-    let type: unknown = Object.getPrototypeOf(instance);
-    type && Object.getPrototypeOf(type);
-    type = Object.getPrototypeOf(type)
-  ) {
-    for (const [key, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(type)))
-      if (descriptor.set !== undefined) fields.add(key);
-  }
-  return [...fields];
-}
 
 /** Without a type, "false" would arrive as truthy text and "8080" would not add up. */
 const isAmbiguous = (value: unknown): boolean =>
@@ -37,7 +19,7 @@ function raise(message: string): never {
 
 /** Binds properties to fields whose initial values say what types they have. Each fault goes to `problems`. */
 export class DefaultsBinder {
-  readonly problems: string[] = [];
+  readonly problems: FieldProblem[] = [];
 
   constructor(private readonly tree: PropertyTree) {}
 
@@ -75,10 +57,10 @@ export class DefaultsBinder {
   }
 
   private otherKeys(target: Fields, prefix: string): string[] {
-    const known = new Set(Object.keys(target).map(canonical));
+    const known = new Set(Object.keys(target).map(pathKey));
     return this.tree
       .children(prefix)
-      .filter((key) => !known.has(canonical(key)))
+      .filter((key) => !known.has(pathKey(key)))
       .filter((key) => this.tree.value(`${prefix}.${key}`) !== undefined || this.tree.isSection(`${prefix}.${key}`));
   }
 
@@ -106,7 +88,7 @@ export class DefaultsBinder {
         ? initial
         : this.refuse(path, `${unsetProblem(path, this.tree.environment)}, and its field has no default`);
     }
-    const { written } = this.tree.environment.property(path);
+    const { written } = this.tree.property(path);
     if (type === 'string' && written) return written;
     if (type) return convert(value, type) ?? this.refuse(path, conversionProblem(value, type));
     if (initial !== undefined && initial !== null)
@@ -162,8 +144,8 @@ export class DefaultsBinder {
   }
 
   private refuse(path: string, problem: string): undefined {
-    const { origin } = this.tree.environment.property(path);
-    this.problems.push(`"${path}"${origin ? ` (from ${origin})` : ''} ${problem}`);
+    const { origin } = this.tree.property(path);
+    this.problems.push({ key: path, message: `"${path}"${origin ? ` (from ${origin})` : ''} ${problem}` });
     return undefined;
   }
 }

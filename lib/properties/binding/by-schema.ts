@@ -1,37 +1,24 @@
-import { canonical } from '../names/property-names.js';
+import { pathKey } from '../names/property-names.js';
 import { conversionProblem, convert, PLAIN_TYPES, typeOfValue, type ValueType } from '../values/conversion.js';
 import { redact } from '../values/redaction.js';
-import { booleanOf, copyOf, isBlank, isSet, textOf } from '../values/values.js';
-import { hasFields, type Fields } from './by-defaults.js';
+import { copyOf } from '../values/tree.js';
+import { booleanOf, isBlank, isSet, textOf } from '../values/values.js';
+import { hasFields, type FieldProblem, type Fields } from './fields.js';
 import type { PropertyTree } from './property-tree.js';
+import { lazyObject, pathOfIssue, type SchemaIssue, type SchemaResult, type StandardSchema } from './schema.js';
 import { unsetProblem } from './value.js';
-
-interface Issue {
-  readonly message: string;
-  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[];
-}
-
-interface Result {
-  readonly value?: unknown;
-  readonly issues?: readonly Issue[];
-}
-
-/** A validator that follows https://standardschema.dev, as Zod and Valibot do. */
-export interface StandardSchema {
-  readonly '~standard': { readonly validate: (value: unknown) => Result | Promise<Result> };
-}
 
 /** One property, and the forms in which it can be offered: text may stand for a number, a boolean or a list. */
 interface Slot {
   readonly raw: unknown;
   readonly forms: readonly (() => unknown)[];
   tried: number;
-  readonly issues: Issue[];
+  readonly issues: SchemaIssue[];
   givenUp?: boolean;
 }
 
 /** Zod and Valibot mark an issue that only says the type is wrong. */
-const isTypeMismatch = (issue: Issue): boolean =>
+const isTypeMismatch = (issue: SchemaIssue): boolean =>
   Reflect.get(issue, 'code') === 'invalid_type' || Reflect.get(issue, 'kind') === 'schema';
 
 const MAY_BE_BOOLEAN = 'it may be a boolean';
@@ -53,7 +40,7 @@ function misreading({ raw, tried, givenUp, issues }: Slot, output: unknown): str
  * is read from it, and each property that it rejects is offered again in its next form.
  */
 export class SchemaBinder {
-  readonly problems: string[] = [];
+  readonly problems: FieldProblem[] = [];
   private readonly slots = new Map<string, Slot>();
   private readonly mistyped = new Map<string, string>();
 
@@ -71,7 +58,7 @@ export class SchemaBinder {
     await schema['~standard'].validate(this.objectAt(this.prefix, defaults));
     this.slots.clear();
     for (let retried: Slot[] = []; ;) {
-      let result: Result;
+      let result: SchemaResult;
       try {
         result = await schema['~standard'].validate(this.objectAt(this.prefix, defaults));
       } catch (error) {
@@ -88,16 +75,17 @@ export class SchemaBinder {
       if (rejected.size === 0) return copyOf(result.value);
       retried = [...rejected].flatMap(([path, issue]) => this.advance(path, issue) ?? []);
       if (retried.length > 0) continue;
-      this.problems.push(...[...rejected].reverse().map(([path, issue]) => this.describe(path, issue)));
+      for (const [key, issue] of [...rejected].reverse())
+        this.problems.push({ key, message: this.describe(key, issue) });
       return undefined;
     }
   }
 
-  private pathOf({ path = [] }: Issue): string {
-    return [this.prefix, ...path.map((step) => String(typeof step === 'object' ? step.key : step))].join('.');
+  private pathOf(issue: SchemaIssue): string {
+    return [this.prefix, ...pathOfIssue(issue)].join('.');
   }
 
-  private advance(path: string, issue: Issue): Slot | undefined {
+  private advance(path: string, issue: SchemaIssue): Slot | undefined {
     const slot = this.slots.get(path);
     if (!slot || slot.givenUp || this.mistyped.has(path)) return undefined;
     slot.issues.push(issue);
@@ -106,7 +94,7 @@ export class SchemaBinder {
     return slot;
   }
 
-  private misreadings(output: unknown): Issue[] {
+  private misreadings(output: unknown): SchemaIssue[] {
     return [...this.slots].flatMap(([path, slot]) => {
       const steps = path.slice(this.prefix.length + 1).split('.');
       const message = misreading(
@@ -117,7 +105,7 @@ export class SchemaBinder {
     });
   }
 
-  private describe(path: string, last: Issue): string {
+  private describe(path: string, last: SchemaIssue): string {
     if (this.mistyped.has(path)) return last.message;
     const slot = this.slots.get(path);
     if (slot && slot.raw === undefined && !this.tree.hasChildren(path) && isTypeMismatch(last)) {
@@ -177,8 +165,6 @@ export class SchemaBinder {
   private objectAt(path: string, defaults: Fields): Fields {
     const read = new Set<string>();
     this.tree.value(path);
-    const isField = (key: string | symbol): key is string =>
-      typeof key === 'string' && key !== 'then' && !(key in Object.prototype);
     const get = (key: string): unknown => {
       read.add(key);
       return this.valueAt(`${path}.${key}`, defaults[key]);
@@ -187,20 +173,9 @@ export class SchemaBinder {
       const known = [...read].filter((key) => get(key) !== undefined);
       const children = this.tree
         .children(path)
-        .filter((key) => ![...read].some((other) => canonical(other) === canonical(key)));
+        .filter((key) => ![...read].some((other) => pathKey(other) === pathKey(key)));
       return [...new Set([...known, ...children])];
     };
-    return new Proxy<Fields>(
-      {},
-      {
-        get: (target, key): unknown => (isField(key) ? get(key) : Reflect.get(target, key)),
-        has: (target, key) => (isField(key) ? get(key) !== undefined : key in target),
-        ownKeys: keys,
-        getOwnPropertyDescriptor: (_, key) => {
-          const value = isField(key) ? get(key) : undefined;
-          return value === undefined ? undefined : { value, enumerable: true, configurable: true, writable: true };
-        },
-      },
-    );
+    return lazyObject(get, keys);
   }
 }

@@ -1,62 +1,38 @@
 import type { Type } from '@nestjs/common';
-import type { PropertiesDeclaration } from '../../declarations/class-declaration.js';
+import { groupBy } from '../../collections.js';
 import { ConfigurationError } from '../../errors.js';
 import type { Environment } from '../environment.js';
-import { isForeignVariable } from '../names/foreign-variables.js';
-import { canonical, lettersOf, pathOf, segmentsOf } from '../names/property-names.js';
-import { isSlip } from '../names/typos.js';
+import { keysBelow, type KeyBelow } from '../keys-below.js';
+import { normalizedPath, pathKey, segmentsOf, wordsOf } from '../names/property-names.js';
+import { isTypo } from '../names/typos.js';
 import { restOfVariable } from '../names/variable-names.js';
-import { isRecord } from '../values/values.js';
-import { fieldsOf, hasFields, type Fields } from './by-defaults.js';
-import type { StandardSchema } from './by-schema.js';
+import { childrenOf } from '../values/tree.js';
+import { hasFields, initialValuesOf, type Fields } from './fields.js';
+import type { PropertiesDeclaration } from './properties-class.js';
+import { fieldsReadBy } from './schema.js';
 
-// Finds the entries under a prefix, for bindEach: `eu` in the key shards.eu.url, and in the variable SHARDS_EU_URL.
+// Finds the entries under a prefix, for bindEach(): `eu` in the key shards.eu.url, and in the variable SHARDS_EU_URL.
 
-/** The path of a field, and what may follow it in a variable: nothing, the number of an item, or any key. */
+/** The path of a field, and a pattern for what may follow that path in a variable's name. */
 type Field = readonly [path: string, rest: RegExp];
 
-function fieldsIn(instance: Fields, prefix = ''): Field[] {
-  return fieldsOf(instance).flatMap((key): Field[] => {
-    const value = instance[key];
-    if (typeof value === 'function') return [];
-    if (hasFields(value) && fieldsOf(value).length > 0) return fieldsIn(value, `${prefix}${key}.`);
-    return [
-      [
-        prefix + key,
-        hasFields(value) ? /^/ : typeof value === 'object' || value === undefined ? /^($|__|_\d+(_|$))/ : /^$/,
-      ],
-    ];
-  });
+const NOTHING = /^$/;
+const ANY_KEY = /^/;
+const NOTHING_OR_ITEM = /^($|__|_\d+(_|$))/;
+
+async function fieldsOfClass(type: Type, { schema }: PropertiesDeclaration): Promise<Field[]> {
+  const ofSchema = schema ? await fieldsReadBy(schema) : [];
+  const restAfter = (initial: unknown): RegExp =>
+    hasFields(initial) ? ANY_KEY : typeof initial === 'object' || initial === undefined ? NOTHING_OR_ITEM : NOTHING;
+  return [
+    ...initialValuesOf(new type() as Fields)
+      .filter(([path]) => !ofSchema.some((other) => other.startsWith(`${path}.`)))
+      .map(([path, initial]): Field => [path, restAfter(initial)]),
+    ...ofSchema.map((path): Field => [path, NOTHING_OR_ITEM]),
+  ];
 }
 
-/** A Standard Schema does not tell its shape, so it is given objects that note what is read from them. */
-export async function fieldsReadBy(schema: StandardSchema): Promise<Field[]> {
-  const paths = new Set<string>();
-  const spy = (prefix: string): object =>
-    new Proxy(
-      {},
-      {
-        get(target, key): unknown {
-          if (typeof key !== 'string' || key === 'then' || key === 'length' || key in target)
-            return Reflect.get(target, key);
-          paths.add(prefix + key);
-          return prefix.split('.').length < 8 ? spy(`${prefix}${key}.`) : undefined;
-        },
-        has: () => true,
-      },
-    );
-  try {
-    await schema['~standard'].validate(spy(''));
-  } catch {
-    // The schema's own code may fail on such an object, after it has been seen what it reads.
-  }
-  const all = [...paths];
-  return all.flatMap((path): Field[] =>
-    all.some((other) => other.startsWith(`${path}.`)) ? [] : [[path, /^($|__|_\d+(_|$))/]],
-  );
-}
-
-/** Each way to read the part of a variable after the prefix as an entry and the rest. Two underscores leave only one. */
+/** Lists each way to split the rest of a variable into an entry and a field. Two underscores leave only one way. */
 function splitsOf(text: string): [entry: string, rest: string][] {
   const gaps = [...text.matchAll(text.includes('__') ? /(?<!__.*)__+/g : /_/g)];
   return gaps.map(({ 0: gap, index }) => [
@@ -66,70 +42,89 @@ function splitsOf(text: string): [entry: string, rest: string][] {
 }
 
 function entryOfVariable(
-  variable: string,
+  { key, rest }: KeyBelow,
   prefix: string,
   fields: readonly Field[],
   environment: Environment,
 ): string | undefined {
-  const splits = splitsOf(restOfVariable(variable, prefix)?.replace(/^_+/, '') ?? '');
+  const splits = splitsOf(rest);
   const readings = splits.flatMap(([entry, text]) => {
-    const field = fields.find(([path, rest]) => {
+    const field = fields.find(([path, pattern]) => {
       const after = restOfVariable(text, path);
-      return after !== undefined && rest.test(after);
+      return after !== undefined && pattern.test(after);
     });
     return field ? { entry, path: `${prefix}.${entry}.${field[0]}` } : [];
   });
   if (readings.length > 1) {
     throw new ConfigurationError(
-      `The variable ${variable} can be read as ${readings.map(({ path }) => `"${path}"`).join(' or as ')}. ` +
+      `The variable ${key} can be read as ${readings.map(({ path }) => `"${path}"`).join(' or as ')}. ` +
         "Put two underscores after the entry's name.",
     );
   }
-  const [meant] =
-    readings.length > 0
-      ? []
-      : splits.flatMap(([entry, text]) =>
-          fields.flatMap(([path]) => (isSlip(text, path) ? `${prefix}.${entry}.${path}` : [])),
-        );
-  // A property that is asked for and not set gets a warning of the near miss beside it.
+  if (readings[0]) return readings[0].entry;
+  // The variable may misspell a field. Reading that field makes it an unset property, whose near miss gets a warning.
+  const [meant] = splits.flatMap(([entry, text]) =>
+    fields.flatMap(([path]) => (isTypo(text, path) ? `${prefix}.${entry}.${path}` : [])),
+  );
   if (meant) environment.property(meant);
-  return readings[0]?.entry;
+  return undefined;
 }
 
 /** An entry's name may have dots, as `example.com` has, where the section has it as one key and a field follows it. */
-function entryOfKey(segments: readonly string[], fields: readonly Field[], section: unknown): string {
+function entryOfKey({ rest, child }: KeyBelow, fields: readonly Field[]): string | undefined {
+  const segments = segmentsOf(rest);
   const field = segments.findIndex(
-    (segment, index) => index > 0 && fields.some(([path]) => pathOf(path)[0] === canonical(segment)),
+    (segment, index) => index > 0 && fields.some(([path]) => normalizedPath(path)[0] === pathKey(segment)),
   );
-  const name = segments.slice(0, field).join('.');
-  return field > 0 && isRecord(section) && Object.hasOwn(section, name) ? name : (segments[0] as string);
+  if (field > 0 && segments.slice(0, field).join('.') === child) return child;
+  return segments.length > 1 ? segments[0] : undefined;
 }
 
-/** The keys and variables that are set, and that begin as a prefix does. */
-export const keysNear = (prefix: string, environment: Environment): string[] =>
-  environment.keys().filter((key) => lettersOf(key).startsWith(lettersOf(prefix)));
+/** All spellings of one entry's name have the same identity. A dash between digits counts: `eu-1-1` is not `eu-11`. */
+const identityOf = (name: string): string => `${pathKey(name)} ${name.match(/\d+/g)?.join()}`;
 
-/** The names of the entries: those of loaded sections as they are written, then those that only variables give. */
-export async function entriesOf(
+/** Gives the function that finds the names of a class's entries in an environment. */
+export async function entryFinderFor(
   type: Type,
-  { prefix, schema }: PropertiesDeclaration,
-  environment: Environment,
-): Promise<string[]> {
-  const own = fieldsIn(new type() as Fields);
-  const ofSchema = schema ? await fieldsReadBy(schema as StandardSchema) : [];
-  const fields = [...own.filter(([path]) => !ofSchema.some(([other]) => other.startsWith(`${path}.`))), ...ofSchema];
-  const path = pathOf(prefix);
-  const section = environment.peek(prefix).value;
-  const [ofKeys, ofVariables]: [string[], string[]] = [[], []];
-  for (const key of keysNear(prefix, environment)) {
-    const segments = segmentsOf(key);
-    if (segments.length > path.length + 1 && path.every((part, index) => part === canonical(segments[index] as string)))
-      ofKeys.push(entryOfKey(segments.slice(path.length), fields, section));
-    else if (segments.length === 1 && !isForeignVariable(key, (name) => process.env[name]))
-      ofVariables.push(...[entryOfVariable(key, prefix, fields, environment) ?? []].flat());
+  declaration: PropertiesDeclaration,
+): Promise<(environment: Environment) => string[]> {
+  const fields = await fieldsOfClass(type, declaration);
+  return (environment) => namesIn(environment, declaration.prefix, fields);
+}
+
+/** The names of the entries: those of sections as they are written, then those that only variables give. */
+function namesIn(environment: Environment, prefix: string, fields: readonly Field[]): string[] {
+  const keys = keysBelow(environment.source, prefix);
+  const ofSections = keys.flatMap((key) => (key.child === undefined ? [] : (entryOfKey(key, fields) ?? [])));
+  const ofVariables = keys.flatMap((key) => (key.separator && entryOfVariable(key, prefix, fields, environment)) || []);
+  // Two keys of one section are two entries, however alike they are. Otherwise a second spelling adds nothing.
+  const section = new Set(childrenOf(environment.peek(prefix).value).map(([key]) => key));
+  const names = new Set<string>();
+  const firstSpellings = new Map<string, string>();
+  for (const name of [...ofSections, ...ofVariables.sort()]) {
+    const first = firstSpellings.get(identityOf(name));
+    if (first === undefined) firstSpellings.set(identityOf(name), name);
+    if (first === undefined || (section.has(first) && section.has(name))) names.add(name);
   }
-  const names = new Map<string, string>();
-  for (const name of [...ofKeys, ...ofVariables.sort()])
-    if (!names.has(canonical(name))) names.set(canonical(name), name);
-  return [...names.values()];
+  return [...names];
+}
+
+/**
+ * Entries whose names normalize alike would each find the other's keys as another spelling of their own. For such an
+ * entry, this gives the test for the keys that belong to one of the others.
+ */
+export function keysOfLookalikes(
+  prefix: string,
+  names: readonly string[],
+): (entry: string) => ((key: string) => boolean) | undefined {
+  const groups = groupBy(names, pathKey);
+  const wordsIn = (name: string): string => `${wordsOf(name).join(' ')} `;
+  const isWrittenFor = (key: string, entry: string): boolean => `${key}.`.includes(`.${entry}.`);
+  const isWordedFor = (key: string, entry: string): boolean => wordsIn(key).startsWith(wordsIn(`${prefix}.${entry}`));
+  return (entry) => {
+    const others = groups.get(pathKey(entry))?.filter((name) => name !== entry) ?? [];
+    if (others.length === 0) return undefined;
+    return (key) =>
+      [isWrittenFor, isWordedFor].some((isFor) => !isFor(key, entry) && others.some((other) => isFor(key, other)));
+  };
 }

@@ -8,19 +8,27 @@ interface Spellings {
   readonly usualVariable: string;
 }
 
-export function segmentsOf(name: string): string[] {
-  return (name.includes('[') ? name.replace(/\[(\d+)\]/g, '.$1') : name).split('.');
+const withDotsForBrackets = (name: string): string => (name.includes('[') ? name.replace(/\[(\d+)\]/g, '.$1') : name);
+
+/** The segments of a name as they are written. `hosts[0].name` has three. */
+export const segmentsOf = (name: string): string[] => withDotsForBrackets(name).split('.');
+
+/**
+ * Normalizes a name, so that all its word styles are equal: `app.myFlag` and `APP.my-flag` both give `app.myflag`.
+ * This is the only normalization in the library. The two functions below are views of it.
+ */
+export function pathKey(name: string): string {
+  return withDotsForBrackets(name).replace(/[-_]/g, '').toLowerCase();
 }
 
-/** What all word styles of a key have in common. */
-export function canonical(key: string): string {
-  return key.replace(/[-_]/g, '').toLowerCase();
-}
+/** The normalized segments of a name, such as `['app', 'myflag']`. */
+export const normalizedPath = (name: string): string[] => pathKey(name).split('.');
 
-export const pathOf = (name: string): string[] => segmentsOf(name).map(canonical);
+/** The normalized name without its dots, such as `appmyflag`. A property and its variables all have the same one. */
+export const normalizedName = (name: string): string => pathKey(name).replace(/[.[\]]/g, '');
 
-/** What a property's paths and variables all have in common. */
-export const lettersOf = (name: string): string => name.replace(/[-_.[\]]/g, '').toLowerCase();
+/** Whether two normalized names may be those of one property, or of a section and something inside it. */
+export const overlaps = (a: string, b: string): boolean => a.startsWith(b) || b.startsWith(a);
 
 const kebabCase = (name: string): string =>
   name

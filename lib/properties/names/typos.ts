@@ -1,19 +1,54 @@
-import { squeezed } from '../near-miss.js';
 import { wordsOf } from './property-names.js';
 
-// Tells a slip of the fingers from another word. It is stricter than the "did you mean" of an error, which nobody
-// sees unless something has failed.
+// Recognizes typing mistakes in names and values. There are two tolerances. `isTypo` is strict, because its answer
+// becomes a warning, which can stop an application. `editDistance` is lenient, because its answer is only a "did you
+// mean" in the message of something that has failed already.
 
-/** Words that are one letter from another that is as common in configuration. */
+/** These words are one letter away from another word that is just as common in configuration. */
 const WORDS = new Set(
   'https smtps amqps ldaps imaps mqtts rediss mysql mssql stage state store score batch match media meta tracking'.split(
     ' ',
   ),
 );
 
-/** The word of a name that has the letter at `index`, and where in the word that is. */
-function wordAt(name: string, index: number): { word: string; offset: number; isLast: boolean } {
-  const words = wordsOf(name).flatMap((word) => word.match(/\d+|\D+/g) ?? []);
+/** A name prepared for comparison: its words, and their letters and digits in one string. */
+export interface TypedName {
+  readonly words: readonly string[];
+  readonly letters: string;
+}
+
+export function typedName(name: string): TypedName {
+  const words = wordsOf(name);
+  return { words, letters: words.join('') };
+}
+
+/** The single edits, each as the number of letters that it consumes from the first text and from the second. */
+const EDITS = { replace: [1, 1], drop: [1, 0], add: [0, 1], swap: [2, 2] } as const;
+
+type Edit = keyof typeof EDITS;
+
+/** Finds the first of at most `budget` edits that turn `a` into `b`, and the position of that edit. */
+function firstEdit(a: string, b: string, budget: number): { edit: Edit; at: number } | undefined {
+  if (budget === 0 || Math.abs(a.length - b.length) > budget) return undefined;
+  let at = 0;
+  while (at < a.length && a[at] === b[at]) at++;
+  const edit = (Object.keys(EDITS) as Edit[]).find((each) => {
+    if (each === 'swap' && (a[at] !== b[at + 1] || a[at + 1] !== b[at])) return false;
+    const [restOfA, restOfB] = [a.slice(at + EDITS[each][0]), b.slice(at + EDITS[each][1])];
+    return restOfA === restOfB || firstEdit(restOfA, restOfB, budget - 1) !== undefined;
+  });
+  return edit && { edit, at };
+}
+
+/** The number of edits between two names, or `undefined` if that is too many for a name as long as `wanted`. */
+export function editDistance({ letters: wanted }: TypedName, { letters: other }: TypedName): number | undefined {
+  if (wanted === other) return wanted === '' ? undefined : 0;
+  return [1, 2].find((budget) => wanted.length > budget * 5 && firstEdit(wanted, other, budget));
+}
+
+/** Finds the word of a name that has the letter at `index`, and the offset of the letter in that word. */
+function wordAt(name: TypedName, index: number): { word: string; offset: number; isLast: boolean } {
+  const words = name.words.flatMap((word) => word.match(/\d+|\D+/g) ?? []);
   let offset = index;
   for (const [position, word] of words.entries()) {
     if (offset < word.length) return { word, offset, isLast: position === words.length - 1 };
@@ -23,26 +58,27 @@ function wordAt(name: string, index: number): { word: string; offset: number; is
 }
 
 /** `SQS` and `SMS` are different words, and so are `auth` and `oauth`: people seldom get the first letter wrong. */
-function toleratesOtherLetter(name: string, index: number): boolean {
+function toleratesOtherLetter(name: TypedName, index: number): boolean {
   const { word, offset } = wordAt(name, index);
   return word.length >= (offset === 0 ? 7 : 5) && !/\d/.test(word) && !WORDS.has(word);
 }
 
-/** Whether two names differ only in case, in signs, or by one letter that is missing, wrong or swapped with the next. */
-export function isSlip(a: string, b: string): boolean {
-  const [first, second] = [squeezed(a), squeezed(b)];
-  if (first === second) return first !== '';
-  if (first.length < second.length) return isSlip(b, a);
-  let at = 0;
-  while (first[at] === second[at]) at++;
-  const sameAfter = (i: number, j: number): boolean => first.slice(at + i) === second.slice(at + j);
-  if (sameAfter(1, 0)) {
-    // Of a doubled letter, either may be the extra one.
-    return toleratesOtherLetter(a, at) || (first[at] === first[at - 1] && toleratesOtherLetter(a, at - 1));
+/** Whether two names differ only in case, in separators, or by one letter that is missing, wrong or swapped. */
+export function isTypo(first: string | TypedName, second: string | TypedName): boolean {
+  const [a, b] = [first, second].map((name) => (typeof name === 'string' ? typedName(name) : name)) as [
+    TypedName,
+    TypedName,
+  ];
+  if (a.letters === b.letters) return a.letters !== '';
+  if (a.letters.length < b.letters.length) return isTypo(b, a);
+  const { edit, at = 0 } = firstEdit(a.letters, b.letters, 1) ?? {};
+  if (edit === undefined) return false;
+  if (a.letters.length > b.letters.length) {
+    // If the extra letter is doubled, either of the two may be the mistake.
+    return toleratesOtherLetter(a, at) || (a.letters[at] === a.letters[at - 1] && toleratesOtherLetter(a, at - 1));
   }
-  if (sameAfter(1, 1)) return toleratesOtherLetter(a, at) && toleratesOtherLetter(b, at);
-  if (first[at] !== second[at + 1] || first[at + 1] !== second[at] || !sameAfter(2, 2)) return false;
-  // Three letters in front tend to name a product, as SMS and SSM do, and at the end a setting, such as URL.
+  if (edit === 'replace') return toleratesOtherLetter(a, at) && toleratesOtherLetter(b, at);
+  // A word of three letters tends to name a product at the start of a name (SMS, SSM), and a setting at its end (URL).
   const { word, isLast } = wordAt(a, at);
   return word.length >= (isLast ? 3 : 4) && !/\d/.test(word);
 }

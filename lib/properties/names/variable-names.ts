@@ -1,4 +1,4 @@
-import { canonical, segmentsOf } from './property-names.js';
+import { pathKey, segmentsOf } from './property-names.js';
 
 // Which variables stand for a property. Letters and digits are compared part by part, in any case.
 
@@ -22,11 +22,11 @@ export function restOfVariable(variable: string, name: string): string | undefin
   let rest = `_${variable}`;
   if (variable.startsWith('_') !== name.startsWith('_')) return undefined;
   for (const part of parts) {
-    const wanted = canonical(part);
+    const wanted = pathKey(part);
     const words: string[] = [];
-    while (canonical(words.join('')) !== wanted) {
+    while (pathKey(words.join('')) !== wanted) {
       const [whole, word] = /^_+([^_]+)/.exec(rest) ?? [];
-      if (!whole || !wanted.startsWith(canonical(words.join('') + word))) return undefined;
+      if (!whole || !wanted.startsWith(pathKey(words.join('') + word))) return undefined;
       words.push(word as string);
       rest = rest.slice(whole.length);
     }
@@ -40,6 +40,9 @@ export function restOfVariable(variable: string, name: string): string | undefin
 export function isVariableOf(variable: string, name: string): boolean {
   return variable === name.replaceAll('.', '_').toUpperCase() || restOfVariable(variable, name) === '';
 }
+
+/** Whether a key names a property: as its path in any word style, or as one of its variables. */
+export const spells = (key: string, name: string): boolean => pathKey(key) === pathKey(name) || isVariableOf(key, name);
 
 /** The number of the item that a variable gives to a list: 2 for `HOSTS_2` and for `HOSTS_2_NAME`. */
 export function indexInList(variable: string, list: string): number | undefined {

@@ -1,53 +1,122 @@
 import { ConfigService } from '@nestjs/config';
-import { hasGet, isStockService, loadedTreeOf, namespaceOf } from '../../nest/config.js';
-import { adjustConfig, inPlaceOf, type Overlay } from './overlay.js';
+import { hasGet, ignoresVariables, isStockService, loadedTreeOf, namespaceOf } from '../../nest/config.js';
+import type { Environment } from '../environment.js';
+import type { ReadLog } from '../read-log.js';
+import { isContainer, isRecord } from '../values/tree.js';
+import { textOf } from '../values/values.js';
+import type { Get } from '../watch-reads.js';
+import { inPlaceOf, Overlay } from './overlay.js';
+import { asLibrary, currentVariables, runWithVariables, type Variables } from './process-env.js';
 
-/** What the context runner or the command line puts in the place of an application's own environment. */
-export interface GivenEnvironment {
-  readonly properties: Overlay;
-  /** What differs from the shell's variables. */
+/** The values that the runner or a tool puts in the place of an application's own. */
+export interface OverriddenValues {
+  /** Properties that win over the configuration in every spelling. The value `undefined` unsets a property. */
+  readonly properties?: readonly (readonly [name: string, value: unknown])[];
+  /** The variables that the runner has set or removed in `process.env`. */
   readonly variables?: ReadonlyMap<string, string | undefined>;
-  /** Exactly these, where given. */
+  /** If given, exactly these profiles are active. */
   readonly profiles?: readonly string[];
-  readonly hiddenPackages?: readonly string[];
+  /** Packages that count as installed (`true`) or absent (`false`), whatever is on the disk. */
+  readonly packages?: ReadonlyMap<string, boolean>;
+  /** The shell's variables count as unset, except `NODE_ENV`. */
+  readonly hidesShell?: boolean;
+  /** User code finds the properties in `process.env` too, as if their variables were set. The tools ask for this. */
+  readonly reachesProcessEnv?: boolean;
 }
 
-/** Makes a `ConfigService`, the namespaces and the variables show what is given. */
-export class GivenValues {
+/** Stands for "not overridden", which `undefined` cannot, since a property may be overridden to be unset. */
+const ABSENT = Symbol('absent');
+
+/** A value as a variable would have it. A section has no such form. */
+function asVariable(value: unknown): string | undefined {
+  if (Array.isArray(value)) return value.some(isContainer) ? JSON.stringify(value) : value.join();
+  return typeof value === 'string' ? value : textOf(value);
+}
+
+/**
+ * An environment with some values replaced. The same overrides show in every place where an application can read a
+ * value: in its `ConfigService`, in the namespaces of `registerAs`, in the placeholders of files and in `process.env`.
+ */
+export class EnvironmentOverrides {
+  readonly properties: Overlay;
+  readonly profiles?: readonly string[];
+  /** The variables as they were at the start. A run may write more of them later. */
+  private readonly variables: ReadonlyMap<string, string | undefined>;
   private readonly adapted = new WeakMap<object, ConfigService>();
   private readonly stock = new WeakSet<object>();
-  /** The variables as they were given. A run may write more of them later. */
-  private readonly variables: ReadonlyMap<string, string | undefined>;
 
-  /** With `hidesProcessEnv`, the variables that were not given count as unset. */
-  constructor(
-    readonly environment: GivenEnvironment,
-    private readonly hidesProcessEnv: boolean,
-  ) {
-    this.variables = new Map(environment.variables);
+  constructor(readonly values: OverriddenValues) {
+    this.properties = new Overlay(values.properties ?? []);
+    this.profiles = values.profiles;
+    this.variables = new Map(values.variables);
   }
 
-  get isEmpty(): boolean {
-    return this.environment.properties.isEmpty && this.variables.size === 0;
+  /** Whether any property or variable is overridden. */
+  get hasValues(): boolean {
+    return !this.properties.isEmpty || this.variables.size > 0;
   }
 
   variable(name: string): unknown {
-    return this.adjust(name, process.env[name], this.hidesProcessEnv && name !== 'NODE_ENV');
+    const real = asLibrary(() => process.env[name]);
+    const value = this.adjust(name, real, this.values.hidesShell === true && name !== 'NODE_ENV');
+    // The property home.enabled makes a section of `home`, and leaves the variable HOME as it is.
+    return isRecord(value) ? real : value;
   }
 
-  /** What stands for the instance of a token. `isFresh` says that it was built for this application, and may be changed. */
+  /** The value that overrides a key of a configuration file, if there is one. `own` is the value in the file. */
+  overrideOf(key: string, own: unknown = ABSENT): { readonly value: unknown } | undefined {
+    const value = this.properties.apply(key, own);
+    return value === own ? undefined : { value };
+  }
+
+  /** A view of the variables with the overridden properties among them. Reads of it are added to `log`. */
+  variablesFor(log?: ReadLog): Variables {
+    const current = currentVariables();
+    const outer = current.forLibrary ?? current;
+    return {
+      forLibrary: outer,
+      get: (name) => {
+        const readAgain = (environment: Environment): unknown => asVariable(environment.variable(name));
+        const value = asVariable(this.variable(name));
+        log?.add({ kind: 'variable', name, value, isSet: value !== undefined, readAgain });
+        return value;
+      },
+      set: (name, value) => outer.set(name, value),
+      names: () => {
+        const readAgain = ({ sources }: Environment): unknown => sources.overrides?.properties.variableNames ?? [];
+        const added = this.properties.variableNames;
+        log?.add({ kind: 'variable', name: '', value: added, isSet: true, readAgain });
+        return [...new Set([...outer.names(), ...added])];
+      },
+    };
+  }
+
+  /** Runs user code. For a tool, the code sees the overridden properties in `process.env`, and its reads are logged. */
+  runUserCode<T>(log: ReadLog, work: () => T): T {
+    return this.values.reachesProcessEnv ? runWithVariables(this.variablesFor(log), work) : work();
+  }
+
+  /** Gives a `ConfigService` that shows the overrides. The original stays as it is. */
+  applyTo(config: ConfigService): ConfigService {
+    return adjustConfig(config, (key, value) => this.properties.apply(key, value));
+  }
+
+  /**
+   * Gives what the application gets in the place of a namespace or a `ConfigService`. Any other instance is returned as
+   * it is. `isFresh` says that the instance was built for this application, and so may be changed in place.
+   */
   adapt(token: unknown, instance: unknown, isFresh: boolean): unknown {
     const namespace = namespaceOf(token);
-    if (namespace) return this.environment.properties.apply(namespace, instance);
+    if (namespace) return this.properties.apply(namespace, instance);
     const config = instance as ConfigService;
-    const hidesProcessEnv = this.hidesProcessEnv && isFresh;
-    if (token !== ConfigService || !hasGet(config) || (!hidesProcessEnv && this.isEmpty)) return instance;
+    const hidesShell = this.values.hidesShell === true && isFresh;
+    if (token !== ConfigService || !hasGet(config) || (!hidesShell && !this.hasValues)) return instance;
     const isStock = isStockService(config);
     const adapted =
       this.adapted.get(config) ??
       adjustConfig(
         config,
-        (key, value) => this.adjust(key, this.withGivenVariable(config, key, value), hidesProcessEnv),
+        (key, value) => this.adjust(key, this.withVariable(config, key, value), hidesShell),
         isFresh,
       );
     this.adapted.set(config, adapted).set(adapted, adapted);
@@ -55,21 +124,50 @@ export class GivenValues {
     return adapted;
   }
 
-  /** Whether this was made of the stock `ConfigService`. */
+  /** Whether `adapt` has made this service from the stock `ConfigService`. */
   wasStock(config: unknown): boolean {
     return this.stock.has(config as object);
   }
 
-  /** Validated variables were copied when the module was declared, and so know nothing of the given ones. */
-  private withGivenVariable(config: ConfigService, key: string, value: unknown): unknown {
-    return this.variables.has(key) && !Object.hasOwn(loadedTreeOf(config), key)
-      ? inPlaceOf(value, this.variables.get(key))
-      : value;
+  /**
+   * Validation copied the variables when the module was declared, before the runner set its own, so those are put in
+   * here. A service that skips `process.env` and has no validation sees no variable at all.
+   */
+  private withVariable(config: ConfigService, key: string, value: unknown): unknown {
+    if (!this.variables.has(key) || Object.hasOwn(loadedTreeOf(config), key) || ignoresVariables(config)) return value;
+    return inPlaceOf(value, this.variables.get(key));
   }
 
-  private adjust(key: string, value: unknown, hidesProcessEnv: boolean): unknown {
-    const isShell =
-      hidesProcessEnv && value !== undefined && value === process.env[key] && !this.environment.variables?.has(key);
-    return this.environment.properties.apply(key, isShell ? undefined : value);
+  private adjust(key: string, value: unknown, hidesShell: boolean): unknown {
+    const isFromShell =
+      hidesShell && value !== undefined && value === process.env[key] && !this.values.variables?.has(key);
+    return this.properties.apply(key, isFromShell ? undefined : value);
   }
+}
+
+/**
+ * Gives a `ConfigService` whose `get` passes each result through `adjust`. With `inPlace`, which is for an instance that
+ * nobody else has, the instance itself is changed. That keeps the private fields of a subclass working.
+ */
+function adjustConfig(
+  config: ConfigService,
+  adjust: (key: string, value: unknown) => unknown,
+  inPlace = false,
+): ConfigService {
+  const original = (config.get as Get).bind(config);
+  const get: Get = (key, ...rest) => {
+    // The service may cache a variable, so it must not see one that a tool shows to user code for one trial only.
+    const value = adjust(
+      String(key),
+      asLibrary(() => original(key, ...rest)),
+    );
+    const isOptions = isRecord(rest[0]) && rest.length === 1 && Object.keys(rest[0]).join() === 'infer';
+    return value === undefined && !isOptions ? rest[0] : value;
+  };
+  // The method goes on a prototype, because an own `get` is the mark of a mock.
+  const layer = (parent: object): object =>
+    Object.create(parent, { get: { value: get, writable: true, configurable: true } }) as object;
+  if (inPlace && !Object.hasOwn(config, 'get'))
+    return Object.setPrototypeOf(config, layer(Object.getPrototypeOf(config) as object)) as ConfigService;
+  return Object.create(layer(config)) as ConfigService;
 }

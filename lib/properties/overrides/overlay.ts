@@ -1,35 +1,33 @@
-import type { ConfigService } from '@nestjs/config';
-import { canonical, lettersOf, pathOf, segmentsOf } from '../names/property-names.js';
+import { normalizedName, normalizedPath, overlaps, pathKey, segmentsOf, spellingsOf } from '../names/property-names.js';
 import { indexInList, isVariableOf, restOfVariable } from '../names/variable-names.js';
 import { convert } from '../values/conversion.js';
-import { copyOf, isRecord, textOf } from '../values/values.js';
-import type { Get } from '../watch-reads.js';
+import { childrenOf, copyOf, defineChild, isPlainContainer, isRecord } from '../values/tree.js';
+import { textOf } from '../values/values.js';
 
-interface Given {
+/** One property of an overlay. */
+interface Assignment {
   readonly name: string;
+  readonly segments: readonly string[];
   readonly path: readonly string[];
-  readonly forms: readonly string[];
-  readonly letters: string;
+  readonly normalized: string;
   readonly value: unknown;
 }
 
-/** `{ a: { b: 1 } }` as the property `a.b`. */
+/** Turns a nested object into properties, so that `{ a: { b: 1 } }` sets `a.b` and leaves the rest of `a` alone. */
 export function flattened(name: string, value: unknown): [name: string, value: unknown][] {
   if (!isRecord(value) || Object.keys(value).length === 0) return [[name, value]];
   return Object.entries(value).flatMap(([key, child]) => flattened(`${name}.${key}`, child));
 }
 
 /** The value is copied, since an application may change it and the next one must not see that. */
-function givenOf([name, value]: [string, unknown]): Given {
-  const path = segmentsOf(name);
-  return { name, path, forms: path.map(canonical), letters: lettersOf(name), value: copyOf(value) };
+function assignmentOf([name, value]: [string, unknown]): Assignment {
+  const [segments, path] = [segmentsOf(name), normalizedPath(name)];
+  return { name, segments, path, normalized: normalizedName(name), value: copyOf(value) };
 }
 
 function keyIn(node: unknown, segment: string): string | undefined {
   if (typeof node !== 'object' || node === null) return undefined;
-  return Object.hasOwn(node, segment)
-    ? segment
-    : Object.keys(node).find((key) => canonical(key) === canonical(segment));
+  return Object.hasOwn(node, segment) ? segment : Object.keys(node).find((key) => pathKey(key) === pathKey(segment));
 }
 
 function getIn(node: unknown, [segment, ...rest]: readonly string[]): unknown {
@@ -56,45 +54,70 @@ function setIn(node: unknown, [segment, ...rest]: readonly string[], value: unkn
   if (isList && /^\d+$/.test(key))
     return Object.assign(Array.isArray(node) ? [...(node as unknown[])] : [], { [key]: child });
   // A key with dots may spell the same path, and would still be found where the value is being unset.
-  const path = [segment, ...rest].map(canonical);
-  const isShadowed = (other: string): boolean => other !== key && path.every((part, at) => part === pathOf(other)[at]);
-  const others = Object.entries(typeof node === 'object' ? (node ?? {}) : {}).filter(([other]) => !isShadowed(other));
-  return { ...Object.fromEntries(others), [key]: child };
+  const path = [segment, ...rest].map(pathKey);
+  const isShadowed = (other: string): boolean =>
+    other !== key && path.every((part, at) => part === normalizedPath(other)[at]);
+  return containerOf({}, [...childrenOf(node).filter(([other]) => !isShadowed(other)), [key, child]]);
 }
 
-/** Properties that win over a configuration in every spelling. One whose value is `undefined` is unset. */
+function containerOf(container: object, children: readonly [string, unknown][]): object {
+  for (const [key, child] of children) defineChild(container, key, child);
+  return container;
+}
+
+/** Properties that win over a configuration in every spelling. A property whose value is `undefined` is unset. */
 export class Overlay {
-  private readonly given: Given[];
+  private readonly assignments: Assignment[];
+  private cachedTree?: object;
 
   constructor(properties: Iterable<readonly [name: string, value: unknown]>) {
-    this.given = [...properties].flatMap(([name, value]) => flattened(name, value)).map(givenOf);
+    this.assignments = [...properties].flatMap(([name, value]) => flattened(name, value)).map(assignmentOf);
   }
 
   get isEmpty(): boolean {
-    return this.given.length === 0;
+    return this.assignments.length === 0;
   }
 
+  /** The properties as one nested object. */
   get tree(): object {
-    return this.given.reduce<unknown>((tree, { path, value }) => setIn(tree, path, value), {}) as object;
+    return (this.cachedTree ??= this.assignments.reduce<unknown>(
+      (tree, { segments, value }) => setIn(tree, segments, value),
+      {},
+    ) as object);
   }
 
-  /** What is at `key`, given that the configuration has `value` there. */
+  /** The usual variable of each property that the overlay sets. */
+  get variableNames(): string[] {
+    return this.assignments.flatMap(({ name, value }) => (value === undefined ? [] : spellingsOf(name).usualVariable));
+  }
+
+  /** Whether the overlay may change the value of a key. It errs on the side of true. */
+  affects(key: string): boolean {
+    if (this.isEmpty) return false;
+    const normalized = normalizedName(key);
+    return this.assignments.some((assignment) => overlaps(assignment.normalized, normalized));
+  }
+
+  /** Gives the value at `key`, where the configuration itself has `value`. */
   apply(key: string, value: unknown): unknown {
-    if (this.isEmpty) return value;
-    const path = segmentsOf(key);
-    const forms = path.map(canonical);
-    const letters = lettersOf(key);
-    return this.given.reduce(
+    if (!this.affects(key)) return value;
+    const segments = segmentsOf(key);
+    const path = normalizedPath(key);
+    const normalized = normalizedName(key);
+    return this.assignments.reduce(
       (current, given) => {
-        if (forms.every((form, index) => form === (given.forms[index] ?? form))) {
-          const below = given.path.slice(path.length);
+        // The key is the property itself, a section around it, or a part of its value.
+        if (path.every((segment, index) => segment === (given.path[index] ?? segment))) {
+          const below = given.segments.slice(path.length);
           return below.length > 0
             ? setIn(current, below, given.value)
-            : inPlaceOf(current, getIn(given.value, path.slice(given.path.length)));
+            : inPlaceOf(current, getIn(given.value, segments.slice(given.path.length)));
         }
-        if (!letters.startsWith(given.letters)) return current;
+        if (!normalized.startsWith(given.normalized)) return current;
+        // One of the two names is a variable of the other.
         if (isVariableOf(key, given.name) || (given.path.length === 1 && isVariableOf(given.name, key)))
           return inPlaceOf(current, given.value);
+        // The key is a numbered variable of a list that the overlay replaces.
         const replacesList = given.value === undefined || Array.isArray(given.value);
         return replacesList && indexInList(key, given.name) !== undefined ? undefined : current;
       },
@@ -102,33 +125,13 @@ export class Overlay {
     );
   }
 
-  /** `POOL_SIZE` also changes the `size` in the object at `pool`. */
+  /** A property that is given as `POOL_SIZE` also changes the `size` in the object at `pool`. */
   private withVariablesBelow(key: string, value: unknown): unknown {
-    if (!isRecord(value) && !Array.isArray(value)) return value;
-    if (!this.given.some(({ name }) => restOfVariable(name, key))) return value;
-    const entries = Object.entries(value).map(([child, held]) => [child, this.apply(`${key}.${child}`, held)] as const);
-    return Array.isArray(value) ? entries.map(([, held]) => held) : Object.fromEntries(entries);
+    if (!isPlainContainer(value) || !this.assignments.some(({ name }) => restOfVariable(name, key))) return value;
+    const children = childrenOf(value).map(([child, held]): [string, unknown] => [
+      child,
+      this.apply(`${key}.${child}`, held),
+    ]);
+    return containerOf(Array.isArray(value) ? [] : {}, children);
   }
-}
-
-/**
- * A `ConfigService` whose `get` goes through `adjust`. With `inPlace`, for an instance that nobody else has,
- * the instance itself is changed, which keeps a subclass's private fields working.
- */
-export function adjustConfig(
-  config: ConfigService,
-  adjust: (key: string, value: unknown) => unknown,
-  inPlace = false,
-): ConfigService {
-  const original = (config.get as Get).bind(config);
-  const get: Get = (key, ...rest) => {
-    const value = adjust(String(key), original(key, ...rest));
-    const isOptions = isRecord(rest[0]) && rest.length === 1 && Object.keys(rest[0]).join() === 'infer';
-    return value === undefined && !isOptions ? rest[0] : value;
-  };
-  const layer = (parent: object): object =>
-    Object.create(parent, { get: { value: get, writable: true, configurable: true } }) as object;
-  if (inPlace && !Object.hasOwn(config, 'get'))
-    return Object.setPrototypeOf(config, layer(Object.getPrototypeOf(config) as object)) as ConfigService;
-  return Object.create(layer(config)) as ConfigService;
 }

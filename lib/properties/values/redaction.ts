@@ -1,5 +1,7 @@
 import { sharedByCopies } from '../../package-copies.js';
+import { asLibrary } from '../overrides/process-env.js';
 import { convert } from './conversion.js';
+import { scalarsIn } from './tree.js';
 import { booleanOf, textOf } from './values.js';
 
 const HIDDEN = '***';
@@ -13,32 +15,25 @@ export function alwaysRedact(values: readonly string[]): void {
   for (const value of values) alwaysRedacted.add(value);
 }
 
-/** The scalars in a configuration tree, by path. */
-export function scalarsOf(value: unknown, path = '', ancestors: unknown[] = []): [path: string, value: unknown][] {
-  if (typeof value !== 'object' || value === null) return [[path, value]];
-  if (ancestors.includes(value)) return [];
-  return Object.entries(value).flatMap(([key, child]) =>
-    scalarsOf(child, path ? `${path}.${key}` : key, [...ancestors, value]),
-  );
-}
-
-/** A value, its items if it is a list and its password if it is a URL: each as it is, and as JSON and a URL write it. */
+/**
+ * The forms in which a message may quote a value: the whole text, each of its lines, its items if it is a list, and its
+ * password if it is a URL. Each of those is given as it is, and as JSON and a URL would escape it.
+ */
 function formsOf(text: string): string[] {
-  const items = /^\[|,/.test(text) ? scalarsOf(convert(text, 'list')).map(([, item]) => textOf(item) ?? '') : [];
+  const lines = text.split(/[\r\n]+/).map((line) => line.trim());
+  const items = /^\[|,/.test(text) ? scalarsIn(convert(text, 'list')).map((item) => textOf(item) ?? '') : [];
   const passwords = [...text.matchAll(/\/\/[^\s/:]*:([^\s/]+)@/g)].map(([, password]) => password as string);
-  return [text, ...items, ...passwords].flatMap((each) => [
-    each,
-    JSON.stringify(each).slice(1, -1),
-    encodeURIComponent(Buffer.from(each).toString()),
-  ]);
+  return [...new Set([text, ...lines.filter((line) => /[\p{L}\p{N}]/u.test(line)), ...items, ...passwords])].flatMap(
+    (each) => [each, JSON.stringify(each).slice(1, -1), encodeURIComponent(Buffer.from(each).toString())],
+  );
 }
 
 /** Removes `values`, likely secrets among the variables, and URL credentials from text that somebody else wrote. */
 export function redact(text: string, values: Iterable<unknown>): string {
-  const variables = Object.entries(process.env).flatMap(([name, value]) => (SECRET_NAME.test(name) ? [value] : []));
-  const secrets = [...values, ...variables, ...alwaysRedacted]
-    .flatMap((value) => scalarsOf(value))
-    .flatMap(([, value]) => formsOf(textOf(value) ?? ''))
+  const names = asLibrary(() => Object.getOwnPropertyNames(process.env)).filter((name) => SECRET_NAME.test(name));
+  const variables = asLibrary(() => names.map((name) => process.env[name]));
+  const secrets = [...new Set(scalarsIn([...values, ...variables, ...alwaysRedacted]))]
+    .flatMap((value) => formsOf(textOf(value) ?? ''))
     .filter((secret) => secret !== '' && booleanOf(secret) === undefined && text.includes(secret))
     .sort((a, b) => b.length - a.length);
   let redacted = text;

@@ -1,3 +1,5 @@
+import { Getter, isPlainContainer, plainChildrenOf, walk } from './tree.js';
+
 const BOOLEAN_WORDS = new Map([
   ...['true', '1', 'yes', 'on'].map((word) => [word, true] as const),
   ...['false', '0', 'no', 'off'].map((word) => [word, false] as const),
@@ -6,29 +8,34 @@ const BOOLEAN_WORDS = new Map([
 export const BOOLEAN_TEXTS = ['true', 'false', 'yes', 'no', 'on', 'off', '1', '0'];
 export const BOOLEAN_WORD_LIST = 'true/1/yes/on or false/0/no/off';
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
+const isSetScalar = (value: unknown): boolean =>
+  typeof value === 'string' ? value.trim() !== '' : value !== undefined && value !== null && !Number.isNaN(value);
+
+/** Whether a value has content. `judgeGetter` is asked only if nothing but getters could give it any. */
+function hasContent(value: unknown, judgeGetter: (getter: Getter) => boolean): boolean {
+  if (!isPlainContainer(value)) return isSetScalar(value);
+  const getters: Getter[] = [];
+  for (const [, each] of walk(value, plainChildrenOf)) {
+    if (each instanceof Getter) getters.push(each);
+    else if (!isPlainContainer(each) && isSetScalar(each)) return true;
+  }
+  return getters.some(judgeGetter);
 }
 
-/** A copy of the arrays and plain objects in a value, at every depth. */
-export function copyOf(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(copyOf);
-  return isRecord(value)
-    ? Object.fromEntries(Object.entries(value).map(([key, child]) => [key, copyOf(child)]))
-    : value;
+/** A getter that throws counts as set. Its error belongs to whoever reads that very key. */
+function givesValue(getter: Getter): boolean {
+  try {
+    return isSet(getter.call());
+  } catch {
+    return true;
+  }
 }
 
 /** `null`, `NaN` and blank text count as not set, and so does a list or a section that has nothing else in it. */
-export const isSet = (value: unknown): boolean => hasContent(value, []);
+export const isSet = (value: unknown): boolean => hasContent(value, givesValue);
 
-function hasContent(value: unknown, ancestors: readonly unknown[]): boolean {
-  if (typeof value === 'string') return value.trim() !== '';
-  if (value === undefined || value === null || Number.isNaN(value) || ancestors.includes(value)) return false;
-  if (!Array.isArray(value) && !isRecord(value)) return true;
-  return Object.values(value).some((child) => hasContent(child, [...ancestors, value]));
-}
+/** The form of {@link isSet} for diagnostics, which must not run user code: it takes every getter for a value. */
+export const mayBeSet = (value: unknown): boolean => hasContent(value, () => true);
 
 export const isBlank = (value: unknown): boolean => typeof value === 'string' && value.trim() === '';
 

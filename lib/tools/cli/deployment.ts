@@ -4,11 +4,9 @@ import { syncBuiltinESMExports } from 'node:module';
 import { basename } from 'node:path';
 import { install } from '../../boot/install.js';
 import { wrap } from '../../nest/core/internals.js';
+import { replaceProcessEnv } from '../../properties/overrides/process-env.js';
 import { alwaysRedact } from '../../properties/values/redaction.js';
 import type { EnvFile } from './env-file.js';
-
-/** Windows opens no socket without this one. */
-const isOfSystem = (name: string): boolean => process.platform === 'win32' && name.toUpperCase() === 'SYSTEMROOT';
 
 function redirectConfigModule({ path, variables }: EnvFile): void {
   // The library's own watch on forRoot() goes beneath this one, so that its warnings are about the given file.
@@ -42,8 +40,7 @@ function redirectLocalFile({ path }: EnvFile): void {
 
 /** Makes a file's variables the only ones of this process. It must come before the application is loaded. */
 export function enterDeployment(file: EnvFile): void {
-  for (const name of Object.keys(process.env)) if (!isOfSystem(name)) delete process.env[name];
-  Object.assign(process.env, file.variables);
+  replaceProcessEnv(file.variables);
   alwaysRedact(Object.values(file.variables));
   redirectConfigModule(file);
   redirectLocalFile(file);

@@ -3,12 +3,12 @@ import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { messageOf } from '../../errors.js';
 import { redact } from '../../properties/values/redaction.js';
-import { planOnce } from '../deployment-analysis.js';
+import { analyzeDeployment } from '../deployment-analysis.js';
 import { snapshotOf, type Snapshot } from '../diff/snapshot.js';
 import { UsageError, type Arguments } from './arguments.js';
 import { enterDeployment } from './deployment.js';
 import type { EnvFile } from './env-file.js';
-import type { Input } from './loading/input.js';
+import type { CommandInput } from './loading/input.js';
 import { LoadError, loadRootModule } from './loading/load.js';
 import { strayError } from './stray-error.js';
 import { print } from './terminal.js';
@@ -19,7 +19,7 @@ import { print } from './terminal.js';
 export const SIDE_ARGUMENT = '--side-of-diff';
 
 interface Request {
-  readonly input: Input;
+  readonly input: CommandInput;
   readonly envFile: EnvFile;
   readonly args: Arguments;
 }
@@ -34,8 +34,8 @@ export interface SideResult {
 
 async function plan({ input, envFile, args }: Request): Promise<SideResult> {
   enterDeployment(envFile);
-  const planned = await planOnce(await loadRootModule(input), args);
-  return { snapshot: snapshotOf(planned), failure: planned.failure };
+  const analysis = await analyzeDeployment(await loadRootModule(input), args);
+  return { snapshot: snapshotOf(analysis), failure: analysis.failure };
 }
 
 function resultOf(error: unknown): SideResult {

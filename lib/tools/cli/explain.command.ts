@@ -2,15 +2,17 @@ import type { DynamicModule, Type } from '@nestjs/common';
 import { mermaidOf } from '../../diagnostics/report/mermaid.js';
 import { PlanReport } from '../../diagnostics/report/plan-report.js';
 import { warningLines } from '../../diagnostics/report/text.js';
-import { planOnce } from '../deployment-analysis.js';
+import { analyzeDeployment } from '../deployment-analysis.js';
 import type { Arguments } from './arguments.js';
 import { print, printJson } from './terminal.js';
 
 /** Shows one plan, as a report or as a graph, and then why it could not start, if so. */
 export async function explain(root: Type | DynamicModule, args: Arguments): Promise<boolean> {
   const { command, json } = args;
-  const { wiring, environment, warnings, failure } = await planOnce(root, args);
-  const report = new PlanReport([{ wiring, environment }], warnings);
+  const analysis = await analyzeDeployment(root, args);
+  const { wiring, failure } = analysis;
+  const warnings = new Map(analysis.warnings.map(({ id, message }) => [id, message]));
+  const report = new PlanReport([analysis], warnings);
   if (command === 'graph') print(mermaidOf(wiring));
   else if (json) printJson(report.toJSON());
   else print(report.toString());

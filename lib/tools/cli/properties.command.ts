@@ -2,17 +2,17 @@ import type { DynamicModule, Type } from '@nestjs/common';
 import { jsonSchemaOf } from '../properties/json-schema.js';
 import { listReads } from '../properties/list-properties.js';
 import { propertiesAmong, type ListedProperty } from '../properties/listed-property.js';
-import type { Findings } from '../properties/read.js';
 import { envExample, markdownTable, plainText } from '../properties/text-formats.js';
+import type { Listing } from '../properties/usage.js';
 import { UsageError, type Arguments } from './arguments.js';
 import { print, printJson } from './terminal.js';
 import {
   answer,
-  askedVariables,
   askUnconfigured,
   hideVariables,
   isUnconfigured,
   tolerateFailedImports,
+  variableReads,
 } from './unconfigured.js';
 
 type Write = (properties: readonly ListedProperty[]) => void;
@@ -34,14 +34,15 @@ function writerFor({ format, json, profiles }: Arguments): Write {
   return write;
 }
 
-async function findingsOf(root: Type | DynamicModule, args: Arguments): Promise<Findings> {
+async function findingsOf(root: Type | DynamicModule, args: Arguments): Promise<Listing> {
   const { reads, unseen } = await listReads(root, args.properties);
-  const direct = `The variables that the code takes from process.env itself, and what they would switch on: ${[...askedVariables].sort().join(', ')}.`;
-  return { reads, unseen: askedVariables.size > 0 ? [...unseen, direct] : unseen };
+  const variables = [...new Set(variableReads.reads.map(({ name }) => name))].sort();
+  const direct = `The variables that the code takes from process.env itself, and what they would switch on: ${variables.join(', ')}.`;
+  return { reads, unseen: variables.length > 0 ? [...unseen, direct] : unseen };
 }
 
 /** An application that was loaded with its variables may have kept one in any default. */
-async function findingsWithoutValues(root: Type | DynamicModule, args: Arguments): Promise<Findings> {
+async function findingsWithoutValues(root: Type | DynamicModule, args: Arguments): Promise<Listing> {
   hideVariables();
   const { reads, unseen } = await findingsOf(root, args);
   return {
@@ -63,7 +64,7 @@ export async function properties(root: Type | DynamicModule, args: Arguments): P
     return true;
   }
   tolerateFailedImports();
-  const { reads, unseen } = (await askUnconfigured<Findings>()) ?? (await findingsWithoutValues(root, args));
+  const { reads, unseen } = (await askUnconfigured<Listing>()) ?? (await findingsWithoutValues(root, args));
   write(propertiesAmong(reads));
   if (unseen.length > 0) print(['Not seen:', ...unseen.map((line) => `  ${line}`)].join('\n'), process.stderr);
   return true;

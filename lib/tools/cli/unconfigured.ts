@@ -1,8 +1,9 @@
 import { fork } from 'node:child_process';
 import { realpathSync } from 'node:fs';
-import { syncBuiltinESMExports } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { replaceProcessEnv } from '../../properties/overrides/process-env.js';
+import { ReadLog } from '../../properties/read-log.js';
 
 // A file may read process.env as it is imported, and a value that it keeps cannot be told from a constant.
 // So the command runs itself again, in a process where the application never sees a variable.
@@ -11,26 +12,29 @@ const MARKER = 'NESTJS_CONDITIONAL_UNCONFIGURED';
 
 export const isUnconfigured = process.env[MARKER] !== undefined && process.send !== undefined;
 
-/** The variables that the application's own files have asked `process.env` for since they were hidden. */
-export const askedVariables = new Set<string>();
+/** The variables that the application's own files have read from `process.env` since it was emptied. */
+export const variableReads = new ReadLog();
 
-/** Leaves `process.env` empty for good, also of what a `.env` file would add. */
+/** The line of a stack trace that has the code which read a variable. Above it are the view and the proxy around that. */
+const CALLER_LINE = 4;
+
+/** Leaves `process.env` empty for good, also of the variables that a `.env` file would add. */
 export function hideVariables(): void {
   const library = dirname(dirname(realpathSync(process.argv[1] as string)));
   const foreign = ['node_modules', 'node:', library, pathToFileURL(library).href];
-  process.env = new Proxy<NodeJS.ProcessEnv>(
+  replaceProcessEnv(
     {},
     {
-      set: () => true,
-      get(target, key): unknown {
-        if (typeof key !== 'string' || key in target) return Reflect.get(target, key);
-        const caller = new Error().stack?.split('\n')[2] ?? '';
-        if (/:\d+/.test(caller) && !foreign.some((place) => caller.includes(place))) askedVariables.add(key);
+      get(name) {
+        const caller = new Error().stack?.split('\n')[CALLER_LINE] ?? '';
+        if (/:\d+/.test(caller) && !foreign.some((place) => caller.includes(place)))
+          variableReads.add({ kind: 'variable', name, value: undefined, isSet: false, readAgain: () => undefined });
         return undefined;
       },
+      set: () => undefined,
+      names: () => [],
     },
   );
-  syncBuiltinESMExports();
 }
 
 /** An import that rejects, as `ConfigModule` does on invalid variables, is told of with the rest that is not seen. */

@@ -1,7 +1,7 @@
 import type { DynamicModule, Type } from '@nestjs/common';
 import { warningLines } from '../../diagnostics/report/text.js';
 import { messageOf } from '../../errors.js';
-import { isRecord } from '../../properties/values/values.js';
+import { isRecord } from '../../properties/values/tree.js';
 import { ruledOutBy, type VerifyOptions } from '../verify/options.js';
 import { verifyWiring, type VerifyResult, type WiringProblem } from '../verify/verify-wiring.js';
 import { UsageError, type Arguments } from './arguments.js';

@@ -1,13 +1,21 @@
+import type { Analysis } from '../../boot/analyze.js';
 import { offMethodsIn } from '../../boot/layout/off-methods.js';
 import { nameOf, type Token } from '../../declarations/tokens.js';
 import type { ReportEntry } from '../../diagnostics/report/condition-report.js';
 import { View } from '../../diagnostics/report/plan-report.js';
 import { gaveLine, readLine } from '../../diagnostics/report/user-code.js';
-import { describe, moduleOf, nameOfSubject, subjectsOf, type Member, type Subject } from '../../graph/graph.js';
+import {
+  describe,
+  moduleOf,
+  nameOfSubject,
+  pendingCallbacksOf,
+  subjectsOf,
+  type Member,
+  type Subject,
+} from '../../graph/graph.js';
 import { handlersOf, type Handler } from '../../nest/methods/handlers.js';
 import { askersIn } from '../../plan/wiring/consumers.js';
 import type { Resolution, Wiring } from '../../plan/wiring/wiring.js';
-import type { Planned } from '../deployment-analysis.js';
 
 /** Anything that is on or off. */
 export interface Part extends Pick<ReportEntry, 'name' | 'kind' | 'module' | 'active'> {
@@ -55,7 +63,7 @@ function labelOf({ name, provider }: Member): string {
   );
 }
 
-function keyOf(subject: Subject): string {
+function partKey(subject: Subject): string {
   // Two forms of one dynamic module are told apart by the conditions on their imports.
   if (subject.kind === 'module')
     return [subject.name, ...(subject.identity.dynamicMetadata ? subject.importers.flatMap(descriptionsOf) : [])].join(
@@ -65,7 +73,7 @@ function keyOf(subject: Subject): string {
   // An importWhen has its module's name only once it is loaded.
   const importName = rules.length > 0 ? '' : nameOfSubject(subject);
   const name = subject.kind === 'import' ? importName : labelOf(subject);
-  return [keyOf(subject.owner ?? subject.module), subject.kind, name, ...rules].join('\0');
+  return [partKey(subject.owner ?? subject.module), subject.kind, name, ...rules].join('\0');
 }
 
 function partOf(subject: Subject, view: View): Part {
@@ -73,8 +81,8 @@ function partOf(subject: Subject, view: View): Part {
   const parent = subject.kind === 'module' ? subject.importers.find(view.plan.isOn) : (subject.owner ?? subject.module);
   const decisive = outcomes.filter(({ matched }) => matched === active).map(({ message }) => message);
   return {
-    key: keyOf(subject),
-    parent: parent && keyOf(parent),
+    key: partKey(subject),
+    parent: parent && partKey(parent),
     name: subject.kind === 'module' || subject.kind === 'import' ? name : labelOf(subject),
     kind,
     module,
@@ -107,15 +115,18 @@ function winnersIn(wiring: Wiring): Winner[] {
 }
 
 function handlersIn(wiring: Wiring): LiveHandler[] {
-  const offModules = new Set<string | undefined>(wiring.graph.modules.map(({ type }) => type.name));
-  for (const { type } of wiring.modules) offModules.delete(type.name);
+  // The module that finds a job or a listener may be off, or stand behind an importWhen that was never loaded.
+  const onModules = new Set(wiring.modules.map(({ type }) => type.name));
+  const mayBeOff = (name: string): boolean =>
+    wiring.graph.modules.some(({ type }) => type.name === name) || pendingCallbacksOf(wiring.graph).length > 0;
+  const isOff = (explorer: string | undefined): boolean => !!explorer && !onModules.has(explorer) && mayBeOff(explorer);
   return wiring.modules.flatMap((module) => {
     const off = offMethodsIn(module, wiring.plan);
     return module.members.flatMap((member) => {
       const { type, kind } = member;
       if (!type || kind === 'method' || kind === 'enhancer' || !wiring.isLive(member)) return [];
       return handlersOf(type)
-        .filter(({ method, explorer }) => !off?.get(type)?.includes(method) && !offModules.has(explorer))
+        .filter(({ method, explorer }) => !off?.get(type)?.includes(method) && !isOff(explorer))
         .map(({ method, kind, route }) => ({
           kind,
           route,
@@ -126,12 +137,12 @@ function handlersIn(wiring: Wiring): LiveHandler[] {
   });
 }
 
-export function snapshotOf({ wiring, environment, warnings }: Planned): Snapshot {
+export function snapshotOf({ wiring, environment, warnings }: Analysis): Snapshot {
   const view = new View([{ wiring, environment }]);
   return {
     parts: subjectsOf(wiring.graph).map((subject) => partOf(subject, view)),
     winners: winnersIn(wiring),
     handlers: handlersIn(wiring),
-    warnings: [...warnings.values()],
+    warnings: warnings.map(({ message }) => message),
   };
 }

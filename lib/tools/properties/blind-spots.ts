@@ -1,17 +1,17 @@
-import { leavesOf } from '../../declarations/rules.js';
+import { environmentRulesOf } from '../../declarations/rules.js';
 import { nameOf } from '../../declarations/tokens.js';
+import { injectionsIn } from '../../graph/declarations.js';
 import { describe, subjectsOf, type Graph, type Import, type Subject } from '../../graph/graph.js';
 import { hasValidation, isConfigRoot, namespaceOf } from '../../nest/config.js';
-import { injectionsIn } from '../../plan/wiring/consumers.js';
 
 /** The error is left out, since that of a validation may quote the `.env` file. */
 export const failedImport = ({ module }: Import): string =>
   `An import of ${module.name} that fails here, as ConfigModule does if its validation misses a variable.`;
 
 function blindSpotsOf(subject: Subject): string[] {
-  const lines = leavesOf(subject.rules).flatMap((rule) =>
-    rule.kind === 'environment' && rule.custom && rule.unvaried
-      ? `What ${rule.description} on ${describe(subject)} reads: it ${rule.unvaried}.`
+  const lines = environmentRulesOf(subject.rules).flatMap(({ description, inputs }) =>
+    inputs.some(({ kind }) => kind === 'process-env')
+      ? `What ${description} on ${describe(subject)} reads: it is a function of process.env.`
       : [],
   );
   if (subject.kind === 'import' && subject.failure) lines.push(failedImport(subject));

@@ -1,21 +1,18 @@
 import type { Type } from '@nestjs/common';
-import { declarationOf, type PropertiesDeclaration } from '../../declarations/class-declaration.js';
-import { fieldsOf, hasFields, type Fields } from '../../properties/binding/by-defaults.js';
-import type { StandardSchema } from '../../properties/binding/by-schema.js';
+import { declarationOf } from '../../declarations/class-declaration.js';
+import { hasFields, initialValuesOf, type Fields } from '../../properties/binding/fields.js';
 import { mayHideFields } from '../../properties/binding/hidden-fields.js';
-import { canonical } from '../../properties/names/property-names.js';
+import type { PropertiesDeclaration } from '../../properties/binding/properties-class.js';
+import { pathKey } from '../../properties/names/property-names.js';
 import { typeOfValue, type ValueType } from '../../properties/values/conversion.js';
-import { ANY_ITEM, defaultAmong, type Field, type Findings } from './read.js';
 import { describedFields, observedFields } from './schema-fields.js';
+import { ANY_ITEM, defaultAmong, type FieldUsage, type Listing } from './usage.js';
 
 /** The fields of an object, by their initial values. */
-function initialFields(prefix: string, instance: Fields): Field[] {
-  return fieldsOf(instance).flatMap((key): Field[] => {
-    const [name, initial] = [`${prefix}.${key}`, instance[key]];
-    if (typeof initial === 'function') return [];
+function initialFields(prefix: string, instance: Fields): FieldUsage[] {
+  return initialValuesOf(instance, `${prefix}.`).flatMap(([name, initial]): FieldUsage[] => {
     const field = { name, kind: 'value', checksType: true, required: initial === undefined } as const;
-    if (hasFields(initial))
-      return fieldsOf(initial).length > 0 ? initialFields(name, initial) : [{ ...field, type: 'section' }];
+    if (hasFields(initial)) return [{ ...field, type: 'section' }];
     const sample: unknown = Array.isArray(initial) ? initial[0] : undefined;
     // The first item of a list gives the others their types, and not its values.
     const ofItems = hasFields(sample) ? initialFields(`${name}.${ANY_ITEM}`, sample) : [];
@@ -27,8 +24,8 @@ function initialFields(prefix: string, instance: Fields): Field[] {
 }
 
 /** A schema decides on the fields that it covers, and is given the initial value of one that is not set. */
-function combined(initial: readonly Field[], ofSchema: readonly Field[]): Field[] {
-  const covered = ofSchema.map((field): Field => {
+function combined(initial: readonly FieldUsage[], ofSchema: readonly FieldUsage[]): FieldUsage[] {
+  const covered = ofSchema.map((field): FieldUsage => {
     const own = initial.find(({ name }) => name === field.name);
     return {
       ...field,
@@ -38,16 +35,17 @@ function combined(initial: readonly Field[], ofSchema: readonly Field[]): Field[
       default: own?.default ?? field.default,
     };
   });
-  const isCovered = ({ name }: Field): boolean => ofSchema.some((other) => `${other.name}.`.startsWith(`${name}.`));
+  const isCovered = ({ name }: FieldUsage): boolean =>
+    ofSchema.some((other) => `${other.name}.`.startsWith(`${name}.`));
   return [...covered, ...initial.filter((field) => !isCovered(field))];
 }
 
-function withDeclaredTypes(fields: readonly Field[], { prefix, types = {} }: PropertiesDeclaration): Field[] {
-  const keyOf = (name: string): string => canonical(name.replaceAll(`.${ANY_ITEM}`, ''));
+function withDeclaredTypes(fields: readonly FieldUsage[], { prefix, types = {} }: PropertiesDeclaration): FieldUsage[] {
+  const fieldKey = (name: string): string => pathKey(name.replaceAll(`.${ANY_ITEM}`, ''));
   const all = [...fields];
   for (const [path, type] of Object.entries<ValueType>(types)) {
     const name = `${prefix}.${path}`;
-    const index = all.findIndex((field) => keyOf(field.name) === keyOf(name));
+    const index = all.findIndex((field) => fieldKey(field.name) === fieldKey(name));
     const field = all[index];
     if (!field) all.push({ name, kind: 'value', type, checksType: true, required: false });
     else if (field.type !== 'list') all[index] = { ...field, type, checksType: true };
@@ -57,10 +55,10 @@ function withDeclaredTypes(fields: readonly Field[], { prefix, types = {} }: Pro
 }
 
 /** What a `@ConfigurationProperties` class reads under a prefix. */
-export async function classReads(type: Type, prefix: string, by: string): Promise<Findings> {
+export async function classReads(type: Type, prefix: string, by: string): Promise<Listing> {
   const declaration = { ...declarationOf(type)?.properties, prefix };
-  const schema = declaration.schema as StandardSchema | undefined;
-  const list = async (): Promise<Field[]> => {
+  const { schema } = declaration;
+  const list = async (): Promise<FieldUsage[]> => {
     const ofSchema = schema ? (describedFields(schema, prefix) ?? (await observedFields(schema, prefix))) : [];
     return withDeclaredTypes(combined(initialFields(prefix, new type() as Fields), ofSchema), declaration);
   };

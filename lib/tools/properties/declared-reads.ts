@@ -1,14 +1,13 @@
-import type { EnvironmentRule, Input } from '../../declarations/rules.js';
-import { requestOf } from '../../declarations/tokens.js';
+import type { EnvironmentRule, PropertyInput } from '../../declarations/rules.js';
+import { declarationsIn, type Declarations } from '../../graph/declarations.js';
 import { describe, moduleOf, type Graph } from '../../graph/graph.js';
-import { injectionsIn } from '../../plan/wiring/consumers.js';
 import { typeOfValue } from '../../properties/values/conversion.js';
 import { isSwitch } from '../../properties/values/switches.js';
 import { classReads } from './class-reads.js';
 import { conditionsIn } from './conditions.js';
-import { defaultAmong, type Findings, type Read } from './read.js';
+import { defaultAmong, type Listing, type Reader } from './usage.js';
 
-function conditionRead(input: Extract<Input, { kind: 'property' }>, rule: EnvironmentRule, by: string): Read {
+function conditionRead(input: PropertyInput, rule: EnvironmentRule, by: string): Reader {
   const { name, values, items, pattern } = input;
   // Only a condition that wants a boolean refuses a word.
   const checksType = input.holdsFor('other') === undefined;
@@ -24,38 +23,29 @@ function conditionRead(input: Extract<Input, { kind: 'property' }>, rule: Enviro
   };
 }
 
-function conditionReads(graph: Graph): Read[] {
+function conditionReads(graph: Graph): Reader[] {
   return conditionsIn(graph).flatMap(({ rule, by }) =>
     rule.inputs.flatMap((input) => (input.kind === 'property' ? conditionRead(input, rule, by) : [])),
   );
 }
 
-function valueReads(graph: Graph): Read[] {
-  return injectionsIn(graph.modules).flatMap(({ consumer, dependencies }) =>
-    dependencies.flatMap(({ token }): Read | [] => {
-      const request = requestOf(token);
-      if (request?.kind !== 'value') return [];
-      const { name, type, fallback } = request;
-      return {
-        name,
-        kind: 'value',
-        type,
-        items: Array.isArray(fallback?.value) ? typeOfValue(fallback.value[0]) : undefined,
-        checksType: true,
-        required: !fallback,
-        ...defaultAmong([fallback?.value]),
-        by: `@Value in ${consumer.name} (in ${moduleOf(consumer).name})`,
-      };
-    }),
-  );
+function valueRead({ request: { name, type, fallback }, consumer }: Declarations['values'][number]): Reader {
+  return {
+    name,
+    kind: 'value',
+    type,
+    items: Array.isArray(fallback?.value) ? typeOfValue(fallback.value[0]) : undefined,
+    checksType: true,
+    required: !fallback,
+    ...defaultAmong([fallback?.value]),
+    by: `@Value in ${consumer.name} (in ${moduleOf(consumer).name})`,
+  };
 }
 
-/** What the built-in conditions, the `@Value`s and the `@ConfigurationProperties` classes of all modules read. */
-export async function declaredReads(graph: Graph): Promise<Findings[]> {
-  const findings: Findings[] = [{ reads: [...conditionReads(graph), ...valueReads(graph)], unseen: [] }];
-  for (const member of graph.modules.flatMap(({ members }) => members)) {
-    const properties = member.declaration?.properties;
-    if (properties && member.type) findings.push(await classReads(member.type, properties.prefix, describe(member)));
-  }
-  return findings;
+/** Lists the properties of the built-in conditions, the `@Value`s and the `@ConfigurationProperties` classes. */
+export async function declaredReads(graph: Graph): Promise<Listing[]> {
+  const { values, classes } = declarationsIn(graph);
+  const listings: Listing[] = [{ reads: [...conditionReads(graph), ...values.map(valueRead)], unseen: [] }];
+  for (const { member, type, prefix } of classes) listings.push(await classReads(type, prefix, describe(member)));
+  return listings;
 }

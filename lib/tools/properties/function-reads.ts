@@ -1,52 +1,59 @@
 import { groupBy } from '../../collections.js';
 import { ConfigurationError, messageOf } from '../../errors.js';
-import type { Observation } from '../../properties/read-log.js';
+import { EnvironmentOverrides } from '../../properties/overrides/environment-overrides.js';
+import type { PropertyRead } from '../../properties/read-log.js';
 import { typeOfValue } from '../../properties/values/conversion.js';
-import type { OwnCode, Run } from '../verify/own-code.js';
-import { withProperties } from '../verify/trials.js';
+import type { Run, UserFunction } from '../verify/user-function.js';
 import { classReads } from './class-reads.js';
-import { ANY_ENTRY, defaultAmong, type Findings, type Read } from './read.js';
+import { ANY_ENTRY, defaultAmong, type Listing, type Reader } from './usage.js';
 
-const isSingle = ({ kind }: Observation): boolean => kind === 'get' || kind === 'property';
-const quoted = (observations: readonly Observation[]): string =>
-  [...new Set(observations.map(({ name, binding }) => `"${binding?.prefix ?? name}"`))].sort().join(', ');
+const isSingleKey = ({ kind }: PropertyRead): boolean => kind === 'get' || kind === 'property';
 
-/** The key for want of which `getOrThrow()` has ended a run. */
-function missedIn({ error, outcome, observations }: Run<unknown>): string | undefined {
-  const name = observations.at(-1)?.name;
+const quotedNames = (reads: readonly PropertyRead[]): string =>
+  [...new Set(reads.map(({ name, binding }) => `"${binding?.prefix ?? name}"`))].sort().join(', ');
+
+/** The key that `config.getOrThrow()` did not find, if that is what ended a run. */
+function keyMissedBy({ error, outcome, log }: Run): string | undefined {
+  const name = log.reads.at(-1)?.name;
   return outcome === undefined && messageOf(error) === `Configuration key "${name}" does not exist` ? name : undefined;
 }
 
-/** Runs with another value for each key that was read before a default was given, to show if it is made of one. */
-async function probesOf(code: OwnCode): Promise<Run<unknown>[]> {
-  const probed = new Set<string>();
-  const probes: Run<unknown>[] = [];
-  for (const { observations, environment } of code.history) {
-    const last = observations.findLastIndex(({ name, fallback }) => fallback && !probed.has(name));
-    for (const { name, fallback } of observations) if (fallback) probed.add(name);
-    for (const { kind, name, type } of observations.slice(0, Math.max(last, 0))) {
-      if (kind === 'profiles' || kind === 'keys') continue;
-      for (const other of type === 'boolean' ? ['false'] : ['7', 'other://7'])
-        probes.push(await code.runIn(withProperties(environment, [[name, other]])));
+/**
+ * A default may be computed from a key that was read before it, and is then no constant to show. To find that out, the
+ * function is run again with other values for each such key.
+ */
+async function runsWithOtherValues(fn: UserFunction): Promise<Run[]> {
+  const checked = new Set<string>();
+  const runs: Run[] = [];
+  for (const { log, environment } of fn.runs) {
+    const last = log.reads.findLastIndex(({ name, fallback }) => fallback && !checked.has(name));
+    for (const { name, fallback } of log.reads) if (fallback) checked.add(name);
+    const values = environment.sources.overrides?.values;
+    for (const { kind, name, type } of log.reads.slice(0, Math.max(last, 0))) {
+      if (kind === 'profiles' || kind === 'entries') continue;
+      for (const other of type === 'boolean' ? ['false'] : ['7', 'other://7']) {
+        const properties = [...(values?.properties ?? []), [name, other] as const];
+        runs.push(await fn.runIn(environment.with(new EnvironmentOverrides({ ...values, properties }))));
+      }
     }
   }
-  return probes;
+  return runs;
 }
 
-function singleReads({ site, history }: OwnCode, probes: readonly Run<unknown>[]): Read[] {
-  const missed = new Set(history.map(missedIn));
-  const singlesIn = (runs: readonly Run<unknown>[]): Map<string, Observation[]> =>
+function singleKeyReaders({ site, runs }: UserFunction, otherRuns: readonly Run[]): Reader[] {
+  const missed = new Set(runs.map(keyMissedBy));
+  const readsByKey = (some: readonly Run[]): Map<string, PropertyRead[]> =>
     groupBy(
-      runs.flatMap(({ observations }) => observations.filter(isSingle)),
+      some.flatMap(({ log }) => log.reads.filter(isSingleKey)),
       ({ kind, name }) => `${kind} ${name}`,
     );
-  const probed = singlesIn(probes);
-  return [...singlesIn(history)].map(([key, seen]): Read => {
-    const { kind, name } = seen[0] as Observation;
-    const defaults = [...seen, ...(probed.get(key) ?? [])].flatMap(({ fallback }) =>
+  const otherReads = readsByKey(otherRuns);
+  return [...readsByKey(runs)].map(([key, reads]): Reader => {
+    const { kind, name } = reads[0] as PropertyRead;
+    const defaults = [...reads, ...(otherReads.get(key) ?? [])].flatMap(({ fallback }) =>
       fallback ? [fallback.value] : [],
     );
-    const converted = kind === 'get' ? undefined : seen.find(({ type }) => type)?.type;
+    const converted = kind === 'get' ? undefined : reads.find(({ type }) => type)?.type;
     const fallback = defaultAmong(defaults);
     return {
       name,
@@ -54,35 +61,36 @@ function singleReads({ site, history }: OwnCode, probes: readonly Run<unknown>[]
       type: converted ?? typeOfValue(fallback.default),
       items: Array.isArray(fallback.default) ? typeOfValue(fallback.default[0]) : undefined,
       checksType: converted !== undefined,
-      required: missed.has(name) || seen.some(({ isRequired }) => isRequired),
+      required: missed.has(name) || reads.some(({ isRequired }) => isRequired),
       ...fallback,
       by: site,
     };
   });
 }
 
-function unseenIn({ site, history, outcomes, readsProfileList }: OwnCode): string[] {
-  if (history.length === 0) return [`What ${site} reads: no configuration that was tried has called it.`];
-  const observations = history.flatMap((run) => run.observations);
-  const isFault = (run: Run<unknown>): boolean =>
-    run.outcome === undefined && !(run.error instanceof ConfigurationError) && !missedIn(run);
-  const open = observations.filter((each) => (isSingle(each) || each.binding) && each.type !== 'boolean');
+function unseenIn({ site, runs, outcomes, readsProfileList }: UserFunction): string[] {
+  if (runs.length === 0) return [`What ${site} reads: no configuration that was tried has called it.`];
+  const isFault = (run: Run): boolean =>
+    run.outcome === undefined && !(run.error instanceof ConfigurationError) && !keyMissedBy(run);
+  const open = runs
+    .flatMap(({ log }) => log.reads)
+    .filter((read) => (isSingleKey(read) || read.binding) && read.type !== 'boolean');
   const unseen: string[] = [];
-  if (outcomes.size === 0 || history.some(isFault))
+  if (outcomes.size === 0 || runs.some(isFault))
     unseen.push(`What ${site} reads after it throws, which it does on unset or made-up values.`);
   if (open.length > 0)
-    unseen.push(`What ${site} may read or give for other values of ${quoted(open)}. Try one with --set.`);
+    unseen.push(`What ${site} may read or give for other values of ${quotedNames(open)}. Try one with --set.`);
   if (readsProfileList) unseen.push(`What ${site} may read or give under a profile that no condition names.`);
   return unseen;
 }
 
-/** What a factory, an `importWhen` function or a condition of the application's own has read in all its trials. */
-export async function functionReads(code: OwnCode): Promise<Findings[]> {
-  const findings: Findings[] = [{ reads: singleReads(code, await probesOf(code)), unseen: unseenIn(code) }];
-  const bindings = code.history.flatMap(({ observations }) => observations.flatMap(({ binding }) => binding ?? []));
+/** Lists the properties that a factory, an `importWhen` function or a custom condition has read in all its runs. */
+export async function functionReads(fn: UserFunction): Promise<Listing[]> {
+  const listings: Listing[] = [{ reads: singleKeyReaders(fn, await runsWithOtherValues(fn)), unseen: unseenIn(fn) }];
+  const bindings = fn.runs.flatMap(({ log }) => log.reads.flatMap(({ binding }) => binding ?? []));
   for (const [type, ofType] of groupBy(new Set(bindings), (binding) => binding.type)) {
     for (const path of new Set(ofType.map(({ prefix, isEach }) => (isEach ? `${prefix}.${ANY_ENTRY}` : prefix))))
-      findings.push(await classReads(type, path, `${type.name}, bound by ${code.site}`));
+      listings.push(await classReads(type, path, `${type.name}, bound by ${fn.site}`));
   }
-  return findings;
+  return listings;
 }

@@ -1,6 +1,6 @@
-import { canonical, segmentsOf } from '../../properties/names/property-names.js';
+import { pathKey, segmentsOf } from '../../properties/names/property-names.js';
 import { readersOf, summaryOf, type ListedProperty } from './listed-property.js';
-import { ANY_ENTRY, ANY_ITEM } from './read.js';
+import { ANY_ENTRY, ANY_ITEM } from './usage.js';
 import { formsOf, inAnyCase, OPEN, UNSET_OR_PLACEHOLDER, type Schema } from './value-schemas.js';
 
 /** A key of the file: a property, a section, or both. */
@@ -18,9 +18,9 @@ function treeOf(properties: readonly ListedProperty[]): Key {
     if (property.readers.every(({ kind }) => kind === 'variable')) continue;
     let key = root;
     for (const name of segmentsOf(property.name)) {
-      const id = `${key.id}.${canonical(name).replace(/\W/g, (other) => `_${other.charCodeAt(0)}`)}`;
-      const child = key.children.get(canonical(name)) ?? { name, id, properties: [], children: new Map() };
-      key.children.set(canonical(name), child);
+      const id = `${key.id}.${pathKey(name).replace(/\W/g, (other) => `_${other.charCodeAt(0)}`)}`;
+      const child = key.children.get(pathKey(name)) ?? { name, id, properties: [], children: new Map() };
+      key.children.set(pathKey(name), child);
       key = child;
     }
     key.properties.push(property);
@@ -34,7 +34,7 @@ const isNamed = ({ name }: Key): boolean => name !== ANY_ENTRY && name !== ANY_I
 /** Each key below another, with the pattern of its path in any case and word style. */
 function pathsBelow({ children }: Key): [pattern: string, key: Key][] {
   return [...children.values()].flatMap((child): [string, Key][] => {
-    const spelled = `[-_]*${canonical(child.name).replace(/./gu, (character) => `${inAnyCase(character)}[-_]*`)}`;
+    const spelled = `[-_]*${pathKey(child.name).replace(/./gu, (character) => `${inAnyCase(character)}[-_]*`)}`;
     const own = isNamed(child) ? spelled : child.name === ANY_ITEM ? '\\d+' : '[^.]+';
     return [[own, child], ...pathsBelow(child).map(([rest, key]): [string, Key] => [`${own}\\.${rest}`, key])];
   });

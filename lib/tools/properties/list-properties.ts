@@ -2,13 +2,13 @@ import { createApplication, type Application } from '../../boot/application.js';
 import { GraphReader } from '../../graph/graph-reader.js';
 import { ApplicationContainer } from '../../nest/core/application-container.js';
 import { redact } from '../../properties/values/redaction.js';
-import { OwnFunctions } from '../verify/own-functions.js';
+import { UserFunctionRegistry } from '../verify/user-function-registry.js';
 import { blindSpotsIn, failedImport } from './blind-spots.js';
 import { callFunctions, type Samples } from './call-functions.js';
 import { declaredReads } from './declared-reads.js';
 import { functionReads } from './function-reads.js';
 import { profileReads } from './profile-reads.js';
-import type { Findings } from './read.js';
+import type { Listing } from './usage.js';
 
 /** The application without the imports that fail, as a `ConfigModule` with validation does where no variable is set. */
 async function inspectWhatLoads(root: unknown): Promise<{ app: Application; failed: string[] }> {
@@ -24,18 +24,13 @@ async function inspectWhatLoads(root: unknown): Promise<{ app: Application; fail
 /**
  * Every read of a property that an application can make. No config loader runs, and `process.env` must be empty.
  */
-export async function listReads(root: unknown, samples: Samples): Promise<Findings> {
+export async function listReads(root: unknown, samples: Samples): Promise<Listing> {
   const { app, failed } = await inspectWhatLoads(root);
   const { graph } = app.reader;
-  const functions = new OwnFunctions(graph);
-  functions.adopt();
-  // Reading a module may bring an auto-configuration, whose own module has then to be read.
-  await app.reader.finish();
-  functions.adopt();
-  const untried = functions.all.length > 0 ? await callFunctions(root, app, functions, samples) : [];
-
+  const functions = await UserFunctionRegistry.of(app.reader);
+  const untried = functions.all.length > 0 ? await callFunctions(app, functions, samples) : [];
   const findings = [{ reads: profileReads(app, functions.all), unseen: untried }, ...(await declaredReads(graph))];
-  for (const code of functions.all) findings.push(...(await functionReads(code)));
+  for (const fn of functions.all) findings.push(...(await functionReads(fn)));
   const texts = samples.map(([, value]) => String(value));
   const holdsSample = (value: unknown): boolean =>
     typeof value === 'string' && redact(value, texts) !== redact(value, []);

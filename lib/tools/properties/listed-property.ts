@@ -1,6 +1,6 @@
 import { groupBy } from '../../collections.js';
-import { pathOf, spellingsOf } from '../../properties/names/property-names.js';
-import { defaultAmong, type Read, type Usage } from './read.js';
+import { normalizedPath, spellingsOf } from '../../properties/names/property-names.js';
+import { defaultAmong, type Reader, type Usage } from './usage.js';
 
 /** A property, and what its readers say of it together. */
 export interface ListedProperty extends Pick<Usage, 'default' | 'computedDefault'> {
@@ -12,23 +12,23 @@ export interface ListedProperty extends Pick<Usage, 'default' | 'computedDefault
   /** Some reader fails without it, when that reader is on. */
   readonly required: boolean;
   readonly values: readonly string[];
-  readonly readers: readonly Read[];
+  readonly readers: readonly Reader[];
 }
 
-function variableOf({ name, kind, type }: Read): string | null {
+function variableOf({ name, kind, type }: Reader): string | null {
   if (kind === 'get' || kind === 'variable') return /^\w+$/.test(name) ? name : null;
   return `${spellingsOf(name).usualVariable}${type === 'section' ? '_<KEY>' : ''}`;
 }
 
 const unique = (texts: readonly string[]): string[] => [...new Set(texts)];
 
-function propertyOf(reads: readonly Read[]): ListedProperty {
+function propertyOf(reads: readonly Reader[]): ListedProperty {
   const readers = new Map(reads.map((read) => [JSON.stringify(read), read]));
   const typed = reads.filter(({ type }) => type);
   const deciding = typed.some(({ checksType }) => checksType) ? typed.filter(({ checksType }) => checksType) : typed;
   const defaults = defaultAmong(reads.flatMap((read) => (read.default === undefined ? [] : [read.default])));
   return {
-    name: (reads[0] as Read).name,
+    name: (reads[0] as Reader).name,
     variable: reads.map(variableOf).find(Boolean) ?? null,
     type: unique(deciding.map(({ type, items }) => (items ? `${type} of ${items}` : `${type}`))).join(' or ') || 'any',
     // Where readers differ, each has its own.
@@ -41,10 +41,10 @@ function propertyOf(reads: readonly Read[]): ListedProperty {
 }
 
 /** One property for all spellings of a name, in the order of the names. */
-export function propertiesAmong(reads: readonly Read[]): ListedProperty[] {
-  const keyOf = (read: Read): string =>
-    `${pathOf(read.name).join('.')} ${read.name.includes('.') ? '' : variableOf(read)}`;
-  return [...groupBy(reads, keyOf)].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, same]) => propertyOf(same));
+export function propertiesAmong(reads: readonly Reader[]): ListedProperty[] {
+  const propertyKey = (read: Reader): string =>
+    `${normalizedPath(read.name).join('.')} ${read.name.includes('.') ? '' : variableOf(read)}`;
+  return [...groupBy(reads, propertyKey)].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, same]) => propertyOf(same));
 }
 
 /** Each default that a reader has, for people. */

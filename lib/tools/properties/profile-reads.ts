@@ -1,19 +1,16 @@
 import type { Application } from '../../boot/application.js';
-import { isFileLoader } from '../../boot/config/file-loading.js';
-import type { Input } from '../../declarations/rules.js';
+import { isFileLoader } from '../../boot/config/loader-calls.js';
+import { namesOfInputs } from '../../declarations/rules.js';
 import { ACTIVE_PROFILES } from '../../properties/profiles/profiles.js';
 import { isSet } from '../../properties/values/values.js';
-import type { OwnCode } from '../verify/own-code.js';
+import type { UserFunction } from '../verify/user-function.js';
 import { conditionsIn } from './conditions.js';
-import type { Read } from './read.js';
-
-const profilesAmong = (inputs: readonly Input[]): string[] =>
-  inputs.flatMap(({ kind, name }) => (kind === 'profile' ? name : []));
+import type { Reader } from './usage.js';
 
 /** Whatever asks for the profiles reads `profiles.active`, unless `forRoot()` fixes them. */
-export function profileReads({ reader, options }: Application, functions: readonly OwnCode[]): Read[] {
+export function profileReads({ reader, options }: Application, functions: readonly UserFunction[]): Reader[] {
   if (isSet(options?.settings.profiles?.active)) return [];
-  const read = (by: string, values: string[]): Read => ({
+  const read = (by: string, values: string[]): Reader => ({
     name: ACTIVE_PROFILES,
     kind: 'value',
     type: 'list',
@@ -23,11 +20,11 @@ export function profileReads({ reader, options }: Application, functions: readon
     by,
   });
   const ofConditions = conditionsIn(reader.graph).flatMap(({ rule, by }) => {
-    const names = profilesAmong(rule.inputs);
+    const names = namesOfInputs(rule.inputs, 'profile');
     return names.length > 0 ? read(by, names) : [];
   });
-  const ofFunctions = functions.flatMap(({ site, inputs, readsProfileList }) => {
-    const names = profilesAmong(inputs);
+  const ofFunctions = functions.flatMap(({ site, uses, readsProfileList }) => {
+    const names = namesOfInputs(uses, 'profile');
     return names.length > 0 || readsProfileList ? read(site, names) : [];
   });
   const hasFiles = reader.graph.modules.some(({ members }) => members.some(isFileLoader));

@@ -1,8 +1,7 @@
-import type { StandardSchema } from '../../properties/binding/by-schema.js';
-import { fieldsReadBy } from '../../properties/binding/entries.js';
+import { fieldsReadBy, pathOfIssue, type StandardSchema } from '../../properties/binding/schema.js';
 import { PLAIN_TYPES, type ValueType } from '../../properties/values/conversion.js';
-import { isRecord } from '../../properties/values/values.js';
-import { ANY_ENTRY, ANY_ITEM, type Field } from './read.js';
+import { isRecord } from '../../properties/values/tree.js';
+import { ANY_ENTRY, ANY_ITEM, type FieldUsage } from './usage.js';
 
 interface JsonSchema {
   readonly type?: unknown;
@@ -26,7 +25,7 @@ function typeOf({ type }: JsonSchema = {}): ValueType | undefined {
   return type === 'integer' ? 'number' : type === 'array' ? 'list' : PLAIN_TYPES.find((each) => each === type);
 }
 
-function fieldsAt(name: string, node: JsonSchema, required: boolean): Field[] {
+function fieldsAt(name: string, node: JsonSchema, required: boolean): FieldUsage[] {
   const { properties = {}, additionalProperties: entries, items } = node;
   const branches = (node.anyOf ?? node.oneOf ?? node.allOf ?? []).filter(({ type }) => type !== 'null');
   const isNeeded = required && node.default === undefined;
@@ -42,7 +41,7 @@ function fieldsAt(name: string, node: JsonSchema, required: boolean): Field[] {
   );
   if (isRecord(entries) && entries.type) below.push(...fieldsAt(`${name}.${ANY_ENTRY}`, entries, false));
   if (below.length > 0) return below;
-  const own: Field = {
+  const own: FieldUsage = {
     name,
     kind: 'value',
     type: node.type === 'object' ? 'section' : typeOf(node),
@@ -56,7 +55,7 @@ function fieldsAt(name: string, node: JsonSchema, required: boolean): Field[] {
 }
 
 /** The fields of a schema that can describe itself. */
-export function describedFields(schema: StandardSchema, prefix: string): Field[] | undefined {
+export function describedFields(schema: StandardSchema, prefix: string): FieldUsage[] | undefined {
   try {
     const options = { target: 'draft-07', libraryOptions: { unrepresentable: 'any' } };
     const root = (schema['~standard'] as Convertible).jsonSchema?.input(options);
@@ -69,17 +68,15 @@ export function describedFields(schema: StandardSchema, prefix: string): Field[]
 }
 
 /** The fields that any other schema is seen to read. Those that it misses in empty sections are required. */
-export async function observedFields(schema: StandardSchema, prefix: string): Promise<Field[]> {
-  const paths = (await fieldsReadBy(schema)).map(([path]) => path);
+export async function observedFields(schema: StandardSchema, prefix: string): Promise<FieldUsage[]> {
+  const paths = await fieldsReadBy(schema);
   const empty: Record<string, unknown> = {};
   for (const path of paths) {
     let section = empty;
     for (const key of path.split('.').slice(0, -1)) section = (section[key] ??= {}) as Record<string, unknown>;
   }
   const { issues = [] } = await schema['~standard'].validate(empty);
-  const missed = issues.map(({ path = [] }) =>
-    path.map((step) => String(typeof step === 'object' ? step.key : step)).join('.'),
-  );
+  const missed = issues.map((issue) => pathOfIssue(issue).join('.'));
   return paths.map((path) => ({
     name: `${prefix}.${path}`,
     kind: 'value',

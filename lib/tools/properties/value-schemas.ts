@@ -1,5 +1,5 @@
 import { BOOLEAN_TEXTS } from '../../properties/values/values.js';
-import type { Usage } from './read.js';
+import type { Usage } from './usage.js';
 
 export type Schema = Record<string, unknown>;
 

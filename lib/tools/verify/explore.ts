@@ -1,32 +1,57 @@
 import type { Application } from '../../boot/application.js';
-import { emptyPlan } from '../../boot/steps.js';
 import type { Rule } from '../../declarations/rules.js';
 import { subjectsOf } from '../../graph/graph.js';
-import { Evaluations } from '../../plan/evaluations.js';
-import type { Environment } from '../../properties/environment.js';
+import { spells } from '../../properties/names/variable-names.js';
+import type { Dimension } from './combination.js';
+import { ConfigurationEffects } from './configuration-effects.js';
+import { Dimensions } from './dimensions.js';
 import { interactingGroups } from './groups.js';
-import type { OwnFunctions } from './own-functions.js';
-import type { Search } from './search.js';
-import type { Variables } from './variables.js';
+import { Search } from './search.js';
+import { TrialRunner, type ReadAgain } from './trial-runner.js';
+import type { TrialSetup } from './trial.js';
+import type { UserFunctionRegistry } from './user-function-registry.js';
 
-interface Exploration {
-  readonly app: Application;
-  readonly environment: Environment;
-  readonly functions: OwnFunctions;
-  readonly variables: Variables;
+/** The state of a search that has ended. */
+export interface Exploration {
+  readonly dimensions: Dimensions;
+  readonly trials: TrialRunner;
   readonly search: Search;
-  readonly never: readonly Rule[];
 }
 
-/** Searches until nothing new turns up: a combination may call a function that reads other keys, or gives more modules. */
-export async function explore({ app, environment, functions, variables, search, never }: Exploration): Promise<void> {
+/** The listed dimensions that config loaders read. A loader may derive a key that a function reads from several of them. */
+function listedForLoaders({ listed }: Dimensions, variablesRead: ReadonlySet<string>): Set<Dimension> {
+  return new Set(listed.filter(({ name }) => [...variablesRead].some((variable) => spells(variable, name))));
+}
+
+/**
+ * Searches the combinations of an application in rounds, until a round brings nothing new. More than one is needed because
+ * a trial may show that a function reads other keys, that it gives more modules, or that a dimension changes a loaded value.
+ */
+export async function explore(
+  app: Application,
+  functions: UserFunctionRegistry,
+  setup: TrialSetup,
+  {
+    never = [],
+    readAgain,
+    variablesRead,
+  }: { never?: readonly Rule[]; readAgain?: ReadAgain; variablesRead?: ReadonlySet<string> } = {},
+): Promise<Exploration> {
   const { graph } = app.reader;
-  const knowledge = (): number => {
-    functions.adopt();
-    return functions.all.reduce((sum, { version }) => sum + version, subjectsOf(graph).length);
-  };
+  const { configured, options } = setup;
+  const effects = new ConfigurationEffects();
+
+  const dimensions = new Dimensions(configured, options, functions, effects);
+  const trials = new TrialRunner(app, { ...setup, effects }, functions, readAgain);
+  const search = new Search(trials, dimensions, never, options.onProgress);
+
+  const knowledge = (): number =>
+    functions.all.reduce((sum, { version }) => sum + version, subjectsOf(graph).length + effects.version);
   for (let known = -1; known !== (known = knowledge());) {
-    variables.learn([...never, ...subjectsOf(graph).flatMap(({ rules }) => rules)]);
-    await search.run(interactingGroups(emptyPlan(app, new Evaluations(environment)), variables));
+    dimensions.update([...never, ...subjectsOf(graph).flatMap(({ rules }) => rules)]);
+    const groups = interactingGroups(app, configured, dimensions);
+    if (variablesRead && functions.all.length > 0) groups.push(listedForLoaders(dimensions, variablesRead));
+    await search.run(groups);
   }
+  return { dimensions, trials, search };
 }

@@ -2,7 +2,7 @@ import { ruleOf, type BuiltInCondition } from '../../api/conditions/condition.js
 import { checkOptions, isFunction, isList, type Check } from '../../declarations/checks.js';
 import { leavesOf, type Rule } from '../../declarations/rules.js';
 import { DeclarationError } from '../../errors.js';
-import { isRecord } from '../../properties/values/values.js';
+import { isRecord } from '../../properties/values/tree.js';
 
 /** Narrows what `verifyWiring` tries. */
 export interface VerifyOptions {
@@ -33,7 +33,9 @@ export function ruledOutBy(options: VerifyOptions): Rule[] {
     onProgress: isFunction,
   });
   const rules = (options.never ?? []).map(ruleOf);
-  const unfit = leavesOf(rules).find((rule) => rule.kind !== 'environment' || rule.inputs.length === 0);
+  const unfit = leavesOf(rules).find(
+    (rule) => rule.kind !== 'environment' || rule.hasContext || rule.inputs.some(({ kind }) => kind === 'file'),
+  );
   if (unfit)
     throw new DeclarationError(
       `"never" takes conditions on properties, profiles and packages, which ${unfit.description} is not.`,

@@ -1,18 +1,25 @@
 import type { Rule } from '../../declarations/rules.js';
 import { DeclarationError } from '../../errors.js';
-import type { Finding, Trials } from './trials.js';
-import { AS_CONFIGURED, combinationsOf, type Combination, type Variable, type Variables } from './variables.js';
+import {
+  AS_CONFIGURED,
+  combinationsOf,
+  settingsOf,
+  type Combination,
+  type Dimension,
+  type Setting,
+} from './combination.js';
+import type { Dimensions } from './dimensions.js';
+import type { Finding, TrialRunner } from './trial-runner.js';
 
-/** A group with more combinations than this gets its smallest ones, and is reported as not covered. */
+/** A group with more combinations than this gets only its smallest ones, and is reported as not covered. */
 export const MAX_COMBINATIONS = 4096;
 
+/** A problem, with the smallest combination that is known to show it. */
 export interface Found extends Finding {
   readonly combination: Combination;
 }
 
-const sizeOf = (combination: Combination): number =>
-  [...combination.values()].filter((choice) => choice !== AS_CONFIGURED).length;
-const countOf = (group: readonly Variable[]): number =>
+const countOf = (group: readonly Dimension[]): number =>
   group.reduce((product, { choices }) => product * choices.length, 1);
 
 function* take<T>(items: Iterable<T>, count: number): Generator<T> {
@@ -23,112 +30,114 @@ function* take<T>(items: Iterable<T>, count: number): Generator<T> {
   }
 }
 
-/** Tries the combinations of each group, and keeps for each fault the smallest that shows it. */
+/**
+ * Tries the combinations of each group of dimensions, and keeps for each problem the smallest combination that shows it.
+ * While one group is varied, every other dimension stays at its first choice. Those choices are called the start.
+ */
 export class Search {
+  /** The problems so far, by their ids. */
   readonly found = new Map<string, Found>();
+  /** The names of the dimensions of each group that was too large. */
   readonly oversized = new Set<string>();
   checked = 0;
   private readonly tried = new Set<string>();
-  private readonly ids = new Map<Variable, number>();
+  private readonly ids = new Map<Dimension, number>();
 
+  /** `never` are the conditions that describe what is never deployed. */
   constructor(
-    private readonly trials: Trials,
-    private readonly variables: Variables,
+    private readonly trials: TrialRunner,
+    private readonly dimensions: Dimensions,
     private readonly never: readonly Rule[],
     private readonly onProgress?: (checked: number, total: number) => void,
   ) {}
 
-  async run(supports: readonly Set<Variable>[]): Promise<void> {
-    await this.startFromDeployed();
-    const start: Combination = new Map(
-      this.variables
-        .all()
-        .flatMap((variable) => (variable.choices[0] === AS_CONFIGURED ? [] : [[variable, variable.choices[0]]])),
+  /** Tries each combination of these groups that was not tried before. */
+  async run(interacting: readonly Set<Dimension>[]): Promise<void> {
+    await this.chooseDeployedStart();
+    const start = this.dimensions.all.flatMap((dimension): Setting[] =>
+      dimension.choices[0] === AS_CONFIGURED ? [] : [[dimension, dimension.choices[0]]],
     );
     const groups = new Map(
-      [new Set<Variable>(), ...supports]
-        .map((support) => this.groupOf(support))
-        .map((group) => [group.map((variable) => this.idOf(variable)).join(), group]),
+      [new Set<Dimension>(), ...interacting]
+        .map((each) => this.groupOf(each))
+        .map((group) => [group.map((dimension) => this.idOf(dimension)).join(), group]),
     );
-
     const pending: Combination[] = [];
     for (const group of groups.values()) {
       if (countOf(group) > MAX_COMBINATIONS) this.oversized.add(group.map(({ name }) => `"${name}"`).join(', '));
-      for (const changes of take(combinationsOf(group), MAX_COMBINATIONS)) {
-        const combination = new Map([...start, ...changes]);
-        const key = this.keyOf(combination);
+      for (const moves of take(combinationsOf(group), MAX_COMBINATIONS)) {
+        const combination = new Map([...start, ...moves]);
+        const key = this.combinationKey(combination);
         if (!this.tried.has(key) && (await this.isDeployed(combination, this.never))) pending.push(combination);
         this.tried.add(key);
       }
     }
     const total = this.checked + pending.length;
     for (const combination of pending) {
-      for (const finding of await this.trials.findings(combination)) {
-        const known = this.found.get(finding.key);
-        if (!known || sizeOf(combination) < sizeOf(known.combination))
-          this.found.set(finding.key, { ...finding, combination });
+      for (const finding of await this.trials.run(combination)) {
+        const known = this.found.get(finding.id);
+        if (!known || settingsOf(combination).length < settingsOf(known.combination).length)
+          this.found.set(finding.id, { ...finding, combination });
       }
       this.checked++;
       this.onProgress?.(this.checked, total);
     }
   }
 
-  /** Leaves out what the start brought along and the fault does not need. */
+  /** Removes the settings of the start that are not needed to reproduce a problem. */
   async shrink(found: Found): Promise<Found> {
     let smallest = found;
-    for (const [variable, choice] of found.combination) {
-      if (choice === AS_CONFIGURED || choice !== variable.choices[0]) continue;
-      const combination = new Map([...smallest.combination].filter(([other]) => other !== variable));
+    for (const [dimension, choice] of settingsOf(found.combination)) {
+      if (choice !== dimension.choices[0]) continue;
+      const combination = new Map([...smallest.combination].filter(([other]) => other !== dimension));
       if (!(await this.isDeployed(combination, this.never))) continue;
-      const finding = (await this.trials.findings(combination)).find(({ key }) => key === found.key);
+      const finding = (await this.trials.run(combination)).find(({ id }) => id === found.id);
       if (finding) smallest = { ...finding, combination };
     }
     return smallest;
   }
 
-  /** A rule of `never` ties its variables together. */
-  private groupOf(support: Iterable<Variable>): Variable[] {
-    const group = new Set(support);
-    const ties = this.never.map((rule) => this.variables.of([rule]));
-    for (const variable of group)
-      for (const tie of ties) if (tie.includes(variable)) for (const other of tie) group.add(other);
+  /** Completes a group. A condition of `never` ties its dimensions together, since one may be usable only with another. */
+  private groupOf(dimensions: Iterable<Dimension>): Dimension[] {
+    const group = new Set(dimensions);
+    const ties = this.never.map((rule) => this.dimensions.of(rule));
+    for (const dimension of group)
+      for (const tie of ties) if (tie.includes(dimension)) for (const other of tie) group.add(other);
     return [...group].filter(({ choices }) => choices.length > 1).sort((a, b) => this.idOf(a) - this.idOf(b));
   }
 
-  /** Variables outside a group stay at their first choice, so the first choices together must not be ruled out. */
-  private async startFromDeployed(): Promise<void> {
+  /** Reorders the choices so that `never` does not rule out the start, which is part of every combination. */
+  private async chooseDeployedStart(): Promise<void> {
     for (const rule of this.never) {
-      const group = this.groupOf(this.variables.of([rule]));
+      const group = this.groupOf(this.dimensions.of(rule));
       const rules = this.never.filter(
-        (other) => other === rule || this.variables.of([other]).some((variable) => group.includes(variable)),
+        (other) => other === rule || this.dimensions.of(other).some((dimension) => group.includes(dimension)),
       );
-      const start = this.variables.of(rules).map((variable): [Variable, unknown] => [variable, variable.choices[0]]);
+      const start = rules.flatMap((each) => this.dimensions.of(each)).map((each): Setting => [each, each.choices[0]]);
       let deployed: Combination | undefined;
-      for (const changes of take(combinationsOf(group), MAX_COMBINATIONS)) {
-        if (await this.isDeployed(new Map([...start, ...changes]), rules)) deployed = changes;
+      for (const moves of take(combinationsOf(group), MAX_COMBINATIONS)) {
+        if (await this.isDeployed(new Map([...start, ...moves]), rules)) deployed = moves;
         if (deployed) break;
       }
       if (!deployed)
         throw new DeclarationError(`verifyWiring(): "never" rules out every combination, with ${rule.description}.`);
-      for (const [variable, choice] of deployed)
-        variable.choices = [choice, ...variable.choices.filter((other) => other !== choice)];
+      for (const [dimension, choice] of deployed)
+        dimension.choices = [choice, ...dimension.choices.filter((other) => other !== choice)];
     }
   }
 
   private async isDeployed(combination: Combination, never: readonly Rule[]): Promise<boolean> {
-    for (const rule of never) if (await this.trials.holds(rule, combination)) return false;
-    return true;
+    return never.length === 0 || !(await this.trials.anyHolds(never, combination));
   }
 
-  private idOf(variable: Variable): number {
-    if (!this.ids.has(variable)) this.ids.set(variable, this.ids.size);
-    return this.ids.get(variable) as number;
+  private idOf(dimension: Dimension): number {
+    if (!this.ids.has(dimension)) this.ids.set(dimension, this.ids.size);
+    return this.ids.get(dimension) as number;
   }
 
-  private keyOf(combination: Combination): string {
-    const given = [...combination].filter(([, choice]) => choice !== AS_CONFIGURED);
-    return given
-      .map(([variable, choice]) => `${this.idOf(variable)}=${JSON.stringify(choice)}`)
+  private combinationKey(combination: Combination): string {
+    return settingsOf(combination)
+      .map(([dimension, choice]) => `${this.idOf(dimension)}=${JSON.stringify(choice)}`)
       .sort()
       .join();
   }

@@ -1,21 +1,34 @@
 import type { ModuleEntry } from '../../api/modules/when.js';
 import type { Application } from '../../boot/application.js';
-import { inspectApplication } from '../../boot/install.js';
-import { loadEnvironment } from '../../boot/steps.js';
+import { wireUnconditionalPart } from '../../boot/planning.js';
+import { groupBy } from '../../collections.js';
 import { at } from '../../declarations/checks.js';
-import { leavesOf } from '../../declarations/rules.js';
-import { isStrict, strictRefusal } from '../../diagnostics/warnings/warnings.js';
-import { describe, subjectsOf, type Graph } from '../../graph/graph.js';
-import { Environment } from '../../properties/environment.js';
-import { flattened, Overlay } from '../../properties/overrides/overlay.js';
+import { strictRefusal } from '../../diagnostics/errors/refusal.js';
+import type { EnvironmentOverrides } from '../../properties/overrides/environment-overrides.js';
+import { flattened } from '../../properties/overrides/overlay.js';
 import { isSet } from '../../properties/values/values.js';
-import { explore } from './explore.js';
+import { readApplication } from '../deployment-analysis.js';
+import { valuesOf, type Combination } from './combination.js';
+import { Configurations } from './configurations.js';
+import { Coverage, unmatchedPatterns } from './coverage.js';
+import { areProfilesFixed } from './dimensions.js';
+import { explore, type Exploration } from './explore.js';
 import { ruledOutBy, type VerifyOptions } from './options.js';
-import { OwnFunctions } from './own-functions.js';
-import { ProfileFiles } from './profile-files.js';
-import { MAX_COMBINATIONS, Search, type Found } from './search.js';
-import { givenOf, Trials, withProperties } from './trials.js';
-import { areProfilesFixed, Variables } from './variables.js';
+import { MAX_COMBINATIONS } from './search.js';
+import type { ReadAgain } from './trial-runner.js';
+import type { TrialSetup } from './trial.js';
+import { UserFunctionRegistry } from './user-function-registry.js';
+
+// How verification reaches its verdict:
+//
+// 1. dimensions.ts lists what can vary: each property, profile and package that a condition names or that a function was
+//    seen to read. choices.ts makes up a few values for each.
+// 2. groups.ts finds the dimensions that interact, and search.ts tries every combination within each group.
+// 3. For each combination, trial.ts loads the configuration that it would have, and trial-runner.ts calls analyze(), the
+//    very function that a boot calls. The problems of that analysis are the problems of the verification.
+// 4. A failure that only a made-up value has caused is no problem. coverage.ts lists it in `notVaried`, together with
+//    everything else that could not be tried.
+// 5. explore.ts repeats all that for as long as the trials show new keys, modules or links between dimensions.
 
 /** A fault, with a smallest change to the present configuration that brings it out. */
 export interface WiringProblem {
@@ -39,14 +52,56 @@ export interface VerifyResult {
   warnings?: string[];
 }
 
-function unvariedIn(graph: Graph): string[] {
-  return subjectsOf(graph).flatMap((subject) =>
-    leavesOf(subject.rules).flatMap((rule) =>
-      rule.kind === 'environment' && rule.unvaried
-        ? `${rule.description} on ${describe(subject)} ${rule.unvaried}`
-        : [],
+/** Reads an application with the caller's `fixed` properties, and loads the configuration that it has as it stands. */
+async function prepare(
+  root: ModuleEntry,
+  options: VerifyOptions,
+  coverage: Coverage,
+  earlier?: Configurations,
+): Promise<{ app: Application; setup: TrialSetup; configurations: Configurations }> {
+  const app = await readApplication(root, {
+    properties: Object.entries(options.fixed ?? {}),
+    profiles: options.profiles,
+  });
+  const configurations = earlier?.for(app) ?? new Configurations(app);
+  const unconditional = await wireUnconditionalPart(app);
+  const overrides = app.environmentLoader.settings.overrides as EnvironmentOverrides;
+  const { environment: configured, failure } = await configurations.load([unconditional], overrides);
+  if (!configured) throw failure?.error;
+  return { app, configurations, setup: { options, configured, unconditional, load: configurations.load, coverage } };
+}
+
+async function problemsOf({ search, trials }: Exploration): Promise<WiringProblem[]> {
+  const problemOf = async (message: string, combination: Combination): Promise<WiringProblem> => {
+    const packages = valuesOf(combination, 'package') as [string, boolean][];
+    const properties = Object.fromEntries(valuesOf(combination, 'property'));
+    const problem = { message, properties, profiles: [...(await trials.profilesOf(combination))] };
+    return packages.length > 0 ? { ...problem, packages: Object.fromEntries(packages) } : problem;
+  };
+  const problems: WiringProblem[] = [];
+  for (const found of search.found.values()) {
+    const { message, combination } = await search.shrink(found);
+    problems.push(await problemOf(message(), combination));
+  }
+  for (const [combination, warnings] of groupBy(trials.warnings.values(), ({ strictIn }) => strictIn)) {
+    if (combination)
+      problems.push(await problemOf(strictRefusal(warnings.map(({ message }) => message)).message, combination));
+  }
+  return problems;
+}
+
+/** The lines of `notVaried` that are about the search itself. */
+function limitsOf({ search, dimensions }: Exploration, { options, configured }: TrialSetup): string[] {
+  const areProfilesFixedInCode = !options.profiles && isSet(configured.sources.profiles.active);
+  return [
+    ...unmatchedPatterns(dimensions, configured),
+    ...[...search.oversized].map(
+      (names) => `${names} interact in more than ${MAX_COMBINATIONS} ways, and only the smallest were tried`,
     ),
-  );
+    ...(areProfilesFixedInCode && dimensions.all.some(({ kind }) => kind === 'profile')
+      ? ['The profiles are fixed by profiles.active in forRoot()']
+      : []),
+  ];
 }
 
 /**
@@ -62,61 +117,19 @@ export async function verifyWiring(rootModule: ModuleEntry, given: VerifyOptions
     ...given,
     fixed: Object.fromEntries(Object.entries(given.fixed ?? {}).flatMap(([name, value]) => flattened(name, value))),
   };
-  const fixed = Object.entries(options.fixed);
-  const inspect = (profiles: readonly string[] | undefined): Promise<Application> =>
-    inspectApplication(rootModule, { properties: new Overlay(fixed), profiles });
-  const load = async (application: Application): Promise<Environment> =>
-    withProperties(await loadEnvironment(application), fixed);
-  const app = await inspect(options.profiles);
-  const { graph } = app.reader;
-  const environment = await load(app);
-  const { sources } = environment;
-  const files = new ProfileFiles(environment, async (profiles) => load(await inspect(profiles)));
-  const areFixed = areProfilesFixed(environment, options);
-  const changing = areFixed
-    ? () => []
-    : await files.changes(
-        (active) => new Environment({ ...sources, profiles: { ...sources.profiles, active, exact: true } }),
-      );
-  const functions = new OwnFunctions(graph);
-  const variables = new Variables(environment, options, { all: files.profiles, changing }, (rule) =>
-    functions.inputsOf(rule),
-  );
-  const trials = new Trials(rootModule, app, environment, variables, options, files, functions);
-  const search = new Search(trials, variables, never, options.onProgress);
+  const coverage = new Coverage();
+  const { app, setup, configurations } = await prepare(rootModule, options, coverage);
+  const { variablesRead } = configurations;
+  const readAgain: ReadAgain = () => prepare(rootModule, options, coverage, configurations);
+  const functions = await UserFunctionRegistry.of(app.reader);
+  const exploration = await explore(app, functions, setup, { never, readAgain, variablesRead });
+  const { dimensions, trials, search } = exploration;
+  if (!areProfilesFixed(setup.configured, options)) await trials.checkConfiguredProfiles();
 
-  await explore({ app, environment, functions, variables, search, never });
-
-  const isFixedInCode = !options.profiles && isSet(environment.sources.profiles.active);
-  const problemOf = ({ message, combination }: Found): WiringProblem => {
-    const packages = givenOf(combination, 'package') as [string, boolean][];
-    const profiles = trials.profilesOf(combination);
-    const problem = {
-      message: message(),
-      properties: Object.fromEntries(givenOf(combination, 'property')),
-      profiles: [...profiles],
-    };
-    return packages.length > 0 ? { ...problem, packages: Object.fromEntries(packages) } : problem;
-  };
-  const problems: WiringProblem[] = [];
-  for (const found of search.found.values()) problems.push(problemOf(await search.shrink(found)));
-
-  const notVaried = new Set([
-    ...unvariedIn(graph),
-    ...functions.notVaried((name) => variables.isGiven(name)),
-    ...trials.values.notes,
-  ]);
-  for (const [name, pattern] of variables.unmatchedPatterns())
-    notVaried.add(
-      `"${name}" was given no value that matches ${String(pattern)}. Give it one, as in values: { '${name}': […] }`,
-    );
-  for (const names of search.oversized)
-    notVaried.add(`${names} interact in more than ${MAX_COMBINATIONS} ways, and only the smallest were tried`);
-  if (isFixedInCode && variables.all().some(({ kind }) => kind === 'profile'))
-    notVaried.add('The profiles are fixed by profiles.active in forRoot()');
-  const warnings = [...trials.warnings.values()];
-  if (warnings.length > 0 && isStrict(app.options?.settings, environment))
-    problems.push({ message: strictRefusal(warnings).message, properties: {}, profiles: [] });
-  const result = { ok: problems.length === 0, checked: search.checked, problems, notVaried: [...notVaried] };
+  const problems = await problemsOf(exploration);
+  const uncovered = coverage.lines(app.reader.graph, functions, dimensions, variablesRead);
+  const notVaried = [...new Set([...uncovered, ...limitsOf(exploration, setup)])];
+  const warnings = [...trials.warnings.values()].map(({ message }) => message);
+  const result = { ok: problems.length === 0, checked: search.checked, problems, notVaried };
   return warnings.length > 0 ? { ...result, warnings } : result;
 }

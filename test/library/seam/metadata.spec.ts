@@ -126,10 +126,10 @@ describe('@nestjs/config', () => {
       }),
     ];
     const service = (await start(moduleNamed('Root', { imports }))).get(ConfigService);
-    expect([...config.topLevelKeysOf(service)]).toEqual(
-      expect.arrayContaining(['cache', 'HOSTS', ...Object.keys(process.env)]),
-    );
-    expect(config.topLevelKeysOf(new (class extends ConfigService {})())).toBeUndefined();
+    expect(config.canListKeys(service)).toBe(true);
+    expect(Object.keys(config.loadedTreeOf(service))).toEqual(['cache']);
+    expect(config.validatedValuesOf(service)).toEqual([{ HOSTS: [] }]);
+    expect(config.isStockService(new (class extends ConfigService {})())).toBe(false);
   });
 
   it('has a ConfigModule whose second copy can be recognised', () => {

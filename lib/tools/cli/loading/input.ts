@@ -7,7 +7,7 @@ import { findProject, tsconfigOf } from './nest-project.js';
 import { isTypeScript, type Source, type Sources } from './sources.js';
 
 /** Where the root module is, and the compiled TypeScript that the command needs. None of it has run yet. */
-export interface Input {
+export interface CommandInput {
   readonly file: string;
   readonly exportName?: string;
   readonly sources: Sources;
@@ -28,7 +28,7 @@ function withoutMain(sources: Sources, main: string): Sources {
   });
 }
 
-function fromSource(file: string, tsconfig: string, isMain: boolean, others: readonly string[]): Input {
+function fromSource(file: string, tsconfig: string, isMain: boolean, others: readonly string[]): CommandInput {
   const ts = typescriptOf(tsconfig);
   const config = readTsconfig(ts, tsconfig);
   // Without the metadata no class would seem to need anything, and every wiring would pass.
@@ -44,7 +44,7 @@ function fromSource(file: string, tsconfig: string, isMain: boolean, others: rea
   );
 }
 
-function fromBuild(file: string, optionsFile: string | undefined): Input {
+function fromBuild(file: string, optionsFile: string | undefined): CommandInput {
   if (isMainFile(file))
     throw new UsageError(
       `${file} starts the application, so it is not run. Give no file, to use the source through nest-cli.json, or give the file of the root module, such as src/app.module.ts.`,
@@ -55,10 +55,10 @@ function fromBuild(file: string, optionsFile: string | undefined): Input {
   return { file, sources: compile(ts, { ...readTsconfig(ts, tsconfig), fileNames: [] }, [optionsFile]) };
 }
 
-export function findInput({ file: given, project, exportName, optionsFile }: Arguments): Input {
+export function findInput({ file: given, project, exportName, optionsFile }: Arguments): CommandInput {
   const options = optionsFile === undefined ? [] : [existing(optionsFile, 'Check the path after --options.')];
   const others = options.filter(isTypeScript);
-  let input: Input;
+  let input: CommandInput;
   if (given === undefined) {
     const { main, tsconfig } = findProject(project);
     input = fromSource(realpathSync(main), tsconfig, true, others);

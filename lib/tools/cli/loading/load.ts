@@ -6,7 +6,7 @@ import { isModule } from '../../../nest/metadata/metadata.js';
 import { redact } from '../../../properties/values/redaction.js';
 import { UsageError } from '../arguments.js';
 import { guardAgainstBoot } from './boot-guard.js';
-import type { Input } from './input.js';
+import type { CommandInput } from './input.js';
 import { serveSources } from './serve-sources.js';
 
 /** A file threw while it was loaded. */
@@ -46,7 +46,7 @@ async function rootModuleIn(file: string, exportName: string | undefined): Promi
   );
 }
 
-export async function loadRootModule({ file, exportName, sources }: Input): Promise<Type | DynamicModule> {
+export async function loadRootModule({ file, exportName, sources }: CommandInput): Promise<Type | DynamicModule> {
   serveSources(sources);
   const guard = guardAgainstBoot(file);
   const root = await rootModuleIn(file, exportName);

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ValueType } from '../../properties/values/conversion.js';
-import { isRecord } from '../../properties/values/values.js';
+import { isRecord } from '../../properties/values/tree.js';
 
 /** Stand in a name for any entry of `bindEach`, and for the number of any item of a list. */
 export const ANY_ENTRY = '<name>';
@@ -24,18 +24,18 @@ export interface Usage {
   readonly values?: readonly string[];
 }
 
-export interface Field extends Usage {
+export interface FieldUsage extends Usage {
   readonly name: string;
 }
 
-export interface Read extends Field {
+export interface Reader extends FieldUsage {
   /** Who reads it. */
   readonly by: string;
 }
 
 /** Some reads, and what could not be seen while they were gathered. */
-export interface Findings {
-  readonly reads: readonly Read[];
+export interface Listing {
+  readonly reads: readonly Reader[];
   readonly unseen: readonly string[];
 }
 

@@ -3,8 +3,8 @@ import { messageOf } from '../../errors.js';
 import { describe, moduleOf, type Graph, type Subject } from '../../graph/graph.js';
 import type { Problem } from '../../plan/problem.js';
 
-/** The same for one fault in whichever combination it shows, and in whichever reading of the modules. */
-export function keyOf(problem: Problem, graph: Graph): string {
+/** Gives text that is equal for one fault, in whichever combination and in whichever reading of the modules it shows. */
+export function problemId(problem: Problem, graph: Graph): string {
   const idOf = (subject: Subject): string => {
     const module = moduleOf(subject);
     return `${describe(subject)} ${graph.modules.filter(({ name }) => name === module.name).indexOf(module)}`;
@@ -28,7 +28,21 @@ export function keyOf(problem: Problem, graph: Graph): string {
       return `${problem.kind} ${idOf(problem.subject)} ${problem.condition ?? messageOf(problem.error)}`;
     case 'unknown-export':
       return `${problem.kind} ${problem.module.name} ${nameOf(problem.name)}`;
+    case 'undefined-dependency':
+      return `${problem.kind} ${idOf(problem.consumer)} ${problem.place}`;
+    case 'self-injection':
+    case 'not-a-controller':
+      return `${problem.kind} ${idOf(problem.consumer)}`;
+    case 'unknown-exclusion':
+      return `${problem.kind} ${problem.name}`;
+    case 'configuration':
+      return messageOf(problem.error);
+    case 'late':
+      return `${problem.kind} ${idOf(problem.subject)} ${problem.condition}`;
     case 'off-module':
+    case 'missed-override':
+    case 'unusable-value':
+    case 'strict':
       return problem.kind;
   }
 }

@@ -1,0 +1,81 @@
+import type { Warning } from '../diagnostics/warnings/warning.js';
+import { isStrict, warningsOf } from '../diagnostics/warnings/warnings.js';
+import type { Member } from '../graph/graph.js';
+import { Evaluations, type Evaluate } from '../plan/evaluations.js';
+import { LateCheck } from '../plan/late-check.js';
+import type { Plan } from '../plan/plan.js';
+import type { Problem } from '../plan/problem.js';
+import type { Wiring } from '../plan/wiring/wiring.js';
+import type { Environment } from '../properties/environment.js';
+import type { Application } from './application.js';
+import { bindValues } from './bound-values.js';
+import { checkPlan, confirmProfileFiles } from './check-plan.js';
+import { planModules, wire, wireUnconditionalPart } from './planning.js';
+
+/** Everything that is known about an application before any of its providers is constructed. */
+export interface Analysis {
+  readonly plan: Plan;
+  readonly wiring: Wiring;
+  /** The environment in which the conditions were decided. */
+  readonly environment: Environment;
+  /** The environment once the loaders of conditional modules have run too. The values were bound in this one. */
+  readonly loadedEnvironment: Environment;
+  /** The instance of each `@ConfigurationProperties` class that is on. */
+  readonly boundValues: ReadonlyMap<Member, object>;
+  /** The reasons why the application cannot start. It is empty if it can. */
+  readonly problems: readonly Problem[];
+  readonly warnings: readonly Warning[];
+  /** A boot runs this check once more after the build. */
+  readonly lateCheck: LateCheck;
+}
+
+export interface AnalysisOptions {
+  /** Set by a boot, which leaves the faults that no condition or candidate has a part in to Nest's own errors. */
+  readonly leavesFaultsToNest?: boolean;
+  /** Members that have joined modules which are on already, as middleware does. */
+  readonly addedMembers?: readonly Member[];
+  /** Runs the config loaders that are on in a wiring. It is the application's own loader unless given. */
+  readonly loadEnvironment?: (wiring: Wiring) => Promise<Environment>;
+  readonly evaluate?: Evaluate;
+}
+
+/**
+ * Decides what is on in an application, and makes every check that is possible without constructing its providers.
+ * This is the only place where those steps are written. A boot, a lazy module, middleware and each tool all call it.
+ *
+ * It rejects if there can be no plan at all: if the configuration cannot be loaded, or `forRoot()` is misused.
+ */
+export async function analyze(app: Application, options: AnalysisOptions = {}): Promise<Analysis> {
+  const load = options.loadEnvironment ?? ((wiring: Wiring) => app.environmentLoader.load(wiring));
+
+  // Load the configuration of the modules that have no condition.
+  const environment = await load(await wireUnconditionalPart(app));
+  confirmProfileFiles(app, environment);
+
+  // Decide what is on, and which provider each consumer gets.
+  const decided = await planModules(app, new Evaluations(environment, options.evaluate), options.addedMembers);
+  const lateCheck = new LateCheck(decided);
+  const wiring = wire(app, decided.plan);
+  const problems = checkPlan(app, decided, wiring, options.leavesFaultsToNest === true);
+
+  // Load the configuration of the conditional modules, and bind the values. A faulty plan runs no more user code.
+  let loadedEnvironment = environment;
+  const boundValues = new Map<Member, object>();
+  if (problems.length === 0) {
+    try {
+      loadedEnvironment = await load(wiring);
+      confirmProfileFiles(app, loadedEnvironment);
+      problems.push(...(await bindValues(app, wiring, loadedEnvironment, boundValues)));
+      problems.push(...(await lateCheck.problemIn(loadedEnvironment)));
+    } catch (error) {
+      problems.push({ kind: 'configuration', error });
+    }
+  }
+
+  // Look for doubts about everything that was read. They are given beside other problems too, since they may be why.
+  const warnings = app.options ? warningsOf(decided, [...new Set([environment, loadedEnvironment])]) : [];
+  if (warnings.length > 0 && isStrict(app.options?.settings, loadedEnvironment))
+    problems.push({ kind: 'strict', warnings: warnings.map(({ message }) => message) });
+
+  return { plan: decided.plan, wiring, environment, loadedEnvironment, boundValues, problems, warnings, lateCheck };
+}

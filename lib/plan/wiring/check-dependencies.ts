@@ -1,0 +1,107 @@
+import type { Token } from '../../declarations/tokens.js';
+import { moduleOf, type Consumer, type Import, type Member, type ModuleNode } from '../../graph/graph.js';
+import { isReexported, viewersOf } from '../../graph/visibility.js';
+import { isCoreToken, isGlobalEnhancerToken } from '../../nest/core/core-tokens.js';
+import { dependenciesOf } from '../../nest/metadata/injections.js';
+import type { Problem } from '../problem.js';
+import { components, cycleThrough } from '../solver/components.js';
+import { liveInjectionsOf, liveProviderOf, mayInjectLibraryTokens } from './consumers.js';
+import { membersOf, type Wiring } from './wiring.js';
+
+/**
+ * Finds the modules in which a condition or a candidate may change what a dependency gets: those that have, or could
+ * see, a provider that is off or is a candidate, and those that could see exports through an import that is off.
+ */
+function modulesTouchedIn(wiring: Wiring): Set<ModuleNode> {
+  const { graph, plan } = wiring;
+  const touched = new Set<ModuleNode>();
+  const exporters: ModuleNode[] = [];
+  const closedImports: Import[] = [];
+  for (const module of graph.modules) {
+    if (!plan.isOn(module)) {
+      exporters.push(module);
+      continue;
+    }
+    // A module that is on stays visible to the importers that are on, whatever becomes of its other importers.
+    for (const edge of module.importers) if (!plan.isOn(edge)) closedImports.push(edge);
+    for (const member of module.members) {
+      for (const { token, exported } of member.registrations) {
+        if (plan.isOn(member) && !wiring.hasCandidates(token)) continue;
+        touched.add(module);
+        if (exported) exporters.push(module);
+      }
+    }
+  }
+  for (const edge of closedImports) {
+    touched.add(edge.module);
+    if (isReexported(edge)) exporters.push(edge.module);
+  }
+  return new Set([...touched, ...viewersOf(exporters, graph)]);
+}
+
+/**
+ * Nest refuses a dependency on the consumer's own token before it looks anywhere. The library answers first only for a
+ * token with candidates, where a candidate gets the best of the others.
+ */
+const injectsItself = (consumer: Consumer, token: Token, wiring: Wiring): consumer is Member =>
+  consumer.kind !== 'module' &&
+  consumer.token === token &&
+  !wiring.hasCandidates(token) &&
+  !isGlobalEnhancerToken(token);
+
+/** Finds the dependencies that are undefined, missing, ambiguous or circular. */
+export function unmetDependencies(wiring: Wiring, thorough: boolean): Problem[] {
+  const problems: Problem[] = [];
+  const starts: [Consumer, readonly Member[]][] = [];
+  const touched = thorough ? undefined : modulesTouchedIn(wiring);
+  const isChecked = (consumer: Consumer): boolean =>
+    !touched || touched.has(moduleOf(consumer)) || mayInjectLibraryTokens(consumer, wiring);
+  const injections = liveInjectionsOf(wiring, isChecked);
+  for (const { consumer, dependencies } of injections) {
+    for (const [index, { token, optional, property }] of dependencies.entries()) {
+      if (token === undefined) {
+        const place = property === undefined ? `at index ${index}` : `in the property ${String(property)}`;
+        if (!optional) problems.push({ kind: 'undefined-dependency', consumer, place });
+        continue;
+      }
+      if (isCoreToken(token) || token === moduleOf(consumer).type) continue;
+      const resolution = wiring.resolveWithOverrides(moduleOf(consumer), token, consumer);
+      if (resolution.kind === 'missing') {
+        if (!optional) problems.push({ kind: 'missing', consumer, token });
+      } else if (injectsItself(consumer, token, wiring)) {
+        if (!optional) problems.push({ kind: 'self-injection', consumer });
+      } else {
+        if (thorough || wiring.hasCandidates(token)) starts.push([consumer, membersOf(resolution)]);
+        if (resolution.kind === 'ambiguous')
+          problems.push({ kind: 'ambiguous', consumer, token, contenders: resolution.contenders });
+      }
+    }
+  }
+  // A provider that injects nothing closes no cycle. Only a thorough check has seen which providers those are.
+  const injecting = new Set(injections.map(({ consumer }) => consumer));
+  const mayCycle = starts.filter(([, needed]) => !thorough || needed.some((member) => injecting.has(member)));
+  return problems.concat(
+    cyclesFrom(
+      mayCycle.map(([consumer]) => consumer),
+      wiring,
+    ),
+  );
+}
+
+function cyclesFrom(starts: readonly Consumer[], wiring: Wiring): Problem[] {
+  const needsOf = (consumer: Consumer): Member[] => {
+    // A provider that an earlier plan has built waits for nothing.
+    const provider = !wiring.plan.previous?.isOn(consumer) && liveProviderOf(consumer, wiring);
+    const dependencies = provider ? dependenciesOf(provider) : [];
+    // Nest does not wait for a provider that uses forwardRef, so no cycle passes through one.
+    if (dependencies.some(({ deferred }) => deferred)) return [];
+    return dependencies.flatMap(({ token }) => {
+      if (token === undefined || injectsItself(consumer, token, wiring)) return [];
+      const resolution = wiring.resolveWithOverrides(moduleOf(consumer), token, consumer);
+      return resolution.kind === 'ambiguous' ? [] : membersOf(resolution);
+    });
+  };
+  return components(starts, needsOf).flatMap(([first, second]): Problem[] =>
+    second ? [{ kind: 'circular', cycle: cycleThrough(first as Member, needsOf) }] : [],
+  );
+}

@@ -1,0 +1,79 @@
+import { groupBy } from '../collections.js';
+import type { Environment } from './environment.js';
+import { isForeignVariable } from './names/foreign-variables.js';
+import { editDistance, isTypo, typedName, type TypedName } from './names/typos.js';
+import { isPlainContainer, plainChildrenOf, walk } from './values/tree.js';
+import { mayBeSet } from './values/values.js';
+
+// Finds the keys of a configuration that look like a misspelling of a property's name.
+
+interface Candidate extends TypedName {
+  readonly key: string;
+  /** Set for a key of the loaded configuration. The value of a variable is fetched only once its name has matched. */
+  readonly loaded?: { readonly value: unknown };
+}
+
+/** Candidates are grouped by their digits and length: `db1` is no misspelling of `db2`, and an edit adds one letter. */
+type Groups = Map<string, Candidate[]>;
+
+const groupKey = ({ letters }: TypedName, extraLetters = 0): string =>
+  `${letters.replace(/\D/g, '')} ${letters.length + extraLetters}`;
+
+/** No property has a longer name. Only a long chain of linked objects has such paths. */
+const MAX_KEY_LENGTH = 300;
+
+const cache = new WeakMap<object, Groups>();
+
+function groupsFor(owner: object, candidates: () => Candidate[]): Groups {
+  if (!cache.has(owner))
+    cache.set(
+      owner,
+      groupBy(candidates(), (candidate) => groupKey(candidate)),
+    );
+  return cache.get(owner) as Groups;
+}
+
+/** A list of scalars is one value, so its items are no keys. */
+const keysIn = (value: unknown): [string, unknown][] =>
+  plainChildrenOf(value).filter(([, child]) => !Array.isArray(value) || isPlainContainer(child));
+
+function candidatesNear(name: TypedName, edits: number, environment: Environment): Candidate[] {
+  const ofTrees = groupsFor(environment.source, () =>
+    environment.trees
+      .flatMap((tree) => [...walk(tree, keysIn)])
+      .filter(([key]) => key.length <= MAX_KEY_LENGTH)
+      .map(([key, value]) => ({ key, loaded: { value }, ...typedName(key) })),
+  );
+  const ofVariables = environment.source.keys.variables.map((index) =>
+    groupsFor(index, () => index.keys.toSorted().map((key) => ({ key, ...typedName(key) }))),
+  );
+  const keys = [0, 1, -1, 2, -2].slice(0, 1 + 2 * edits).map((extraLetters) => groupKey(name, extraLetters));
+  return keys.flatMap((key) => [ofTrees, ...ofVariables].flatMap((groups) => groups.get(key) ?? []));
+}
+
+/** The keys that the user has set, and that differ from a name by one typing mistake. This serves the warnings. */
+export function typosOf(name: string, environment: Environment): string[] {
+  const wanted = typedName(name);
+  const isSetByUser = ({ key, loaded }: Candidate): boolean =>
+    loaded
+      ? mayBeSet(loaded.value)
+      : mayBeSet(environment.variable(key) ?? environment.source.get(key)) &&
+        !isForeignVariable(key, (other) => environment.variable(other));
+  return candidatesNear(wanted, 1, environment)
+    .filter((candidate) => isTypo(candidate, wanted) && isSetByUser(candidate))
+    .map(({ key }) => key);
+}
+
+/** The closest key to a name that is set and that nothing has read. This serves the "did you mean" of a message. */
+export function nearMissOf(name: string, environment: Environment): string | undefined {
+  const wanted = typedName(name);
+  const [closest] = candidatesNear(wanted, 2, environment)
+    .flatMap((candidate) => {
+      const distance = editDistance(wanted, candidate);
+      return distance === undefined ? [] : { ...candidate, distance };
+    })
+    .filter(({ key, loaded }) => mayBeSet(loaded ? loaded.value : environment.source.get(key)))
+    .filter(({ key }) => !environment.log.reads.some(({ property }) => property?.source === key))
+    .sort((a, b) => a.distance - b.distance || (a.key < b.key ? -1 : 1));
+  return closest?.key;
+}

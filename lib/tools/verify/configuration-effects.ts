@@ -1,0 +1,62 @@
+import { groupBy } from '../../collections.js';
+import type { Environment } from '../../properties/environment.js';
+import { fingerprintOf } from '../../properties/values/tree.js';
+import { booleanOf } from '../../properties/values/values.js';
+import type { Combination, Dimension, Setting } from './combination.js';
+
+interface Sighting {
+  readonly environment: Environment;
+  /** The settings of the smallest combination that has led to this configuration, less those that every trial has. */
+  readonly moves: readonly Setting[];
+}
+
+/**
+ * Learns which dimensions change which loaded properties. A profile may bring a file, a variable may fill a placeholder
+ * or be read by a loader, and a flag may switch on a module with a namespace. None of that is declared anywhere, so it is
+ * found by comparing the configurations that the trials have loaded.
+ */
+export class ConfigurationEffects {
+  /** Grows whenever there is something new to compare. */
+  version = 0;
+  private readonly sightings = new Map<object, Sighting>();
+  private readonly cache = new Map<string, Dimension[]>();
+
+  /** Notes that a combination has led to a configuration. `environment` must not have the combination's overrides. */
+  note(configuration: object, environment: Environment, combination: Combination): void {
+    const moves = [...combination].filter(([{ choices }, choice]) => choice !== choices[0]);
+    if ((this.sightings.get(configuration)?.moves.length ?? Infinity) <= moves.length) return;
+    this.sightings.set(configuration, { environment, moves });
+    this.cache.clear();
+    // With one configuration there is nothing to compare.
+    if (this.sightings.size > 1) this.version++;
+  }
+
+  /** The dimensions that were seen to change the loaded value of a property or a section. */
+  dimensionsChanging(name: string): Dimension[] {
+    if (this.sightings.size < 2) return [];
+    if (!this.cache.has(name)) this.cache.set(name, this.compare(name));
+    return this.cache.get(name) as Dimension[];
+  }
+
+  /** Whether some combination loads a boolean word for a property, where the start of the search has another value. */
+  isSetToBoolean(name: string): boolean {
+    const values = this.dimensionsChanging(name).length > 0 ? [...this.sightings.values()] : [];
+    return values.some(
+      ({ environment, moves }) => moves.length > 0 && booleanOf(environment.peek(name).value) !== undefined,
+    );
+  }
+
+  /** A combination is the cause of a value unless a part of that combination already gives the same value. */
+  private compare(name: string): Dimension[] {
+    const byValue = groupBy(this.sightings.values(), ({ environment }) => fingerprintOf(environment.peek(name).value));
+    const isPartOf = (part: Sighting, whole: Sighting): boolean =>
+      part.moves.length < whole.moves.length &&
+      part.moves.every(([dimension, choice]) =>
+        whole.moves.some((move) => move[0] === dimension && move[1] === choice),
+      );
+    const causes = [...byValue.values()].flatMap((same) =>
+      same.filter((each) => !same.some((other) => isPartOf(other, each))),
+    );
+    return byValue.size < 2 ? [] : [...new Set(causes.flatMap(({ moves }) => moves.map(([dimension]) => dimension)))];
+  }
+}

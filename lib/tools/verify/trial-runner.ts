@@ -1,0 +1,172 @@
+import { analyze, type Analysis } from '../../boot/analyze.js';
+import type { Application } from '../../boot/application.js';
+import type { Rule } from '../../declarations/rules.js';
+import { errorOf } from '../../diagnostics/errors/refusal.js';
+import type { Warning } from '../../diagnostics/warnings/warning.js';
+import { messageOf } from '../../errors.js';
+import { excludedNames } from '../../plan/effective-rules.js';
+import { Evaluations, type Evaluate } from '../../plan/evaluations.js';
+import type { Problem } from '../../plan/problem.js';
+import type { Wiring } from '../../plan/wiring/wiring.js';
+import type { Environment } from '../../properties/environment.js';
+import { ACTIVE_PROFILES } from '../../properties/profiles/profiles.js';
+import { fingerprintOf } from '../../properties/values/tree.js';
+import { tryOtherWords } from './boolean-words.js';
+import { settingsOf, type Combination, type Setting } from './combination.js';
+import { Coverage } from './coverage.js';
+import { areProfilesFixed } from './dimensions.js';
+import { problemId } from './problem-id.js';
+import { prepareTrial, type Trial, type TrialSetup } from './trial.js';
+import type { UserFunctionRegistry } from './user-function-registry.js';
+
+/** A problem that a trial has shown. */
+export interface Finding {
+  /** Is the same for one fault in whichever combination it shows. */
+  readonly id: string;
+  /** Puts the problem into words. That is done only for the smallest combination that shows it. */
+  readonly message: () => string;
+}
+
+/** A warning that some trial has shown. */
+export interface FoundWarning {
+  readonly message: string;
+  /** The first combination in which `strict` makes a problem of it. */
+  strictIn?: Combination;
+}
+
+/** Reads the application a second time, with the means to load its configuration. */
+export type ReadAgain = () => Promise<{ app: Application; setup: TrialSetup }>;
+
+function analyzeTrial(app: Application, trial: Trial, evaluate?: Evaluate): Promise<Analysis> {
+  // Only the wiring of the whole plan has evaluations. The other is that of the unconditional modules.
+  const loadEnvironment = async (wiring: Wiring): Promise<Environment> =>
+    wiring.plan.evaluations ? trial.loadFor(wiring) : trial.environment;
+  return analyze(app, { loadEnvironment, evaluate });
+}
+
+/** Verification only notes a value that is missing here, and collects the warnings of `strict` by themselves. */
+const isFault = ({ kind }: Problem): boolean => kind !== 'unusable-value' && kind !== 'strict';
+
+/**
+ * Analyzes the application under one combination after another. The analysis alone finds the problems. This class only
+ * sorts them: what a made-up value has caused is no fault of the application, and becomes a note in the coverage.
+ */
+export class TrialRunner {
+  readonly warnings = new Map<string, FoundWarning>();
+  /** The ids of the warnings that the shared graph has shown, each with whether `strict` was on. */
+  private readonly seenWarnings = new Set<string>();
+
+  /** Without `readAgain`, no problems are reported. The list of properties needs only the calls of the functions. */
+  constructor(
+    private readonly app: Application,
+    private readonly setup: TrialSetup,
+    private readonly functions: UserFunctionRegistry,
+    private readonly readAgain?: ReadAgain,
+  ) {}
+
+  /** Whether any of these conditions holds in a combination. They are those of the option `never`. */
+  async anyHolds(rules: readonly Rule[], combination: Combination): Promise<boolean> {
+    const evaluations = new Evaluations((await this.prepareAside(combination)).environment);
+    for (const rule of rules) if (await evaluations.decide([rule])) return true;
+    return false;
+  }
+
+  /** The profiles to report for a combination. The members of groups are left out where the profiles are exact. */
+  async profilesOf(combination: Combination): Promise<readonly string[]> {
+    const { environment } = await this.prepareAside(combination);
+    return environment.sources.overrides?.profiles ?? environment.profiles.active;
+  }
+
+  /** Runs the trial of a combination, and gives its problems. */
+  async run(combination: Combination): Promise<Finding[]> {
+    const trial = await prepareTrial(combination, this.setup);
+    const analysis = await this.analyzeInSharedGraph(trial);
+    if (!analysis) {
+      const message = messageOf(trial.failure?.error);
+      return trial.isInconclusive ? [] : [{ id: message, message: () => message }];
+    }
+    const failedOnMadeUpValue = await this.learnFromFunctions(trial);
+    this.setup.coverage.noteUnusableValues(analysis.problems, trial);
+    if (failedOnMadeUpValue || trial.isInconclusive || !this.readAgain) return [];
+
+    const warnings = this.newWarningsOf(analysis, trial);
+    const isInDoubt = analysis.problems.some(isFault) || warnings.length > 0 || this.excludesByName(trial);
+    const confirmed =
+      isInDoubt && this.functions.hasCallbacks ? await this.analyzeInOwnGraph(combination, this.readAgain) : analysis;
+    this.keepWarnings(warnings, confirmed, combination);
+    const { plan, problems } = confirmed;
+    return problems
+      .filter(isFault)
+      .map((problem) => ({ id: problemId(problem, plan.graph), message: () => messageOf(errorOf(problem, plan)) }));
+  }
+
+  /** The trials choose their own profiles. This looks for doubts about the profiles that are really configured. */
+  async checkConfiguredProfiles(): Promise<void> {
+    const combination: Combination = new Map();
+    const analysis = await this.analyzeInSharedGraph(await prepareTrial(combination, this.setup, true));
+    const warnings = analysis?.warnings.filter(({ keys }) => keys.includes(ACTIVE_PROFILES)) ?? [];
+    if (analysis) this.keepWarnings(warnings, analysis, combination);
+  }
+
+  /** Prepares a trial that is no part of the search, so that nothing is noted or learnt from its configuration. */
+  private prepareAside(combination: Combination): Promise<Trial> {
+    return prepareTrial(combination, { ...this.setup, effects: undefined, coverage: new Coverage() });
+  }
+
+  private async analyzeInSharedGraph(trial: Trial): Promise<Analysis | undefined> {
+    this.functions.begin(trial);
+    return trial.failure ? undefined : analyzeTrial(this.app, trial, this.functions.evaluate);
+  }
+
+  /**
+   * The shared graph holds everything that the callbacks have given in any trial, which a boot would not know of. So a
+   * trial that has something to report is analyzed once more in a graph of its own, exactly as a boot would be.
+   */
+  private async analyzeInOwnGraph(combination: Combination, readAgain: ReadAgain): Promise<Analysis> {
+    const { app, setup } = await readAgain();
+    return analyzeTrial(app, await prepareTrial(combination, setup));
+  }
+
+  /** The shared graph may know an excluded auto-configuration that a boot would never load, and so would refuse. */
+  private excludesByName({ environment }: Trial): boolean {
+    return excludedNames(this.app.reader.graph, environment).length > 0;
+  }
+
+  /** Learns more values to try from the functions of a trial. Says whether one has failed because of a made-up value. */
+  private async learnFromFunctions(trial: Trial): Promise<boolean> {
+    const { combination } = trial;
+    const settings = settingsOf(combination);
+    let hasFailed = false;
+    for (const [fn, run] of settings.length > 0 ? this.functions.reached : []) {
+      if (run.outcome === undefined) hasFailed = this.setup.coverage.noteFunctionFailure(fn, run, trial) || hasFailed;
+      const own = settings.filter(([dimension]) => fn.mayRead(dimension));
+      await tryOtherWords(fn, own, async (dimensions, choice) => {
+        const changed = new Map([...combination, ...dimensions.map((dimension): Setting => [dimension, choice])]);
+        return (await fn.run(await this.prepareAside(changed))).outcome;
+      });
+    }
+    return hasFailed;
+  }
+
+  /** The warnings that no earlier trial had, less those about a value or a profile that verification has chosen. */
+  private newWarningsOf({ warnings, problems }: Analysis, { environment, reference, madeUp }: Trial): Warning[] {
+    const isStrict = problems.some(({ kind }) => kind === 'strict');
+    const isChosen = (key: string): boolean =>
+      key === ACTIVE_PROFILES
+        ? !areProfilesFixed(this.setup.configured, this.setup.options)
+        : madeUp.length > 0 && fingerprintOf(environment.peek(key).value) !== fingerprintOf(reference.peek(key).value);
+    const found = warnings.filter(
+      ({ id, keys }) => !this.seenWarnings.has(`${isStrict} ${id}`) && !keys.some(isChosen),
+    );
+    for (const { id } of found) this.seenWarnings.add(`${isStrict} ${id}`);
+    return found;
+  }
+
+  private keepWarnings(wanted: readonly Warning[], { warnings, problems }: Analysis, combination: Combination): void {
+    for (const { id, message } of warnings.filter((warning) => wanted.some((each) => each.id === warning.id))) {
+      const found = this.warnings.get(id) ?? { message };
+      this.warnings.set(id, found);
+      if (problems.some(({ kind }) => kind === 'strict')) found.strictIn ??= combination;
+    }
+  }
+}

@@ -1,0 +1,116 @@
+import type { Wiring } from '../../plan/wiring/wiring.js';
+import type { Environment } from '../../properties/environment.js';
+import { normalizedName } from '../../properties/names/property-names.js';
+import { EnvironmentOverrides } from '../../properties/overrides/environment-overrides.js';
+import type { ReadLog } from '../../properties/read-log.js';
+import { fingerprintOf } from '../../properties/values/tree.js';
+import { isMadeUp, settingsOf, valuesOf, type Combination, type Setting } from './combination.js';
+import type { ConfigurationEffects } from './configuration-effects.js';
+import type { LoadConfiguration, LoadedConfiguration } from './configurations.js';
+import type { Coverage } from './coverage.js';
+import { areProfilesFixed } from './dimensions.js';
+import type { VerifyOptions } from './options.js';
+
+/** One combination, with the environments in which it is analyzed. */
+export interface Trial {
+  readonly combination: Combination;
+  /** The settings that verification has made up. */
+  readonly madeUp: readonly Setting[];
+  /** The configuration of the unconditional modules, with the combination's values. */
+  readonly environment: Environment;
+  /** The same without the made-up values. A comparison of the two shows what those values have changed. */
+  readonly reference: Environment;
+  /** Set if the configuration of the unconditional modules cannot be loaded. */
+  readonly failure?: { readonly error: unknown };
+  /** Loads the configuration for the whole plan, with that of the conditional modules. */
+  loadFor(wiring: Wiring): Promise<Environment>;
+  /** Set once a config loader has failed on a made-up value, and could not be run without that value either. */
+  readonly isInconclusive: boolean;
+}
+
+/** The made-up settings that have changed something that a function or a loader read. */
+export function madeUpSettingsIn(log: ReadLog, { madeUp, reference }: Pick<Trial, 'madeUp' | 'reference'>): Setting[] {
+  if (madeUp.length === 0) return [];
+  const changed = log.reads
+    .filter(({ value, readAgain }) => fingerprintOf(value) !== fingerprintOf(readAgain(reference)))
+    .map(({ name }) => normalizedName(name));
+  const named = madeUp.filter(([{ normalized }]) => changed.includes(normalized));
+  // A value may also have been derived from a made-up one of another name, or be a section around one.
+  return named.length > 0 || changed.length === 0 ? named : [...madeUp];
+}
+
+export interface TrialSetup {
+  readonly options: VerifyOptions;
+  /** The environment of the application as it is configured. */
+  readonly configured: Environment;
+  /** The wiring of the modules that have no condition. */
+  readonly unconditional: Wiring;
+  readonly load: LoadConfiguration;
+  readonly effects?: ConfigurationEffects;
+  readonly coverage: Coverage;
+}
+
+/** Gives the overrides that make an environment show some settings, on top of the caller's `fixed` ones. */
+function overridesFor(
+  settings: readonly Setting[],
+  { options, configured }: TrialSetup,
+  profiles?: readonly string[],
+): EnvironmentOverrides {
+  const combination = new Map(settings);
+  const base = configured.sources.overrides?.values;
+  return new EnvironmentOverrides({
+    ...base,
+    properties: [...(base?.properties ?? []), ...valuesOf(combination, 'property')],
+    packages: new Map(valuesOf(combination, 'package') as [string, boolean][]),
+    profiles: options.profiles ?? profiles,
+  });
+}
+
+/**
+ * Prepares the trial of a combination. Exactly the combination's profiles are active, unless the profiles are fixed or
+ * `keepsProfiles` is set.
+ */
+export async function prepareTrial(combination: Combination, setup: TrialSetup, keepsProfiles = false): Promise<Trial> {
+  const { configured, unconditional, load, effects, coverage } = setup;
+  const settings = settingsOf(combination);
+  const madeUp = settings.filter(isMadeUp);
+  const isExact = !keepsProfiles && !areProfilesFixed(configured, setup.options);
+  const profiles = isExact ? valuesOf(combination, 'profile').map(([name]) => name) : undefined;
+  const overrides = overridesFor(settings, setup, profiles);
+  const withoutMadeUp = overridesFor(
+    settings.filter((each) => !isMadeUp(each)),
+    setup,
+    profiles,
+  );
+  const loadedWithout = await load([unconditional], withoutMadeUp);
+  const reference = (loadedWithout.environment ?? configured).with(withoutMadeUp);
+
+  let isInconclusive = false;
+  /** A loader that fails on a made-up value shows no fault of the application. The trial then goes on without it. */
+  const loadOrFallBack = async (wirings: readonly Wiring[]): Promise<LoadedConfiguration> => {
+    const loaded = madeUp.length === 0 && wirings.length === 1 ? loadedWithout : await load(wirings, overrides);
+    if (loaded.environment && !keepsProfiles) effects?.note(loaded.identity, loaded.environment, combination);
+    const culprits = loaded.failure ? madeUpSettingsIn(loaded.failure.log, { madeUp, reference }) : [];
+    if (culprits.length === 0) return loaded;
+    coverage.noteLoaderFailure(culprits, loaded.failure?.error);
+    const fallback = await load(wirings, withoutMadeUp);
+    isInconclusive ||= fallback.failure !== undefined;
+    return fallback;
+  };
+  const { environment = configured, failure } = await loadOrFallBack([unconditional]);
+  return {
+    combination,
+    madeUp,
+    environment: environment.with(overrides),
+    reference,
+    failure,
+    async loadFor(wiring) {
+      const loaded = await loadOrFallBack([unconditional, wiring]);
+      if (loaded.failure) throw loaded.failure.error;
+      return (loaded.environment as Environment).with(overrides);
+    },
+    get isInconclusive() {
+      return isInconclusive;
+    },
+  };
+}

@@ -1,0 +1,168 @@
+import type { Callback } from '../../declarations/entries.js';
+import { environmentRulesOf, type EnvironmentRule, type Rule, type Verdict } from '../../declarations/rules.js';
+import type { GraphReader } from '../../graph/graph-reader.js';
+import {
+  describe,
+  pendingCallbacksOf,
+  readAll,
+  subjectsOf,
+  type Import,
+  type Member,
+  type Subject,
+} from '../../graph/graph.js';
+import { byIdentity, shapeOf } from '../../graph/result-shape.js';
+import { callWithContext } from '../../plan/condition-context.js';
+import type { Evaluate } from '../../plan/evaluations.js';
+import type { Environment } from '../../properties/environment.js';
+import type { ReadLog } from '../../properties/read-log.js';
+import type { Trial } from './trial.js';
+import { UserFunction, type Run } from './user-function.js';
+
+/** The result of a callback, with text that is equal for results that can stand for each other in the graph. */
+interface CallbackResult {
+  readonly value: unknown;
+  readonly shape: string;
+}
+
+/** Like `Promise.then`, but stays synchronous for a value that is no promise. Most runs come from the cache. */
+const then = <A, B>(value: A | Promise<A>, next: (value: A) => B): B | Promise<B> =>
+  value instanceof Promise ? value.then(next) : next(value);
+
+function resultOf<T>({ result, outcome, error }: Run<T>): T {
+  if (outcome === undefined) throw error;
+  return result as T;
+}
+
+/**
+ * Finds the user functions of an application, and runs them for the trial that is being analyzed.
+ *
+ * All trials share one graph, because reading the modules anew would cost more than the rest of a trial, and because the
+ * search has to see everything that could ever be on in order to know what interacts. But a callback adds its result to
+ * the graph, and may give another result in the next trial. So each callback is replaced by variants. A variant is a copy
+ * of the factory or import with one more condition: "the callback gives this result". One variant is always open, with
+ * the condition "the callback gives a result that no other variant has". When that one is on, the planner calls it as it
+ * would any callback, it takes the new result for its own, and a new open variant is put after it.
+ */
+export class UserFunctionRegistry {
+  /** The user functions that were called, or answered from their cache, since the trial began. */
+  readonly reached = new Map<UserFunction, Run>();
+  private trial!: Trial;
+  private readonly byRule = new Map<Rule, UserFunction>();
+  /** The original factory or import of each function that is a callback. */
+  private readonly callbacks = new Map<UserFunction, Import | Member>();
+  private readonly idOf = byIdentity();
+  /** The number of modules at the last search of the graph. It is cleared when a callback has added to the graph. */
+  private searchedModules?: number;
+
+  private constructor(private readonly reader: GraphReader) {}
+
+  /** Registers the functions that a graph has, and from then on those that it gains. */
+  static async of(reader: GraphReader): Promise<UserFunctionRegistry> {
+    const registry = new UserFunctionRegistry(reader);
+    reader.onGrowth = () => registry.registerNew();
+    await reader.finish();
+    return registry;
+  }
+
+  get all(): UserFunction[] {
+    return [...new Set(this.byRule.values())];
+  }
+
+  get hasCallbacks(): boolean {
+    return this.callbacks.size > 0;
+  }
+
+  /** The function that a rule runs, if it runs one. */
+  behind(rule: Rule): UserFunction | undefined {
+    return this.byRule.get(rule);
+  }
+
+  /** The factory or import that a function belongs to. A custom condition has none. */
+  subjectOf(fn: UserFunction): Import | Member | undefined {
+    return this.callbacks.get(fn);
+  }
+
+  begin(trial: Trial): void {
+    this.trial = trial;
+    this.reached.clear();
+  }
+
+  /** Evaluates a rule for the analysis. A custom condition is answered from its earlier runs where it can be. */
+  readonly evaluate: Evaluate = (rule, environment, log) => {
+    const fn = rule.hasContext && (this.byRule.get(rule) as UserFunction<Verdict> | undefined);
+    return fn ? then(this.run(fn, environment, log), resultOf) : rule.evaluate(environment, log);
+  };
+
+  private run<T>(fn: UserFunction<T>, environment: Environment, log: ReadLog): Run<T> | Promise<Run<T>> {
+    return then(fn.run(this.trial, environment), (run) => {
+      if (!this.reached.has(fn)) this.reached.set(fn, run);
+      log.addAll(run.log);
+      if (run.environment !== environment) environment.log.addAll(run.log);
+      return run;
+    });
+  }
+
+  private registerNew(): void {
+    const { graph } = this.reader;
+    if (this.searchedModules === graph.modules.length) return;
+    readAll(graph);
+    this.searchedModules = graph.modules.length;
+    for (const subject of subjectsOf(graph)) {
+      for (const rule of environmentRulesOf(subject.rules))
+        if (rule.hasContext && !this.byRule.has(rule)) this.registerCondition(rule, subject);
+    }
+    const isVariant = ({ rules }: Subject): boolean =>
+      rules.some((rule) => this.callbacks.has(this.byRule.get(rule) as UserFunction));
+    for (const subject of pendingCallbacksOf(graph)) if (!isVariant(subject)) this.replaceByVariants(subject);
+  }
+
+  private registerCondition(rule: EnvironmentRule, subject: Subject): void {
+    const fn = new UserFunction(`${rule.description} on ${describe(subject)}`, async (environment, log) => {
+      const result = await rule.evaluate(environment, log);
+      return { result, outcome: String(result.matched) };
+    });
+    this.byRule.set(rule, fn);
+  }
+
+  private replaceByVariants(original: Import | Member): void {
+    const callback = original.callback as Callback;
+    const fn = new UserFunction<CallbackResult>(describe(original), async (environment, log) => {
+      const value = await callWithContext(environment, log, (context) => callback(context.config, context));
+      return { result: { value, shape: await shapeOf(value, this.idOf) }, outcome: await shapeOf(value) };
+    });
+    this.callbacks.set(fn, original);
+    const takenShapes = new Set<string | undefined>();
+    const list = (original.kind === 'import' ? original.module.imports : original.module.members) as Subject[];
+
+    const openVariant = (): Import | Member => {
+      let ownShape: string | undefined;
+      const verdictOn = ({ result }: Run<CallbackResult>): Verdict => ({
+        matched: ownShape === undefined ? !takenShapes.has(result?.shape) : ownShape === result?.shape,
+        message: '',
+      });
+      const rule: Rule = {
+        kind: 'environment',
+        description: '',
+        custom: true,
+        inputs: [],
+        evaluate: (environment, log) => then(this.run(fn, environment, log), verdictOn),
+      };
+      const takeResult = async (): Promise<unknown> => {
+        const { value, shape } = resultOf(this.reached.get(fn) as Run<CallbackResult>);
+        if (ownShape === undefined) list.splice(list.indexOf(variant) + 1, 0, openVariant());
+        takenShapes.add((ownShape = shape));
+        this.searchedModules = undefined;
+        return value;
+      };
+      const variant = {
+        ...original,
+        ...(original.kind === 'import' && { aliases: [...original.aliases] }),
+        rules: [...original.rules, rule],
+        callback: takeResult,
+      };
+      this.byRule.set(rule, fn);
+      return variant;
+    };
+    list.splice(list.indexOf(original), 1, openVariant());
+  }
+}

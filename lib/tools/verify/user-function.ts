@@ -1,0 +1,140 @@
+import type { Environment } from '../../properties/environment.js';
+import { normalizedName, overlaps } from '../../properties/names/property-names.js';
+import { ReadLog, type PropertyRead } from '../../properties/read-log.js';
+import { isRecord } from '../../properties/values/tree.js';
+import { getUnwatched } from '../../properties/watch-reads.js';
+import { valuesOf, type Dimension, type Use } from './combination.js';
+import { RunCache } from './run-cache.js';
+import type { Trial } from './trial.js';
+
+/** One call of a function. */
+export interface Run<T = unknown> {
+  readonly environment: Environment;
+  readonly log: ReadLog;
+  readonly result?: T;
+  /** Text that is equal for results that are wired alike, as far as their names tell. It is absent if the call threw. */
+  readonly outcome?: string;
+  readonly error?: unknown;
+}
+
+/** A key that a function has read, with the values that verification tries for it. */
+export interface TrialKey {
+  /** The first read of the key, with the configured value in the place of the trial's. */
+  readonly read: PropertyRead;
+  readonly values: unknown[];
+  /** Whether the function has ever returned while this key had a made-up value. */
+  hasPassed: boolean;
+}
+
+/** Whether a read takes a whole section or list, for which no value can be made up. */
+export const isReadWhole = ({ kind, value }: PropertyRead): boolean =>
+  isRecord(value) || (Array.isArray(value) && kind === 'get');
+
+/** The made-up value that stands for "this key is set", if there is one. */
+export function valueForSet(read: PropertyRead): string | undefined {
+  const { kind, type, value } = read;
+  if (kind === 'entries' || isReadWhole(read) || (Array.isArray(value) && (type !== 'list' || value.some(isRecord))))
+    return undefined;
+  return type === 'number' || type === 'duration' || type === 'size' ? '1' : 'true';
+}
+
+/**
+ * A factory, an `importWhen` function or a custom condition, as the tools run it. Such a function does not declare what
+ * it reads, so that is learnt from its runs, and each key that it reads becomes a dimension of the search.
+ */
+export class UserFunction<T = unknown> {
+  /** Every run so far. */
+  readonly runs: Run<T>[] = [];
+  readonly outcomes = new Set<string>();
+  readonly keys = new Map<string, TrialKey>();
+  /** The variables that it has read directly from `process.env`. They are not varied for its sake. */
+  readonly variables = new Set<string>();
+  /** Whether it has looked through the list of active profiles, without naming one. */
+  readsProfileList = false;
+  /** Grows whenever there is more to try. */
+  version = 0;
+  private readonly profiles = new Set<string>();
+  /** The prefixes of its `bindEach` calls, below which a listed value may add an entry. */
+  private readonly prefixes = new Set<string>();
+  private normalizedNames: string[] = [];
+  private readonly cache = new RunCache<Run<T>>();
+  private cachedUses?: { readonly version: number; readonly uses: Use[] };
+
+  /** `site` names the function in messages. */
+  constructor(
+    readonly site: string,
+    private readonly call: (environment: Environment, log: ReadLog) => Promise<{ result: T; outcome: string }>,
+  ) {}
+
+  /** The properties and profiles that it is known to use. Cached until `version` changes, for comparison by identity. */
+  get uses(): Use[] {
+    if (this.cachedUses?.version !== this.version) {
+      const names = new Set([...this.keys.keys(), ...this.prefixes]);
+      const uses = [
+        ...[...names].map((name): Use => ({ kind: 'property', name, trialValues: this.keys.get(name)?.values })),
+        ...[...this.profiles].map((name): Use => ({ kind: 'profile', name })),
+      ];
+      this.cachedUses = { version: this.version, uses };
+    }
+    return this.cachedUses.uses;
+  }
+
+  /** Calls the function, without the cache and without learning from the run. */
+  runIn(environment: Environment): Promise<Run<T>> {
+    const log = new ReadLog();
+    return this.call(environment, log).then(
+      (returned) => ({ ...returned, environment, log }),
+      (error: unknown) => ({ error, environment, log }),
+    );
+  }
+
+  /** Gives the function's run in a trial. It is called again only if something that it reads has another value. */
+  run(trial: Trial, environment = trial.environment): Run<T> | Promise<Run<T>> {
+    return this.cache.find(environment) ?? this.runIn(environment).then((run) => this.learnFrom(run, trial));
+  }
+
+  /** Whether a dimension is among those that the function was seen to read, or is a section or a part of one. */
+  mayRead({ kind, normalized }: Dimension): boolean {
+    if (kind === 'profile') return this.profiles.size > 0 || this.readsProfileList;
+    return kind === 'property' && this.normalizedNames.some((name) => overlaps(name, normalized));
+  }
+
+  /** Adds a value to try for a key, unless it has that one. */
+  alsoTry(key: TrialKey, value: unknown): void {
+    if (key.values.includes(value)) return;
+    key.values.push(value);
+    this.version++;
+  }
+
+  private learnFrom(run: Run<T>, { combination, reference }: Trial): Run<T> {
+    this.runs.push(run);
+    this.cache.add(run.log, run);
+    const count = (): number => this.keys.size + this.profiles.size + this.prefixes.size + this.variables.size;
+    const before = count();
+    for (const { kind, name, profiles } of run.log.reads) {
+      if (kind === 'entries') this.prefixes.add(name);
+      if (kind === 'variable') this.variables.add(name);
+      if (kind === 'profiles' && !profiles) this.readsProfileList = true;
+      for (const profile of profiles ?? []) this.profiles.add(profile);
+    }
+    // If a trial has unset every entry of a prefix, the application still has entries there.
+    const hadEntries = ({ kind, name }: PropertyRead): boolean =>
+      kind === 'entries' && [...this.keys.keys()].some((key) => key.startsWith(`${name}.`));
+    for (const seen of run.log.keys().filter((read) => !this.keys.has(read.name) && !hadEntries(read))) {
+      const value =
+        seen.kind === 'get' ? getUnwatched(reference.sources.config, seen.name) : reference.peek(seen.name).value;
+      const read = { ...seen, value: value ?? (seen.isSet || seen.kind === 'entries' ? undefined : seen.value) };
+      const values = [...(value === undefined ? [] : [undefined]), ...[valueForSet(read) ?? []].flat()];
+      this.keys.set(seen.name, { read, values, hasPassed: false });
+    }
+    this.version += count() - before;
+    if (count() > before) this.normalizedNames = [...this.keys.keys(), ...this.prefixes].map(normalizedName);
+    if (run.outcome === undefined) return run;
+    this.outcomes.add(run.outcome);
+    for (const [name, value] of valuesOf(combination, 'property')) {
+      const key = this.keys.get(name);
+      if (key && value !== undefined) key.hasPassed = true;
+    }
+    return run;
+  }
+}
