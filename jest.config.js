@@ -25,6 +25,7 @@ const librarySource = {
 const project = (displayName, testMatch, format, moduleNameMapper = {}) => ({
   displayName,
   testMatch: testMatch.map((pattern) => `<rootDir>/${pattern}`),
+  testEnvironment: '<rootDir>/test/jest/environment.js',
   modulePathIgnorePatterns: ['<rootDir>/dist/cjs/package.json'],
   moduleNameMapper: { ...moduleNameMapper, ...relativeImports },
   ...format,
