@@ -60,6 +60,9 @@ export default {
   testTimeout: 60_000,
   // By default Jest leaves one core free, which on two cores is half.
   maxWorkers: '100%',
+  // Node 20 never frees the ES modules of a finished spec file. A worker that has piled up a gigabyte of them collects
+  // garbage slowly, and takes longer to exit than the half second after which Jest kills it.
+  workerIdleMemoryLimit: '400MB',
   projects: [
     project('nest12', suite, esm, librarySource),
     ...installs.map(onInstall),
