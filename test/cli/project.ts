@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, describe } from '@jest/globals';
+import { SHORT_LIVED } from '../jest/short-lived.js';
 
 const checkout = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -52,7 +53,7 @@ export function project(files: Record<string, string | object>, install?: string
     cli: (line: string, env: Record<string, string> = {}) => {
       const args = [join(folder, 'node_modules/nestjs-conditional/dist/esm/cli/main.js'), ...line.split(' ')];
       const options = { cwd: folder, env, encoding: 'utf8', timeout: 50_000 } as const;
-      const { status, stdout, stderr, error } = spawnSync(process.execPath, args, options);
+      const { status, stdout, stderr, error } = spawnSync(process.execPath, [...SHORT_LIVED, ...args], options);
       if (error) throw error;
       return { status, stdout, stderr };
     },

@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll } from '@jest/globals';
 import ts from 'typescript';
+import { SHORT_LIVED } from '../jest/short-lived.js';
 
 const checkout = fileURLToPath(new URL('../..', import.meta.url));
 const fixtures = join(checkout, 'test/cli/fixtures');
@@ -44,7 +45,7 @@ export function write(file, text) {
 export function cli(line, env = {}) {
   const args = [join(checkout, bin['nestjs-conditional']), ...line.split(' ').filter(Boolean)];
   const options = { cwd: folder, env, encoding: 'utf8', timeout: 25_000 } as const;
-  const { status, stdout, stderr, error } = spawnSync(process.execPath, args, options);
+  const { status, stdout, stderr, error } = spawnSync(process.execPath, [...SHORT_LIVED, ...args], options);
   if (error) throw error;
   return { status, stdout, stderr };
 }

@@ -1,6 +1,11 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { setFlagsFromString } from 'node:v8';
 import { runInContext } from 'node:vm';
 import { TestEnvironment } from 'jest-environment-node';
+
+// Each spec file loads Nest anew and ends before optimizing that copy pays, so V8 is told to wait for hotter code.
+// Later versions of Node do not have this flag.
+if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=1000000');
 
 /** Each `AsyncLocalStorage` that was used in this process since the last spec file ended. */
 const storages = new Set();

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
+import { SHORT_LIVED } from '../../jest/short-lived.js';
 import { cleanUp } from './clean-up.js';
 import { Client } from './client.js';
 import { temporaryFolder } from './files.js';
@@ -16,7 +17,7 @@ export class SampleProcess extends Client {
 
   constructor(env, args = [inRepository('sample-app/dist/main.js')]) {
     super();
-    this.child = spawn(process.execPath, args, {
+    this.child = spawn(process.execPath, [...SHORT_LIVED, ...args], {
       cwd: this.folder,
       env: { PORT: '0', HOST: '127.0.0.1', NO_COLOR: '1', ...env },
     });
