@@ -1,7 +1,8 @@
 // Nest 12 is ESM only and Nest 10 and 11 are CommonJS, so the package ships both formats.
 // Each is bundled, because Node takes several times as long to load a hundred small files.
 // The source maps hold the sources, so that a stack trace leads to lib/ without that being installed.
-import { spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
@@ -47,8 +48,8 @@ async function bundle(entries, output) {
 for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
 // The files in build/ are for the benchmark of the library's own work.
 const flags = ['--noEmit', 'false', '--outDir', 'build', '--declarationDir', 'dist/esm'];
-if (spawnSync(process.execPath, [tsc, ...flags], { stdio: 'inherit' }).status !== 0) process.exit(1);
-cpSync('dist/esm', 'dist/cjs', { recursive: true });
+// The bundles need nothing from tsc, so it runs beside them.
+const compiled = once(spawn(process.execPath, [tsc, ...flags], { stdio: 'inherit' }), 'exit');
 
 await bundle(['index', 'testing/index', 'files/index', 'cli/main', 'cli/hooks'], { dir: 'dist/esm', format: 'es' });
 await bundle(['index', 'testing/index', 'files/index'], {
@@ -59,3 +60,7 @@ await bundle(['index', 'testing/index', 'files/index'], {
 });
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
 chmodSync('dist/esm/cli/main.js', 0o755);
+
+const [status] = await compiled;
+if (status !== 0) process.exit(1);
+cpSync('dist/esm', 'dist/cjs', { recursive: true, filter: (path) => !/\.js(\.map)?$/.test(path) });
