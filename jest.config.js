@@ -63,6 +63,7 @@ export default {
   // Node 20 never frees the ES modules of a finished spec file. A worker that has piled up a gigabyte of them collects
   // garbage slowly, and takes longer to exit than the half second after which Jest kills it.
   workerIdleMemoryLimit: '400MB',
+  testSequencer: '<rootDir>/test/jest/sequencer.js',
   projects: [
     project('nest12', suite, esm, librarySource),
     ...installs.map(onInstall),
