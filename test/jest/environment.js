@@ -2,10 +2,10 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { setFlagsFromString } from 'node:v8';
 import { runInContext } from 'node:vm';
 import { TestEnvironment } from 'jest-environment-node';
+import { OPTIMIZE_LATE } from './short-lived.js';
 
-// Each spec file loads Nest anew and ends before optimizing that copy pays, so V8 is told to wait for hotter code.
-// Later versions of Node do not have this flag.
-if (process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=1000000');
+// Each spec file loads Nest anew, so what V8 has optimized is lost when the file ends.
+for (const flag of OPTIMIZE_LATE) setFlagsFromString(flag);
 
 /** Each `AsyncLocalStorage` that was used in this process since the last spec file ended. */
 const storages = new Set();
