@@ -13,6 +13,8 @@ const esm = {
   transform: { '\\.ts$': ['ts-jest', { useESM: true, tsconfig: { ...compilerOptions, module: 'esnext' } }] },
 };
 const commonjs = {
+  // Nest 10 and 11 recurse once for each provider of a module, and 10,000 of them fit the stack only in optimized code.
+  testEnvironmentOptions: { optimizeAsUsual: true },
   transform: { '\\.ts$': ['ts-jest', { tsconfig: { ...compilerOptions, module: 'commonjs' } }] },
 };
 const relativeImports = { '^(\\.{1,2}/.*)\\.js$': '$1' };
