@@ -29,6 +29,7 @@ const WITHOUT_BOOT: FileContext = {
   },
   variable: (name) => process.env[name],
   overrideOf: () => undefined,
+  textToConvert: () => undefined,
   onLoaded: () => undefined,
 };
 

@@ -2,7 +2,7 @@ import { ConfigurationError } from '../errors.js';
 import type { FileContext, Origin } from '../properties/file-context.js';
 import { isForeignVariable, isServiceLink } from '../properties/names/foreign-variables.js';
 import { KeyIndex } from '../properties/names/key-index.js';
-import { pathKey } from '../properties/names/property-names.js';
+import { pathKey, spellingsOf } from '../properties/names/property-names.js';
 import { lookUpProperty, type Property } from '../properties/property-lookup.js';
 import { PropertySource } from '../properties/property-source.js';
 import { conversionProblem, convert, typeOfValue } from '../properties/values/conversion.js';
@@ -86,12 +86,19 @@ export class Resolver {
       const overrides = isChange ? place : undefined;
       return { place: override.source as string, value, written: writtenAs(override.value, value), overrides };
     }
-    if (node.kind === 'scalar') return this.fillUnlessOverridden(node, path);
-    return {
-      place,
-      isEscaped: hasEscape(node),
-      value: node.items.map((item, index) => this.valueOf(item, `${path}.${index}`)),
-    };
+    const own =
+      node.kind === 'scalar'
+        ? this.fillUnlessOverridden(node, path)
+        : {
+            place,
+            isEscaped: hasEscape(node),
+            value: node.items.map((item, index) => this.valueOf(item, `${path}.${index}`)),
+          };
+    const text = isSet(own.value) ? this.context.textToConvert(path, own.value) : undefined;
+    if (text === undefined) return own;
+    const source = spellingsOf(path).usualVariable;
+    const value = this.overridden(node, path, { name: path, value: text, source });
+    return { place: source, value, written: writtenAs(text, value) };
   }
 
   /** A variable's value, in the type of the one that it replaces. */

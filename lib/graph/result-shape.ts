@@ -1,4 +1,5 @@
 import type { Provider, Type } from '@nestjs/common';
+import { getOrCreate } from '../collections.js';
 import { candidateOptionsOf, markerOf } from '../declarations/entries.js';
 import { moduleCallOf } from '../declarations/module-call.js';
 import { leavesOf, type Rule } from '../declarations/rules.js';
@@ -12,9 +13,7 @@ import { isRecord } from '../properties/values/tree.js';
 export function byIdentity(): (value: unknown) => string {
   const known = new Map<unknown, number>();
   return (value) => {
-    if (typeof value === 'string') return JSON.stringify(value);
-    if (!known.has(value)) known.set(value, known.size);
-    return `#${known.get(value)}`;
+    return typeof value === 'string' ? JSON.stringify(value) : `#${getOrCreate(known, value, () => known.size)}`;
   };
 }
 

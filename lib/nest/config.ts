@@ -98,9 +98,8 @@ const isValidatedKey = (key: string | symbol): boolean =>
 /** The values that the config loaders produced. Getters are copied without being called. */
 export function loadedTreeOf(config: ConfigService): object {
   const internals = internalsOf(config);
-  const keys = Object.keys(internals);
-  if (!keys.some(isValidatedKey)) return internals;
-  const descriptors = keys.flatMap((key) =>
+  if (!Reflect.ownKeys(internals).some(isValidatedKey)) return internals;
+  const descriptors = Object.keys(internals).flatMap((key) =>
     isValidatedKey(key) ? [] : [[key, Object.getOwnPropertyDescriptor(internals, key)]],
   );
   return Object.defineProperties({}, Object.fromEntries(descriptors) as PropertyDescriptorMap);

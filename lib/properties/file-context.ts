@@ -38,6 +38,11 @@ export interface FileContext {
   variable(name: string): unknown;
   /** The value that a test or a tool puts in the place of a key, if any. `own` is the value in the files. */
   overrideOf(key: string, own?: unknown): { readonly value: unknown } | undefined;
+  /**
+   * The text that a tool sets a key to, if the loader has to convert or refuse it as it would a variable's. That is so
+   * where the text is not simply how a value of the type of `own` is written.
+   */
+  textToConvert(key: string, own: unknown): string | undefined;
   onLoaded(files: LoadedFiles): void;
 }
 

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../collections.js';
 import { NONE } from '../nest/metadata/metadata.js';
 import { KeyIndex } from './names/key-index.js';
 import { normalizedName, spellingsOf } from './names/property-names.js';
@@ -81,8 +82,7 @@ export class PropertySource {
 
   /** The keys of a section whose first segment is this normalized one. */
   keysIn(section: object, segment: string): readonly string[] {
-    if (!this.sections.has(section)) this.sections.set(section, KeyIndex.of(section, Object.keys(section)));
-    return (this.sections.get(section) as KeyIndex).withHead(segment);
+    return getOrCreate(this.sections, section, () => KeyIndex.of(section, Object.keys(section))).withHead(segment);
   }
 }
 

@@ -1,9 +1,9 @@
-import { groupBy } from '../collections.js';
+import { getOrCreate, groupBy } from '../collections.js';
 import type { Environment } from './environment.js';
 import { isForeignVariable } from './names/foreign-variables.js';
 import { editDistance, isTypo, typedName, type TypedName } from './names/typos.js';
 import { isPlainContainer, plainChildrenOf, walk } from './values/tree.js';
-import { mayBeSet } from './values/values.js';
+import { isSet, mayBeSet } from './values/values.js';
 
 // Finds the keys of a configuration that look like a misspelling of a property's name.
 
@@ -24,13 +24,14 @@ const MAX_KEY_LENGTH = 300;
 
 const cache = new WeakMap<object, Groups>();
 
-function groupsFor(owner: object, candidates: () => Candidate[]): Groups {
-  if (!cache.has(owner))
-    cache.set(
-      owner,
-      groupBy(candidates(), (candidate) => groupKey(candidate)),
-    );
-  return cache.get(owner) as Groups;
+const groupsFor = (owner: object, candidates: () => Candidate[]): Groups =>
+  getOrCreate(cache, owner, () => groupBy(candidates(), (candidate) => groupKey(candidate)));
+
+/** Whether a key has a value. A test or a tool may have unset a key that the loaded configuration has. */
+function hasValue({ key, loaded }: Candidate, environment: Environment): boolean {
+  const { source, sources } = environment;
+  if (!loaded) return mayBeSet(source.get(key));
+  return mayBeSet(sources.overrides ? sources.overrides.properties.apply(key, loaded.value) : loaded.value);
 }
 
 /** A list of scalars is one value, so its items are no keys. */
@@ -54,11 +55,11 @@ function candidatesNear(name: TypedName, edits: number, environment: Environment
 /** The keys that the user has set, and that differ from a name by one typing mistake. This serves the warnings. */
 export function typosOf(name: string, environment: Environment): string[] {
   const wanted = typedName(name);
-  const isSetByUser = ({ key, loaded }: Candidate): boolean =>
-    loaded
-      ? mayBeSet(loaded.value)
-      : mayBeSet(environment.variable(key) ?? environment.source.get(key)) &&
-        !isForeignVariable(key, (other) => environment.variable(other));
+  const isSetByUser = (candidate: Candidate): boolean =>
+    candidate.loaded
+      ? hasValue(candidate, environment)
+      : (isSet(environment.variable(candidate.key)) || hasValue(candidate, environment)) &&
+        !isForeignVariable(candidate.key, (other) => environment.variable(other));
   return candidatesNear(wanted, 1, environment)
     .filter((candidate) => isTypo(candidate, wanted) && isSetByUser(candidate))
     .map(({ key }) => key);
@@ -72,7 +73,7 @@ export function nearMissOf(name: string, environment: Environment): string | und
       const distance = editDistance(wanted, candidate);
       return distance === undefined ? [] : { ...candidate, distance };
     })
-    .filter(({ key, loaded }) => mayBeSet(loaded ? loaded.value : environment.source.get(key)))
+    .filter((candidate) => hasValue(candidate, environment))
     .filter(({ key }) => !environment.log.reads.some(({ property }) => property?.source === key))
     .sort((a, b) => a.distance - b.distance || (a.key < b.key ? -1 : 1));
   return closest?.key;

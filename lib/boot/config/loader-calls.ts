@@ -13,6 +13,7 @@ import type { EnvironmentOverrides } from '../../properties/overrides/environmen
 import { ACTIVE_PROFILES } from '../../properties/profiles/profiles.js';
 import { ReadLog, type PropertyRead } from '../../properties/read-log.js';
 import { childrenOf, defineChild } from '../../properties/values/tree.js';
+import { isSet } from '../../properties/values/values.js';
 
 const profileSettingsReaderOf = ({ provider }: Member): ReadProfileSettings | undefined =>
   fileLoaders.loaders?.get((provider as Partial<FactoryProvider> | undefined)?.useFactory as object);
@@ -119,6 +120,13 @@ export class LoaderCalls {
       },
       variable: (name) => read('variable', name, (environment) => environment.variable(name)),
       overrideOf: (key, own) => read('property', key, ({ sources }) => sources.overrides?.overrideOf(key, own)),
+      textToConvert: (key, own) =>
+        this.overrides?.values.reachesProcessEnv && typeof own !== 'string'
+          ? read('property', key, ({ sources }) => {
+              const value = sources.overrides?.overrideOf(key, own)?.value;
+              return typeof value === 'string' && isSet(value) ? value : undefined;
+            })
+          : undefined,
       onLoaded: (files) => this.loadedFiles.push(files),
     };
     return context;

@@ -100,7 +100,10 @@ export class Lookups {
     this.builds++;
     try {
       await build();
-      for (const { load } of this.unloaded) await load?.(injector);
+      for (const { module, token, load } of this.unloaded) {
+        // To load a transient list once more, without a consumer, would make Nest 10 call hooks on empty instances.
+        if (module.providers.get(token)?.initTime === undefined) await load?.(injector);
+      }
     } finally {
       if (--this.builds === 0) this.unloaded.clear();
     }

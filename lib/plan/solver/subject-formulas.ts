@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import { append } from '../../collections.js';
+import { append, getOrCreate } from '../../collections.js';
 import type { CompositeRule, ConfigurationRule, ProviderRule, Rule } from '../../declarations/rules.js';
 import { nameOf, requestOf, type Token } from '../../declarations/tokens.js';
 import { DeclarationError } from '../../errors.js';
@@ -116,10 +116,7 @@ export class Formulas {
   }
 
   private atomOf(subject: Subject, supposed: boolean): SubjectAtom {
-    const atoms = supposed ? this.supposed : this.atoms;
-    let atom = atoms.get(subject);
-    if (!atom) atoms.set(subject, (atom = new SubjectAtom(subject, this, supposed)));
-    return atom;
+    return getOrCreate(supposed ? this.supposed : this.atoms, subject, () => new SubjectAtom(subject, this, supposed));
   }
 
   private clause(rule: Rule, subject: Subject): Clause {
@@ -190,6 +187,5 @@ export class Formulas {
 const ofPlans = new WeakMap<Plan, Formulas>();
 
 export function formulasOf(plan: Plan): Formulas {
-  if (!ofPlans.has(plan)) ofPlans.set(plan, new Formulas(plan));
-  return ofPlans.get(plan) as Formulas;
+  return getOrCreate(ofPlans, plan, () => new Formulas(plan));
 }

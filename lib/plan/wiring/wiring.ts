@@ -1,5 +1,5 @@
 import type { Provider } from '@nestjs/common';
-import { groupBy } from '../../collections.js';
+import { getOrCreate, groupBy } from '../../collections.js';
 import { isListTokenInUse, requestOf, type Token } from '../../declarations/tokens.js';
 import { consumersIn, injectionsIn, listedTokensAmong } from '../../graph/declarations.js';
 import {
@@ -188,10 +188,8 @@ export class Wiring {
 
   private sees(viewpoint: ModuleNode, { member: { module }, exported }: Registration): boolean {
     if (module === viewpoint || !exported) return module === viewpoint;
-    const seen = this.seen.get(viewpoint) ?? new Map<ModuleNode, boolean>();
-    this.seen.set(viewpoint, seen);
-    if (!seen.has(module)) seen.set(module, waysBetween(viewpoint, module, this.plan.isOpen).length > 0);
-    return seen.get(module) === true;
+    const seen = getOrCreate(this.seen, viewpoint, () => new Map());
+    return getOrCreate(seen, module, () => waysBetween(viewpoint, module, this.plan.isOpen).length > 0);
   }
 
   /** The first time that it is asked of a token, notes which of its providers are `replaced`. Says whether it has candidates. */

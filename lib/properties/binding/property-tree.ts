@@ -1,4 +1,4 @@
-import { append } from '../../collections.js';
+import { append, getOrCreate } from '../../collections.js';
 import type { Environment } from '../environment.js';
 import { keysBelow, type KeyBelow } from '../keys-below.js';
 import { camelCase, normalizedPath, pathKey } from '../names/property-names.js';
@@ -135,8 +135,7 @@ export class PropertyTree {
 
   /** The keys that are set below a path. `DB_POOL_SIZE` is not below `db.pool` once `db.poolSize` has claimed it. */
   private below(path: string): KeyBelow[] {
-    if (!this.keys.has(path)) this.keys.set(path, keysBelow(this.environment.source, path));
-    return (this.keys.get(path) as KeyBelow[]).filter(
+    return getOrCreate(this.keys, path, () => keysBelow(this.environment.source, path)).filter(
       ({ key }) =>
         !this.options.isExcluded?.(key) && !this.claims.get(key)?.some((claim) => !claim.startsWith(`${path}.`)),
     );

@@ -1,6 +1,7 @@
+import { isDeepStrictEqual } from 'node:util';
 import { normalizedName, normalizedPath, overlaps, pathKey, segmentsOf, spellingsOf } from '../names/property-names.js';
 import { indexInList, isVariableOf, restOfVariable } from '../names/variable-names.js';
-import { convert } from '../values/conversion.js';
+import { convert, typeOfValue } from '../values/conversion.js';
 import { childrenOf, copyOf, defineChild, isPlainContainer, isRecord } from '../values/tree.js';
 import { textOf } from '../values/values.js';
 
@@ -36,13 +37,17 @@ function getIn(node: unknown, [segment, ...rest]: readonly string[]): unknown {
   return key === undefined ? undefined : getIn(Reflect.get(node as object, key), rest);
 }
 
-/** Text that replaces a boolean or a number becomes one, as the application's loader would have made it. */
+/**
+ * Gives the value that takes the place of an old one. Text that replaces a boolean or a number becomes one if it is
+ * written as one, as the application's loader would have made it. If a loader has already made the old value of this very
+ * text, as it makes true of "yes", the old value stays.
+ */
 export function inPlaceOf(old: unknown, given: unknown): unknown {
-  const converted =
-    typeof old === 'boolean' || typeof old === 'number'
-      ? convert(given, typeof old === 'boolean' ? 'boolean' : 'number')
-      : undefined;
-  return converted !== undefined && textOf(converted) === given ? converted : given;
+  const type = typeof given === 'string' && typeof old !== 'string' ? typeOfValue(old) : undefined;
+  const converted = type && convert(given, type);
+  if (converted === undefined) return given;
+  if (isDeepStrictEqual([converted].flat().map(textOf), [old].flat().map(textOf))) return old;
+  return textOf(converted) === given ? converted : given;
 }
 
 /** A copy of `node` with one value changed. */

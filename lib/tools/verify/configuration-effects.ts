@@ -1,4 +1,4 @@
-import { groupBy } from '../../collections.js';
+import { getOrCreate, groupBy } from '../../collections.js';
 import type { Environment } from '../../properties/environment.js';
 import { fingerprintOf } from '../../properties/values/tree.js';
 import { booleanOf } from '../../properties/values/values.js';
@@ -33,17 +33,15 @@ export class ConfigurationEffects {
 
   /** The dimensions that were seen to change the loaded value of a property or a section. */
   dimensionsChanging(name: string): Dimension[] {
-    if (this.sightings.size < 2) return [];
-    if (!this.cache.has(name)) this.cache.set(name, this.compare(name));
-    return this.cache.get(name) as Dimension[];
+    return this.sightings.size < 2 ? [] : getOrCreate(this.cache, name, () => this.compare(name));
   }
 
-  /** Whether some combination loads a boolean word for a property, where the start of the search has another value. */
-  isSetToBoolean(name: string): boolean {
-    const values = this.dimensionsChanging(name).length > 0 ? [...this.sightings.values()] : [];
-    return values.some(
-      ({ environment, moves }) => moves.length > 0 && booleanOf(environment.peek(name).value) !== undefined,
-    );
+  /** Whether the files of some profiles give a property a boolean word, and so make a switch of it. */
+  isSwitchedByProfile(name: string): boolean {
+    const sightings = this.dimensionsChanging(name).length > 0 ? [...this.sightings.values()] : [];
+    return sightings
+      .filter(({ moves }) => moves.length > 0 && moves.every(([{ kind }]) => kind === 'profile'))
+      .some(({ environment }) => booleanOf(environment.peek(name).value) !== undefined);
   }
 
   /** A combination is the cause of a value unless a part of that combination already gives the same value. */

@@ -4,6 +4,7 @@ import type { Application } from '../../boot/application.js';
 import { EnvironmentLoader } from '../../boot/config/environment-loader.js';
 import type { LoaderInterceptor } from '../../boot/config/loader-calls.js';
 import { Addresses } from '../../boot/layout/addresses.js';
+import { getOrCreate } from '../../collections.js';
 import { isConfigModule } from '../../nest/config.js';
 import { ApplicationContainer } from '../../nest/core/application-container.js';
 import type { Wiring } from '../../plan/wiring/wiring.js';
@@ -71,9 +72,10 @@ export class Configurations {
   readonly variablesRead = new Set<string>();
   private readonly builds = new Map<string, RunCache<Build>>();
 
+  /** `loaderRuns` has the runs of each loader. Those under different profiles are kept apart. */
   constructor(
     private readonly app: Application,
-    private readonly loaderRuns = new Map<object, RunCache<LoaderRun>>(),
+    private readonly loaderRuns = new Map<string, Map<object, RunCache<LoaderRun>>>(),
   ) {}
 
   /** Gives the same for another reading of the same modules. The results of the loaders are shared. */
@@ -83,8 +85,7 @@ export class Configurations {
 
   readonly load: LoadConfiguration = async (wirings, overrides) => {
     const key = configurationKey(wirings);
-    const cache = this.builds.get(key) ?? new RunCache<Build>();
-    this.builds.set(key, cache);
+    const cache = getOrCreate(this.builds, key, () => new RunCache<Build>());
     // The reads of loaders are of variables and profiles, so they can be made again without any loaded value.
     const withoutValues = this.app.environmentLoader.environmentOver({}, overrides);
     const build = cache.find(withoutValues) ?? (await this.build(wirings, withoutValues, cache));
@@ -99,12 +100,13 @@ export class Configurations {
   private async build(wirings: readonly Wiring[], withoutValues: Environment, cache: RunCache<Build>): Promise<Build> {
     const logs: ReadLog[] = [];
     let failedLog: ReadLog | undefined;
+    const overrides = withoutValues.sources.overrides as EnvironmentOverrides;
+    const byLoader = getOrCreate(this.loaderRuns, overrides.profiles?.join() ?? '', () => new Map());
     const interceptor: LoaderInterceptor = {
-      overrides: withoutValues.sources.overrides as EnvironmentOverrides,
+      overrides,
       log: new ReadLog(),
       call: (call) => {
-        const runs = this.loaderRuns.get(call.loader) ?? new RunCache<LoaderRun>();
-        this.loaderRuns.set(call.loader, runs);
+        const runs = getOrCreate(byLoader, call.loader, () => new RunCache<LoaderRun>());
         const known = runs.find(withoutValues);
         logs.push(known?.log ?? call.log);
         if (known) return known.copy();

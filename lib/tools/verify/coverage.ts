@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../collections.js';
 import type { Input } from '../../declarations/rules.js';
 import { summaryOfError } from '../../diagnostics/errors/failures.js';
 import { ConfigurationError } from '../../errors.js';
@@ -96,8 +97,7 @@ export class Coverage {
     if (missing.length > 0 && missing.length === refused.length) return true;
     if (culprits.length === 0) return false;
 
-    const failures = this.failures.get(fn) ?? new Map<string, Failure>();
-    this.failures.set(fn, failures);
+    const failures = getOrCreate(this.failures, fn, () => new Map<string, Failure>());
     // One bad value spoils every combination that it is in, and the smallest combinations come first.
     if (culprits.some(([{ name }]) => failures.has(name))) return true;
     const message = refused[0]?.message ?? summaryOfError(error, (text) => trial.environment.redact(text));

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../collections.js';
 import { environmentRulesOf, type Input, type Rule } from '../../declarations/rules.js';
 import type { Environment } from '../../properties/environment.js';
 import { normalizedName, overlaps, pathKey, segmentsOf, spellingsOf } from '../../properties/names/property-names.js';
@@ -71,8 +72,7 @@ export class Dimensions {
 
   /** The dimensions that can change the answer of a rule. */
   of(rule: Rule): Dimension[] {
-    if (!this.byRule.has(rule)) this.byRule.set(rule, this.findDimensionsOf(rule));
-    return this.byRule.get(rule) as Dimension[];
+    return getOrCreate(this.byRule, rule, () => this.findDimensionsOf(rule));
   }
 
   /** The dimensions that can change a property or a section, which need not be a dimension itself. */
@@ -103,18 +103,15 @@ export class Dimensions {
   }
 
   private dimensionFor({ kind, name }: Pick<Dimension, 'kind' | 'name'>): Dimension {
-    const key = dimensionKey({ kind, name });
-    const isListed = (): boolean => kind === 'property' && entryFor(name, this.options.values) !== undefined;
-    const dimension = this.byKey.get(key) ?? {
+    const dimension = getOrCreate(this.byKey, dimensionKey({ kind, name }), () => ({
       kind,
       name,
       normalized: normalizedName(name),
       choices: [],
       linked: new Set<Dimension>(),
       uses: new Set<Use>(),
-      isListed: isListed(),
-    };
-    this.byKey.set(key, dimension);
+      isListed: kind === 'property' && entryFor(name, this.options.values) !== undefined,
+    }));
     dimension.linked.add(dimension);
     return dimension;
   }
@@ -176,7 +173,7 @@ export class Dimensions {
     const listed = entryFor(name, options.values);
     if (listed) return [...listed[1]];
     // A variable may switch off what a profile's file switches on. Any other value of such a file is taken as it stands.
-    const isDerived = sources.some((source) => source.kind === 'property') || this.effects.isSetToBoolean(name);
+    const isDerived = sources.some((source) => source.kind === 'property') || this.effects.isSwitchedByProfile(name);
     return choicesForProperty([...uses], configured.property(name), isDerived);
   }
 }

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../collections.js';
 import type { Rule } from '../../declarations/rules.js';
 import { DeclarationError } from '../../errors.js';
 import {
@@ -131,8 +132,7 @@ export class Search {
   }
 
   private idOf(dimension: Dimension): number {
-    if (!this.ids.has(dimension)) this.ids.set(dimension, this.ids.size);
-    return this.ids.get(dimension) as number;
+    return getOrCreate(this.ids, dimension, () => this.ids.size);
   }
 
   private combinationKey(combination: Combination): string {

@@ -1,5 +1,6 @@
 import { analyze, type Analysis } from '../../boot/analyze.js';
 import type { Application } from '../../boot/application.js';
+import { getOrCreate } from '../../collections.js';
 import type { Rule } from '../../declarations/rules.js';
 import { errorOf } from '../../diagnostics/errors/refusal.js';
 import type { Warning } from '../../diagnostics/warnings/warning.js';
@@ -164,8 +165,7 @@ export class TrialRunner {
 
   private keepWarnings(wanted: readonly Warning[], { warnings, problems }: Analysis, combination: Combination): void {
     for (const { id, message } of warnings.filter((warning) => wanted.some((each) => each.id === warning.id))) {
-      const found = this.warnings.get(id) ?? { message };
-      this.warnings.set(id, found);
+      const found = getOrCreate(this.warnings, id, () => ({ message }));
       if (problems.some(({ kind }) => kind === 'strict')) found.strictIn ??= combination;
     }
   }

@@ -209,6 +209,8 @@ describe('verifyWiring', () => {
         built();
       }
     }
+    @Controller()
+    class Routes extends Spy {}
     const root = moduleNamed('Root', {
       imports: [
         ConfigModule.forRoot({ ignoreEnvFile: true, load: [load] }),
@@ -216,7 +218,7 @@ describe('verifyWiring', () => {
         { module: class extends Spy {} },
       ],
       providers: [Spy, when(onProperty('a'), { provide: 'made', useFactory: built }), ...brokenIf(onProperty('b'))],
-      controllers: [class extends Spy {}],
+      controllers: [Routes],
     });
 
     expect((await verifyWiring(root)).problems).toHaveLength(1);

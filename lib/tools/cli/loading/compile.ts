@@ -77,6 +77,8 @@ function moduleKindOf(ts: TypeScript, { module }: TS.CompilerOptions, file: stri
 export function compile(ts: TypeScript, config: TS.ParsedCommandLine, files: readonly [string, ...string[]]): Sources {
   const options = { ...config.options, module: moduleKindOf(ts, config.options, files[0]) };
   const host = ts.createCompilerHost(options);
+  // Parsing the documentation comments of every declaration file takes time. TypeScript before 5.3 always does it.
+  host.jsDocParsingMode = (ts.JSDocParsingMode as TypeScript['JSDocParsingMode'] | undefined)?.ParseNone;
   const cache = ts.createModuleResolutionCache(process.cwd(), (name) => host.getCanonicalFileName(name), options);
   const imports = new Map<string, Map<string, string>>();
   host.resolveModuleNameLiterals = (literals, importer, reference, _, file) => {
