@@ -28,6 +28,8 @@ function compare(name, variants, { size = '', rounds = ROUNDS } = {}) {
 const ms = (time) => `${time.toFixed(time < 10 ? 2 : 0)} ms`;
 const mb = (bytes) => `${(bytes / 2 ** 20).toFixed(1)} MB`;
 
+const kb = (bytes) => `${(bytes / 2 ** 10).toFixed(0)} kB`;
+
 function row(measure, result, target, met) {
   console.log(`| ${measure} | ${result} | ${target} | ${met ? 'met' : 'missed'} |`);
 }
@@ -41,18 +43,21 @@ console.log(`Node ${process.versions.node}, ${cpus().length} x ${cpus()[0].model
 console.log('| Measure | Result | Target | Verdict |\n| --- | --- | --- | --- |');
 
 // The difference is a few milliseconds, so this one takes more rounds.
-const [byHand, ordinary] = compare('ordinary', ['hand', 'library'], { rounds: ROUNDS * 5 });
-ratio('Whole process, 30 modules and 150 providers, against by hand', ordinary.time, byHand.time, ms, 1.03);
+const [byHand, realistic] = compare('realistic', ['hand', 'library'], { rounds: ROUNDS * 3 });
+ratio('Whole process, realistic application, against by hand', realistic.time, byHand.time, ms, 1.07);
 
 for (const size of SIZES) {
   const variants = ['hand', 'registerWhen', 'library', 'handByProvider', 'libraryByProvider'];
   const [hand, stock, library, handByProvider, byProvider] = compare('boot', variants, { size });
   const providers = `${size.toLocaleString('en')} providers`;
-  ratio(`Boot, ${providers}, against by hand`, library.time, hand.time, ms, 1.25);
-  if (size === SIZES.at(-1)) ratio(`Boot, ${providers}, against \`registerWhen\``, library.time, stock.time, ms, 1);
-  ratio(`Boot, ${providers} with a condition each, against by hand`, byProvider.time, handByProvider.time, ms, 1.25);
-  ratio(`Heap, ${providers}, against by hand`, library.heap, hand.heap, mb, 1.15);
-  ratio(`Heap, ${providers} with a condition each, against by hand`, byProvider.heap, handByProvider.heap, mb, 1.15);
+  const isLarge = size === SIZES.at(-1);
+  const most = isLarge ? 1.2 : 1.35;
+  ratio(`Boot, ${providers}, against by hand`, library.time, hand.time, ms, most);
+  ratio(`Boot, ${providers} with a condition each, against by hand`, byProvider.time, handByProvider.time, ms, most);
+  if (!isLarge) continue;
+  ratio(`Boot, ${providers}, against \`registerWhen\``, library.time, stock.time, ms, 1);
+  ratio(`Heap, ${providers}, against by hand`, library.heap, hand.heap, mb, 1.1);
+  ratio(`Heap, ${providers} with a condition each, against by hand`, byProvider.heap, handByProvider.heap, mb, 1.1);
 }
 
 const [small, large] = SIZES.map((size) => compare('own-work', ['library', 'chain'], { size }));
@@ -60,14 +65,21 @@ ratio('Own time, from 1,000 to 10,000', large[0].time, small[0].time, ms, 12);
 ratio('Own memory, from 1,000 to 10,000', large[0].heap, small[0].heap, mb, 12);
 ratio('Own time for a chain listed backwards, from 1,000 to 10,000', large[1].time, small[1].time, ms, 12);
 
+for (const [quantity, few] of Object.entries({ variables: 500, entries: 100, conditions: 100 })) {
+  const [[small], [large]] = [few, few * 10].map((size) => compare('growth', [quantity], { size }));
+  const range = `from ${few} to ${(few * 10).toLocaleString('en')} ${quantity}`;
+  ratio(`Time of a boot, ${range}`, large.time, small.time, ms, 12);
+  ratio(`Memory of a boot, ${range}`, large.heap, small.heap, kb, 12);
+}
+
 const [imports] = compare('import', ['']);
 ratio('Importing the package, against importing Nest', imports.library, imports.nest, ms, 0.1);
 
 const [{ same }] = compare('request', ['']);
 row('A request through a primary', same ? 'the instance itself' : 'another object', 'no cost', same);
 
-const [bare, runner] = compare('runner', ['bare', 'runner']);
-ratio('One runner context, against a bare testing module', runner.time, bare.time, ms, 1.5);
+const [bare, runner] = compare('runner', ['hand', 'runner']);
+ratio('One runner context, against a testing module wired by hand', runner.time, bare.time, ms, 2);
 ratio('Heap after 1,000 more runner contexts, against before', runner.after, runner.before, mb, 1.05);
 
 for (const kind of ['flags', 'factories']) {

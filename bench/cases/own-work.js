@@ -1,18 +1,12 @@
 // The library's part of a boot, without Nest's: reading the modules, planning and checking.
 import assert from 'node:assert/strict';
 import * as library from '../../build/index.js';
-import { inspectApplication } from '../../build/install.js';
-import { Evaluations } from '../../build/plan/evaluations.js';
-import { loadEnvironment, planModules, problemsOf, wire } from '../../build/steps.js';
+import { analyze } from '../../build/boot/analyze.js';
+import { readApplication } from '../../build/tools/deployment-analysis.js';
 import { configure, declareApplication } from '../application.js';
 import { heapUsed, report, timed } from '../measure.js';
 
-async function plan(root) {
-  const app = await inspectApplication(root);
-  const decided = await planModules(app, new Evaluations(await loadEnvironment(app)));
-  const wiring = wire(app, decided.plan);
-  return { wiring, problems: problemsOf(decided, wiring) };
-}
+const plan = async (root) => analyze(await readApplication(root), { leavesFaultsToNest: true });
 
 /** Each provider is conditional on the one before, and they are listed backwards. */
 function chain(size) {

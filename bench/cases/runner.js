@@ -2,6 +2,7 @@
 import 'reflect-metadata';
 import assert from 'node:assert/strict';
 import { Inject, Injectable } from '@nestjs/common';
+import { ConfigService } from '@nestjs/config';
 import { Test } from '@nestjs/testing';
 import { heapUsed, report, timed } from '../measure.js';
 
@@ -12,9 +13,14 @@ providers.forEach((type, index) => {
 });
 const last = providers.at(-1);
 
-async function bare() {
+/** The runner puts its providers and a ConfigService into one global module, so this does too. */
+async function byHand() {
+  class Features {}
   return async () => {
-    const module = await Test.createTestingModule({ providers }).compile();
+    const config = { provide: ConfigService, useValue: new ConfigService({ feature: { enabled: true } }) };
+    const all = [...providers, config];
+    const features = { module: Features, global: true, providers: all, exports: all };
+    const module = await Test.createTestingModule({ imports: [features] }).compile();
     await module.init();
     assert.ok(module.get(last));
     await module.close();
@@ -29,7 +35,7 @@ async function withRunner() {
   return () => runner.withProperties('feature.enabled=true').run((context) => assert.ok(context.get(last)));
 }
 
-const once = await (process.argv[2] === 'bare' ? bare : withRunner)();
+const once = await (process.argv[2] === 'hand' ? byHand : withRunner)();
 const repeat = async (count) => {
   for (let run = 0; run < count; run++) await once();
 };
