@@ -63,10 +63,11 @@ export async function analyze(app: Application, options: AnalysisOptions = {}): 
   const boundValues = new Map<Member, object>();
   if (problems.length === 0) {
     try {
-      loadedEnvironment = await load(wiring);
-      confirmProfileFiles(app, loadedEnvironment);
+      const loaded = await load(wiring);
+      const isChanged = !environment.isSameAs(loaded);
+      if (isChanged) confirmProfileFiles(app, (loadedEnvironment = loaded));
       problems.push(...(await bindValues(app, wiring, loadedEnvironment, boundValues)));
-      problems.push(...(await lateCheck.problemIn(loadedEnvironment)));
+      if (isChanged) problems.push(...(await lateCheck.problemIn(loadedEnvironment)));
     } catch (error) {
       problems.push({ kind: 'configuration', error });
     }

@@ -15,8 +15,14 @@ export interface Injections {
 export const declaredProviderOf = (consumer: Consumer): Provider | undefined =>
   consumer.kind === 'module' ? consumer.type : consumer.provider;
 
-export const consumersIn = (modules: readonly ModuleNode[]): Consumer[] =>
-  modules.flatMap((module): Consumer[] => [module, ...module.members]);
+export function consumersIn(modules: readonly ModuleNode[]): Consumer[] {
+  const consumers: Consumer[] = [];
+  for (const module of modules) {
+    consumers.push(module);
+    for (const member of module.members) consumers.push(member);
+  }
+  return consumers;
+}
 
 /** The dependencies of some consumers. `providerOf` gives the provider that is built for a consumer, if any is. */
 export function injectionsOfAll(consumers: readonly Consumer[], providerOf = declaredProviderOf): Injections[] {

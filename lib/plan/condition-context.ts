@@ -90,7 +90,8 @@ function readOfGet(environment: Environment, name: string, value: unknown, rest:
     kind: 'get',
     name,
     value,
-    readAgain: ({ sources }) => getUnwatched(sources.config, name, ...rest),
+    readAgain: (other) =>
+      rest.length > 0 ? getUnwatched(other.sources.config, name, ...rest) : other.source.get(name),
     isSet: mayBeSet(value) && (value !== rest[0] || mayBeSet(environment.source.get(name))),
     place: originOf(environment.sources.files ?? [], name, value)?.place,
     type: typeOfValue(value),
@@ -110,11 +111,13 @@ export async function callWithContext<T>(
   const { config, overrides } = environment.sources;
   const stopWatching = watchReads(config, (name, value, rest) => log.add(readOfGet(environment, name, value, rest)));
   const call = (): T => userCode(contextOf(environment, log));
+  const writesBefore = overrides?.writes;
   try {
     return await (overrides ? overrides.runUserCode(log, call) : call());
   } finally {
     stopWatching();
     environment.log.addAll(log);
-    environment.invalidateKeys();
+    // The code may have set variables, for instance by loading a .env file. Only a tool's view can tell that it has not.
+    if (!overrides?.values.reachesProcessEnv || overrides.writes !== writesBefore) environment.invalidateVariables();
   }
 }

@@ -1,9 +1,10 @@
 import type { ConfigService } from '@nestjs/config';
+import { getOrCreate } from '../collections.js';
 import { canListKeys, internalsOf, loadedTreeOf, validatedValuesOf } from '../nest/config.js';
 import { originOf, type LoadedFiles } from './file-context.js';
 import { KeyIndex } from './names/key-index.js';
 import type { EnvironmentOverrides } from './overrides/environment-overrides.js';
-import { asLibrary } from './overrides/process-env.js';
+import { asLibrary, currentVariables } from './overrides/process-env.js';
 import type { Packages } from './packages.js';
 import { resolveProfiles, type ProfileOptions, type Profiles, type ProfileSettings } from './profiles/profiles.js';
 import { lookUpProperty, type LookupOptions, type Property } from './property-lookup.js';
@@ -26,6 +27,10 @@ export interface EnvironmentSources {
   readonly loaderTrees?: readonly object[];
   /** The files that the loaders of `configFiles()` have read. */
   readonly files?: readonly LoadedFiles[];
+  /** Is another object whenever more configuration has been loaded. */
+  readonly revision?: object;
+  /** Lets many environments over one configuration share the lookups of the properties that are not overridden. */
+  readonly sharedLookups?: Map<string, Property>;
 }
 
 /** The key under which the index of `process.env` is cached. The object itself is replaced during a runner's run. */
@@ -41,6 +46,7 @@ export class Environment {
   private readonly properties = new Map<string, Property>();
   private cachedProfiles?: Profiles;
   private cachedSource?: PropertySource;
+  private mayHaveChanged = false;
 
   constructor(readonly sources: EnvironmentSources) {}
 
@@ -116,12 +122,27 @@ export class Environment {
     return redact(text, this.log.secrets());
   }
 
-  /** Invalidates the index of keys. User code may have set variables, for instance by loading a `.env` file. */
-  invalidateKeys(): void {
+  /** Drops what is cached about the variables, after user code may have set some. Earlier reads keep their values. */
+  invalidateVariables(): void {
+    this.mayHaveChanged = true;
     this.cachedSource = undefined;
+    this.sources.sharedLookups?.clear();
+  }
+
+  /** Whether a later environment of the same analysis is certain to have the same values as this one. */
+  isSameAs(later: Environment): boolean {
+    return !this.mayHaveChanged && later.sources.revision === this.sources.revision;
   }
 
   private lookUp(name: string, options?: LookupOptions): Property {
+    const { sharedLookups, overrides } = this.sources;
+    if (!sharedLookups || options?.isExcluded || overrides?.properties.affects(name))
+      return this.lookUpAnew(name, options);
+    // The prefix keeps the results of peek() apart, which take a getter for a value.
+    return getOrCreate(sharedLookups, options?.hasValue ? ` ${name}` : name, () => this.lookUpAnew(name, options));
+  }
+
+  private lookUpAnew(name: string, options?: LookupOptions): Property {
     const property = lookUpProperty(this.source, name, options);
     const { files } = this.sources;
     const origin = files?.length && property.source && originOf(files, property.source, property.value);
@@ -131,11 +152,12 @@ export class Environment {
   private indexKeys(): PropertySource {
     const { config, service, overrides } = this.sources;
     const indexOf = (owner: object, values = owner): KeyIndex => KeyIndex.of(owner, Object.getOwnPropertyNames(values));
+    const ofProcess = KeyIndex.of(PROCESS_ENV, currentVariables().names());
     const [loaded = {}, ...overridden] = this.trees;
     const isComplete = service === 'stock' && canListKeys(config);
     return new PropertySource((key) => getUnwatched(config, key), {
       loaded: [indexOf(internalsOf(config), loaded), ...overridden.map((tree) => indexOf(tree))],
-      variables: [indexOf(PROCESS_ENV, process.env), ...validatedValuesOf(config).map((values) => indexOf(values))],
+      variables: [ofProcess, ...validatedValuesOf(config).map((values) => indexOf(values))],
       // An overridden property answers to every spelling, which no index lists.
       areCompleteFor: (name) => isComplete && !overrides?.properties.affects(name),
     });

@@ -1,7 +1,7 @@
 import { getOrCreate, groupBy } from '../collections.js';
 import type { Environment } from './environment.js';
 import { isForeignVariable } from './names/foreign-variables.js';
-import { editDistance, isTypo, typedName, type TypedName } from './names/typos.js';
+import { editDistance, isTypo, mayBeWithin, typedName, type TypedName } from './names/typos.js';
 import { isPlainContainer, plainChildrenOf, walk } from './values/tree.js';
 import { isSet, mayBeSet } from './values/values.js';
 
@@ -13,11 +13,10 @@ interface Candidate extends TypedName {
   readonly loaded?: { readonly value: unknown };
 }
 
-/** Candidates are grouped by their digits and length: `db1` is no misspelling of `db2`, and an edit adds one letter. */
+/** Candidates are grouped by their digits, because `db1` is no misspelling of `db2`. */
 type Groups = Map<string, Candidate[]>;
 
-const groupKey = ({ letters }: TypedName, extraLetters = 0): string =>
-  `${letters.replace(/\D/g, '')} ${letters.length + extraLetters}`;
+const digitsOf = ({ letters }: TypedName): string => letters.replace(/\D/g, '');
 
 /** No property has a longer name. Only a long chain of linked objects has such paths. */
 const MAX_KEY_LENGTH = 300;
@@ -25,7 +24,7 @@ const MAX_KEY_LENGTH = 300;
 const cache = new WeakMap<object, Groups>();
 
 const groupsFor = (owner: object, candidates: () => Candidate[]): Groups =>
-  getOrCreate(cache, owner, () => groupBy(candidates(), (candidate) => groupKey(candidate)));
+  getOrCreate(cache, owner, () => groupBy(candidates(), digitsOf));
 
 /** Whether a key has a value. A test or a tool may have unset a key that the loaded configuration has. */
 function hasValue({ key, loaded }: Candidate, environment: Environment): boolean {
@@ -48,8 +47,14 @@ function candidatesNear(name: TypedName, edits: number, environment: Environment
   const ofVariables = environment.source.keys.variables.map((index) =>
     groupsFor(index, () => index.keys.toSorted().map((key) => ({ key, ...typedName(key) }))),
   );
-  const keys = [0, 1, -1, 2, -2].slice(0, 1 + 2 * edits).map((extraLetters) => groupKey(name, extraLetters));
-  return keys.flatMap((key) => [ofTrees, ...ofVariables].flatMap((groups) => groups.get(key) ?? []));
+  const digits = digitsOf(name);
+  const distanceOf = ({ letters }: Candidate): number => Math.abs(letters.length - name.letters.length);
+  return [ofTrees, ...ofVariables]
+    .flatMap(
+      (groups) =>
+        groups.get(digits)?.filter((each) => mayBeWithin(edits, name, each) && distanceOf(each) <= edits) ?? [],
+    )
+    .sort((a, b) => distanceOf(a) - distanceOf(b));
 }
 
 /** The keys that the user has set, and that differ from a name by one typing mistake. This serves the warnings. */

@@ -31,6 +31,8 @@ export class ConfigBuilder {
   service?: { readonly member: Member; readonly instance: unknown };
   /** What each config loader gave, before `ConfigModule` merged them. */
   readonly loaderTrees = new Map<Member, object>();
+  /** Is replaced by a new object whenever anything is built. */
+  revision = {};
   private readonly injections = new EarlyInjections();
   /** The imports that have led to a config module so far. */
   private readonly followed = new Set<Import>();
@@ -64,6 +66,7 @@ export class ConfigBuilder {
 
   private async buildService(wiring: Wiring, member: Member, others: readonly Member[]): Promise<void> {
     const provider = wiring.overrides.providerOf(member) as Provider;
+    this.revision = {};
     if (scopeOf(provider) === Scope.REQUEST) throw earlyRefusal(`${member.name} is request-scoped`);
     if (this.service && !wiring.isLive(this.service.member))
       this.container.early.takeBack(this.addresses.of(this.service.member));
@@ -75,6 +78,7 @@ export class ConfigBuilder {
 
   private async buildEarly(wiring: Wiring, wanted: readonly Member[]): Promise<unknown[]> {
     if (wanted.length === 0) return [];
+    this.revision = {};
     const { addresses, container, injections } = this;
     const layout = this.layOut(wiring, wanted);
     const places = wanted.map((member) => addresses.of(member));

@@ -78,6 +78,7 @@ export class EnvironmentLoader {
       overrides: this.settings.overrides,
       loaderTrees: [...this.builder.loaderTrees.values()],
       files: this.calls.loadedFiles,
+      revision: this.builder.revision,
     });
   }
 

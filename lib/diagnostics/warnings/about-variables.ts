@@ -32,11 +32,11 @@ export function disagrees(variable: unknown, value: unknown): boolean {
 function losingVariables({ name, value, source: winner, isNumbered }: Property, context: WarningContext): string[] {
   const { environment } = context;
   const { source } = environment;
-  // In the usual case the variable that supplies the value is the only key with that name.
+  // In the usual case no variable has this name, or only the one that supplies the value.
   const alike = source.keysLike(name);
   const numberedAlike = source.numberedVariablesOf(name);
-  const isOnlyVariable = alike.length === 1 && alike[0] === winner && !source.isLoaded(winner as string);
-  if (isOnlyVariable && numberedAlike.length === 0) return [];
+  const hasNoRival = alike.every((key) => key === winner && !source.isLoaded(key)) && numberedAlike.length === 0;
+  if (hasNoRival && environment.sources.service === 'stock') return [];
   const loses = (variable: string, against: unknown): boolean => {
     // A loaded key may hide a variable of its own name, and validation may have converted a variable.
     if (variable === winner && !source.isLoaded(variable)) return false;

@@ -1,5 +1,12 @@
 import type { Token } from '../../declarations/tokens.js';
-import { moduleOf, type Consumer, type Import, type Member, type ModuleNode } from '../../graph/graph.js';
+import {
+  isConditional,
+  moduleOf,
+  type Consumer,
+  type Import,
+  type Member,
+  type ModuleNode,
+} from '../../graph/graph.js';
 import { isReexported, viewersOf } from '../../graph/visibility.js';
 import { isCoreToken, isGlobalEnhancerToken } from '../../nest/core/core-tokens.js';
 import { dependenciesOf } from '../../nest/metadata/injections.js';
@@ -49,6 +56,13 @@ const injectsItself = (consumer: Consumer, token: Token, wiring: Wiring): consum
   !wiring.hasCandidates(token) &&
   !isGlobalEnhancerToken(token);
 
+/** Whether a token has just one provider, which is on and in this very module. No condition can touch such a dependency. */
+function isPlainAndLocal(token: Token, module: ModuleNode, wiring: Wiring): boolean {
+  const all = wiring.graph.registrations.get(token);
+  const only = all?.length === 1 ? all[0]?.member : undefined;
+  return only?.module === module && !isConditional(only) && wiring.plan.isOn(only) && !wiring.hasCandidates(token);
+}
+
 /** Finds the dependencies that are undefined, missing, ambiguous or circular. */
 export function unmetDependencies(wiring: Wiring, thorough: boolean): Problem[] {
   const problems: Problem[] = [];
@@ -64,6 +78,7 @@ export function unmetDependencies(wiring: Wiring, thorough: boolean): Problem[] 
         if (!optional) problems.push({ kind: 'undefined-dependency', consumer, place });
         continue;
       }
+      if (!thorough && isPlainAndLocal(token, moduleOf(consumer), wiring)) continue;
       if (isCoreToken(token) || token === moduleOf(consumer).type) continue;
       const resolution = wiring.resolveWithOverrides(moduleOf(consumer), token, consumer);
       if (resolution.kind === 'missing') {

@@ -15,17 +15,17 @@ export const segmentsOf = (name: string): string[] => withDotsForBrackets(name).
 
 /**
  * Normalizes a name, so that all its word styles are equal: `app.myFlag` and `APP.my-flag` both give `app.myflag`.
- * This is the only normalization in the library. The two functions below are views of it.
+ * Names are compared only in this form, or in one of the two below that follow from it.
  */
 export function pathKey(name: string): string {
-  return withDotsForBrackets(name).replace(/[-_]/g, '').toLowerCase();
+  return /[^a-z\d.]/.test(name) ? withDotsForBrackets(name).replace(/[-_]/g, '').toLowerCase() : name;
 }
 
 /** The normalized segments of a name, such as `['app', 'myflag']`. */
 export const normalizedPath = (name: string): string[] => pathKey(name).split('.');
 
 /** The normalized name without its dots, such as `appmyflag`. A property and its variables all have the same one. */
-export const normalizedName = (name: string): string => pathKey(name).replace(/[.[\]]/g, '');
+export const normalizedName = (name: string): string => name.replace(/[-_.[\]]/g, '').toLowerCase();
 
 /** Whether two normalized names may be those of one property, or of a section and something inside it. */
 export const overlaps = (a: string, b: string): boolean => a.startsWith(b) || b.startsWith(a);

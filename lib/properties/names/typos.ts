@@ -11,15 +11,27 @@ const WORDS = new Set(
   ),
 );
 
-/** A name prepared for comparison: its words, and their letters and digits in one string. */
+/** A name prepared for comparison. */
 export interface TypedName {
-  readonly words: readonly string[];
+  readonly text: string;
+  /** Its letters and digits in lower case. */
   readonly letters: string;
+  /** Has a bit for each letter that occurs an odd number of times. One edit changes two of those bits at most. */
+  readonly parity: number;
 }
 
-export function typedName(name: string): TypedName {
-  const words = wordsOf(name);
-  return { words, letters: words.join('') };
+export function typedName(text: string): TypedName {
+  const letters = text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+  let parity = 0;
+  for (let index = 0; index < letters.length; index++) parity ^= 1 << letters.charCodeAt(index);
+  return { text, letters, parity };
+}
+
+/** A quick test that rules out most pairs of names: it is false if they are certainly more than `edits` apart. */
+export function mayBeWithin(edits: number, a: TypedName, b: TypedName): boolean {
+  let differing = a.parity ^ b.parity;
+  for (let allowed = 2 * edits; allowed > 0; allowed--) differing &= differing - 1;
+  return differing === 0;
 }
 
 /** The single edits, each as the number of letters that it consumes from the first text and from the second. */
@@ -48,7 +60,7 @@ export function editDistance({ letters: wanted }: TypedName, { letters: other }:
 
 /** Finds the word of a name that has the letter at `index`, and the offset of the letter in that word. */
 function wordAt(name: TypedName, index: number): { word: string; offset: number; isLast: boolean } {
-  const words = name.words.flatMap((word) => word.match(/\d+|\D+/g) ?? []);
+  const words = wordsOf(name.text).flatMap((word) => word.match(/\d+|\D+/g) ?? []);
   let offset = index;
   for (const [position, word] of words.entries()) {
     if (offset < word.length) return { word, offset, isLast: position === words.length - 1 };

@@ -40,6 +40,8 @@ function asVariable(value: unknown): string | undefined {
 export class EnvironmentOverrides {
   readonly properties: Overlay;
   readonly profiles?: readonly string[];
+  /** How often user code has written to `process.env` through a view of these overrides. */
+  writes = 0;
   /** The variables as they were at the start. A run may write more of them later. */
   private readonly variables: ReadonlyMap<string, string | undefined>;
   private readonly adapted = new WeakMap<object, ConfigService>();
@@ -81,7 +83,10 @@ export class EnvironmentOverrides {
         log?.add({ kind: 'variable', name, value, isSet: value !== undefined, readAgain });
         return value;
       },
-      set: (name, value) => outer.set(name, value),
+      set: (name, value) => {
+        this.writes++;
+        outer.set(name, value);
+      },
       names: () => {
         const readAgain = ({ sources }: Environment): unknown => sources.overrides?.properties.variableNames ?? [];
         const added = this.properties.variableNames;

@@ -8,8 +8,9 @@ import { getOrCreate } from '../../collections.js';
 import { isConfigModule } from '../../nest/config.js';
 import { ApplicationContainer } from '../../nest/core/application-container.js';
 import type { Wiring } from '../../plan/wiring/wiring.js';
-import type { Environment } from '../../properties/environment.js';
+import { Environment } from '../../properties/environment.js';
 import type { EnvironmentOverrides } from '../../properties/overrides/environment-overrides.js';
+import type { Property } from '../../properties/property-lookup.js';
 import { ReadLog } from '../../properties/read-log.js';
 import { copyOf } from '../../properties/values/tree.js';
 import { RunCache } from './run-cache.js';
@@ -32,6 +33,7 @@ export type LoadConfiguration = (
 
 interface Build {
   readonly loader: EnvironmentLoader;
+  readonly sharedLookups: Map<string, Property>;
   failure?: LoadedConfiguration['failure'];
 }
 
@@ -92,7 +94,10 @@ export class Configurations {
     if (build.failure) return { identity: build, failure: build.failure };
     // This builds nothing more. It makes the checks that depend on the wiring, and gives a new environment.
     return build.loader.load(wirings.at(-1) as Wiring).then(
-      (environment) => ({ identity: build, environment }),
+      ({ sources }) => ({
+        identity: build,
+        environment: new Environment({ ...sources, sharedLookups: build.sharedLookups }),
+      }),
       (error: unknown) => ({ identity: build, failure: { error, log: new ReadLog() } }),
     );
   };
@@ -127,7 +132,7 @@ export class Configurations {
       ...this.app.environmentLoader.settings,
       interceptor,
     });
-    const build: Build = { loader };
+    const build: Build = { loader, sharedLookups: new Map() };
     try {
       for (const wiring of wirings) await loader.load(wiring);
     } catch (error) {
