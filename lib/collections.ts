@@ -1,4 +1,4 @@
-/** Adds to the list that a map has for a key. */
+/** Adds an item to the list that a map has for a key, and creates the list if there is none. */
 export function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
   const list = map.get(key);
   if (list) list.push(value);
@@ -16,7 +16,7 @@ export function getOrCreate<K, V>(
   return value;
 }
 
-/** `Map.groupBy`, which Node 20 lacks. */
+/** Does the work of `Map.groupBy`, which Node 20 lacks. */
 export function groupBy<K, V>(values: Iterable<V>, keyOf: (value: V) => K): Map<K, V[]> {
   const groups = new Map<K, V[]>();
   for (const value of values) append(groups, keyOf(value), value);

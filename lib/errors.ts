@@ -28,11 +28,11 @@ function defineCause(error: Error, initial: unknown): void {
   });
 }
 
-// An error of this package's other build, ESM or CommonJS, is an instance too.
+// An error from the other build of this package, ESM or CommonJS, counts as an instance too.
 Object.defineProperty(ConditionalError.prototype, BRAND, { value: true });
 Object.defineProperty(ConditionalError, Symbol.hasInstance, {
   value(this: typeof ConditionalError, error: unknown): boolean {
-    // A proxy may throw at any question, or claim every key.
+    // A proxy may throw on any access, or claim to have every key.
     if (typeof error !== 'object' || error === null || types.isProxy(error)) return false;
     return this === ConditionalError ? BRAND in error : Function.prototype[Symbol.hasInstance].call(this, error);
   },
@@ -48,7 +48,7 @@ export class ConfigurationError extends ConditionalError {
   override name = 'ConfigurationError';
 }
 
-/** What is on does not fit together: something is missing, ambiguous or contradictory. */
+/** The providers and modules that are on do not fit together: a dependency is missing, ambiguous or contradictory. */
 export class WiringError extends ConditionalError {
   override name = 'WiringError';
 }
@@ -58,7 +58,7 @@ export class SeamError extends ConditionalError {
   override name = 'SeamError';
 }
 
-/** A field of whatever was thrown, if it is text. Reading one may itself throw, as from a getter or a proxy. */
+/** Reads a text field of a thrown value. The read is guarded, because a getter or a proxy may throw. */
 export function textIn(error: unknown, field: 'message' | 'stack' | 'code'): string | undefined {
   try {
     const text: unknown = (error as Record<string, unknown> | null | undefined)?.[field];
@@ -69,6 +69,6 @@ export function textIn(error: unknown, field: 'message' | 'stack' | 'code'): str
 }
 
 export function messageOf(error: unknown): string {
-  // An object may have no way to become text.
+  // Converting an object to text can throw, for example if it has no prototype.
   return textIn(error, 'message') ?? (Object(error) === error ? 'an object that is not an Error' : String(error));
 }

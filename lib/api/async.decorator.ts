@@ -5,8 +5,9 @@ import { DeclarationError } from '../errors.js';
 import { targetNameOf } from './decorators.js';
 
 /**
- * The call returns at once with a promise, and the method runs later on the application's executor.
- * A failure goes to `async.onError` and to that promise, which nobody has to wait for.
+ * Makes a method run in the background. The call returns a promise at once, and the method runs later on the
+ * application's executor. A failure is passed to `async.onError` and also rejects that promise, which the caller does
+ * not have to await.
  */
 export function Async(): MethodDecorator {
   return (target: object, key: string | symbol, descriptor: PropertyDescriptor | undefined): void => {

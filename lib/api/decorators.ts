@@ -25,7 +25,7 @@ export type InjectionDecorator = ParameterDecorator & PropertyDecorator;
 
 type Key = string | symbol | undefined;
 
-/** What a decorator is on: `Class`, or `Class.member`. */
+/** Names the target of a decorator for an error message, as `Class` or `Class.member`. */
 export function targetNameOf(target: object, key?: Key): string {
   const { name } = typeof target === 'function' ? target : target.constructor;
   return key === undefined ? name : `${name}.${String(key)}`;
@@ -68,13 +68,16 @@ export function classDecorator(name: string, declare: (type: Type) => void): Cla
 
 interface InjectionPoint {
   readonly site: string;
-  /** The type that the compiler emitted. */
+  /** The design type that the compiler emitted for the parameter or the property. */
   readonly type: unknown;
-  /** Set on a property. */
+  /** The key of the property, if the decorator is on a property. */
   readonly property?: { readonly prototype: object; readonly key: string | symbol };
 }
 
-/** Of two decorators that inject into one place, Nest would silently take whichever is written first. */
+/**
+ * Refuses a second injecting decorator on the same parameter or property. Nest would silently use whichever of the two
+ * is written first.
+ */
 function claim(type: Type, place: Place, token: Token): void {
   const injects = (declareClass(type).injects ??= new Map<Place, Token>());
   if (injects.has(place) || ownInjectionsOf(type).some(([other]) => other === place))

@@ -1,25 +1,25 @@
 import { copiesOf } from '../package-copies.js';
 
-/** Which `@Async()` method failed. Its arguments are left out, since they may hold secrets. */
+/** Identifies the `@Async()` method that failed. The arguments are left out, since they may hold secrets. */
 export interface AsyncCall {
   readonly className: string;
   readonly methodName: string;
 }
 
 export interface AsyncOptions {
-  /** How many calls run at once. 10 unless given. */
+  /** The number of calls that run at the same time. The default is 10. */
   concurrency?: number;
-  /** How many more may wait. A call beyond that is refused. 1,000 unless given. */
+  /** The number of further calls that may wait in the queue. A call beyond that is refused. The default is 1,000. */
   maxQueued?: number;
-  /** How many milliseconds shutdown waits for the calls. 10,000 unless given. */
+  /** The number of milliseconds for which a shutdown waits for pending calls. The default is 10,000. */
   shutdownTimeout?: number;
-  /** Told of each call that fails, is refused or is abandoned. Nest's logger unless given. */
+  /** Called for each call that fails, is refused or is abandoned. By default the failure goes to Nest's logger. */
   onError?: (error: unknown, call: AsyncCall) => unknown;
 }
 
 /** Runs an application's `@Async()` methods. Inject it to watch them, or to wait for them in a test. */
 export abstract class AsyncExecutor {
-  /** The calls that are waiting or running. */
+  /** The number of calls that are waiting or running. */
   abstract readonly pending: number;
 
   /** Resolves when no call is pending. */

@@ -4,7 +4,7 @@ import { setImmediate } from 'node:timers';
 import type { AsyncCall } from './async-executor.js';
 import { QueueExecutor } from './queue-executor.js';
 
-// How an instance with @Async() methods comes by the executor of its application.
+// This file connects an instance that has @Async() methods to the executor of its application.
 
 /** The token of an application's executor, and the key under which an instance is given it. */
 export const EXECUTOR = Symbol.for('nestjs-conditional.executor');
@@ -17,7 +17,7 @@ const executorsOfFrozen = new WeakMap<object, QueueExecutor[]>();
 const executorsOf = (instance: object): QueueExecutor[] | undefined =>
   executorsOfFrozen.get(instance) ?? (Reflect.get(instance, EXECUTORS) as QueueExecutor[] | undefined);
 
-/** Calls that a constructor made, before its instance was given the executor. */
+/** The calls that a constructor made before its instance received the executor. */
 const earlyCalls = new WeakMap<object, (() => void)[]>();
 
 /** The executor of instances that no application knows, such as one made with `new` in a unit test. */
@@ -45,15 +45,21 @@ export function injectExecutor(prototype: object): void {
   Inject(EXECUTOR)(prototype, EXECUTOR);
 }
 
-/** Gives the executor to an instance that Nest does not inject into: the product of a factory, or a value. */
+/**
+ * Gives the executor to an instance that Nest does not inject into, which is the result of a factory or a `useValue`.
+ */
 export function giveExecutor(instance: unknown, executor: QueueExecutor): void {
-  // Asking the prototype spares a proxy that claims every key.
+  // The prototype is inspected rather than the instance, because the instance may be a proxy that claims to have every
+  // key.
   const prototype =
     typeof instance === 'object' && instance !== null ? (Object.getPrototypeOf(instance) as object | null) : null;
   if (prototype && EXECUTOR in prototype) Reflect.set(instance as object, EXECUTOR, executor);
 }
 
-/** Runs `work` on the instance's executor. A call from the constructor waits a turn for Nest to inject that. */
+/**
+ * Runs `work` on the instance's executor. A call from the constructor first waits one turn of the event loop, so that
+ * Nest can inject the executor.
+ */
 export function submitFor(
   instance: { [EXECUTOR]?: QueueExecutor },
   call: AsyncCall,

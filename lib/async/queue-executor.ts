@@ -11,12 +11,12 @@ import { TimeBudget } from './time-budget.js';
 const logger = new Logger('Async');
 const nameOf = ({ className, methodName }: AsyncCall): string => `${className}.${methodName}`;
 
-/** How long in all a shutdown that has run out of time still waits for `onError` to report what it abandoned. */
+/** The total time for which a shutdown that has timed out still waits for `onError` to report the abandoned calls. */
 const REPORTING_TIME = 1000;
 
 interface Task extends Work {
   readonly call: AsyncCall;
-  /** Both run in the caller's `AsyncLocalStorage` context. */
+  /** Both callbacks run in the caller's `AsyncLocalStorage` context. */
   readonly run: () => Promise<void>;
   readonly abandon: (error: Error) => void;
   started: boolean;
@@ -75,7 +75,8 @@ export class QueueExecutor extends AsyncExecutor {
       const run = async (): Promise<void> => {
         try {
           const outcome: unknown = await this.work.run(task, work);
-          // Nobody else would subscribe, and a cold Observable would do nothing.
+          // An Observable is subscribed to here, because nobody else would subscribe and a cold Observable would do
+          // nothing.
           resolve(isObservable(outcome) ? await lastValueFrom(outcome, { defaultValue: undefined }) : outcome);
         } catch (error) {
           reject(error);
@@ -84,7 +85,7 @@ export class QueueExecutor extends AsyncExecutor {
         }
         this.remove(task);
       };
-      // The logger gets one summary of what is abandoned, and not a line for each call.
+      // The logger gets one summary of the abandoned calls, and not a line for each call.
       const abandon = (error: Error): void => {
         reject(error);
         if (onError) this.report(error, call, onError, task);
@@ -101,14 +102,16 @@ export class QueueExecutor extends AsyncExecutor {
       if (!this.queue.observed) this.queue.pipe(mergeMap((next) => this.start(next), this.concurrency)).subscribe();
       this.queue.next(task);
     });
-    // The failure has been reported, so a caller that does not wait for it is no unhandled rejection.
+    // The failure has already been reported, so it must not become an unhandled rejection when the caller ignores the
+    // promise.
     result.catch(() => undefined);
     return result;
   }
 
   /**
-   * Waits for the pending calls and those that they make. Calls that arrive meanwhile are left to the next wait, since a
-   * hook may be about to stop their source; the last takes them all. The waits of one shutdown share `shutdownTimeout`.
+   * Waits for the pending calls and for the calls that they make. Calls that arrive from elsewhere in the meantime are
+   * left to the next wait, since a shutdown hook may be about to stop their source. The last wait includes them all.
+   * All waits of one shutdown share one `shutdownTimeout`.
    */
   async drain(isLast: boolean): Promise<void> {
     if (this.work.all.size > 0) {
@@ -134,7 +137,7 @@ export class QueueExecutor extends AsyncExecutor {
   }
 
   private async start(task: Task): Promise<void> {
-    // Lets the caller finish what it is doing, such as sending its response.
+    // This pause lets the caller finish what it is doing, such as sending its response.
     await setImmediate();
     if (!this.tasks.has(task)) return;
     task.started = true;

@@ -1,14 +1,14 @@
 import { performance } from 'node:perf_hooks';
 import { clearTimeout, setTimeout } from 'node:timers';
 
-/** The longest delay that a timer takes. */
+/** The longest delay that `setTimeout` accepts. */
 const MAX_DELAY = 2 ** 31 - 1;
 
-/** Milliseconds that several waits share. */
+/** A number of milliseconds that several waits share. */
 export class TimeBudget {
   constructor(private left: number) {}
 
-  /** Says whether the promise resolved in the time that was left. */
+  /** Waits for a promise, and returns whether it resolved within the remaining time. */
   async waitFor(promise: Promise<void>): Promise<boolean> {
     const began = performance.now();
     let timer: NodeJS.Timeout | undefined;

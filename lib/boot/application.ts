@@ -27,20 +27,22 @@ import { Addresses } from './layout/addresses.js';
 import { WiredTargets } from './layout/targets.js';
 import { StartupLog } from './startup-log.js';
 
-/** What the library keeps for one application, from its boot to its shutdown. */
+/** The state that the library keeps for one application, from its boot to its shutdown. */
 export interface Application {
   readonly container: ApplicationContainer;
   readonly reader: GraphReader;
-  /** Those of `forRoot`. An application without it may use nothing but `registerWhen`. */
+  /** The options of `forRoot`. An application that does not call `forRoot` may use only `registerWhen`. */
   readonly options?: ForRootOptions;
   readonly test?: TestOverrides;
-  /** What a unit test lists itself. It needs no `forRoot`, and its conditions do not count. */
+  /** The classes that a unit test lists directly. They need no `forRoot`, and their conditions are ignored. */
   readonly underTest: ReadonlySet<Subject>;
   readonly environmentLoader: EnvironmentLoader;
   readonly addresses: Addresses;
   readonly targets: WiredTargets;
   readonly executor?: QueueExecutor;
-  /** The boot's wiring, then one for each lazy module and each middleware that has conditions. */
+  /**
+   * The wiring of the boot, followed by one wiring for each lazy module and for each middleware that has conditions.
+   */
   readonly history: ReportSource[];
   readonly log: StartupLog;
 }
@@ -59,7 +61,8 @@ export async function createApplication(
   if (container.test) reader.unwrapRoot();
   const test = container.test && withEnhancerOverrides(container.test, runner?.requiredOverrides ?? []);
 
-  // Under the runner, modules that bring no configuration see only what the test gives, and not `process.env`.
+  // Whether `process.env` is hidden. Under the runner, modules that bring no configuration see only the values that the
+  // test gives.
   const hidesShell = runner !== undefined && !bringsConfigService(graph);
   const values = overridden ?? runner?.overridden;
   const overrides = values && new EnvironmentOverrides({ ...values, hidesShell });
@@ -102,7 +105,7 @@ export async function createApplication(
   };
 }
 
-/** The runner's `withOverride` replaces an enhancer as well as a provider. */
+/** Extends the overrides so that the runner's `withOverride` replaces an enhancer as well as a provider. */
 function withEnhancerOverrides(test: TestOverrides, tokens: readonly Token[]): TestOverrides {
   const enhancers = test.overrides
     .filter(({ token }) => tokens.includes(token))
@@ -110,7 +113,7 @@ function withEnhancerOverrides(test: TestOverrides, tokens: readonly Token[]): T
   return { ...test, overrides: [...test.overrides, ...enhancers] };
 }
 
-/** Whether the modules bring values of their own, which a bare `ConfigModule` or a namespace does not. */
+/** Whether the modules bring configuration values of their own. A bare `ConfigModule` and a namespace do not. */
 function bringsConfigService(graph: Graph): boolean {
   readAll(graph);
   return registrationsFor(graph, ConfigService).some(
@@ -119,8 +122,8 @@ function bringsConfigService(graph: Graph): boolean {
 }
 
 /**
- * Gives a runner's application a global `ConfigService`. A bare instance is quicker to boot, and will do unless some
- * module may load a namespace, which only the service of `ConfigModule` would know.
+ * Gives a runner's application a global `ConfigService`. A bare instance is quicker to boot, so it is used unless some
+ * module may load a namespace, which only the service of `ConfigModule` would receive.
  */
 async function addEmptyConfig(
   reader: GraphReader,

@@ -7,9 +7,9 @@ import { unknownExports } from '../plan/wiring/check.js';
 import { Lifecycle } from './lifecycle.js';
 
 /**
- * Whether an application that declares nothing must be scanned through a layout all the same. Reading it has awaited
- * the promises among its imports, so Nest alone would find them all settled, and might order the modules otherwise.
- * One that Nest is going to refuse is left to Nest, for its own error.
+ * Whether an application that declares nothing must still be scanned through a layout. Reading the application has
+ * awaited the promises among its imports, so Nest would find them all settled and might put the modules in another
+ * order. An application that Nest is going to refuse is left to Nest, so that the user gets Nest's own error.
  */
 function needsReplay({ modules }: Graph, { settlingOrder }: ApplicationContainer): boolean {
   const isFaulty = (module: ModuleNode): boolean =>
@@ -27,7 +27,7 @@ const handlers: SeamHandlers = {
   refuseUnplanned,
 };
 
-/** Wraps Nest's boot. Every declaration calls this, so that merely importing the package changes nothing. */
+/** Wraps Nest's boot. Every declaration calls this function, so that merely importing the package changes nothing. */
 export function install(): void {
   installSeam(handlers);
 }

@@ -15,7 +15,7 @@ type Build = () => Promise<void>;
 /** Takes one application through its boot, and through what Nest adds later: lazy modules and middleware. */
 export class Lifecycle implements ApplicationSteps {
   private app!: Application;
-  /** Plans are made one at a time, since each stands on the one before. */
+  /** Serialises the planning of lazy modules, since each plan builds on the previous one. */
   private queue: Promise<unknown> = Promise.resolve();
   /** The import of each lazy module that was planned, by the entry that `load()` was given. */
   private readonly lazyImports = new Map<unknown, Import>();
@@ -36,7 +36,7 @@ export class Lifecycle implements ApplicationSteps {
     await container.scan(planned.layout, app.targets);
     container.planLazyModules((entry, scanned) => {
       const layout = this.enqueue(() => this.planLazyModule(entry));
-      // The next plan takes this one's modules for granted, so they must be in the container by then.
+      // The next plan assumes that this plan's modules exist, so they must be in the container before it is made.
       this.queue = layout.then(
         () => scanned,
         () => undefined,

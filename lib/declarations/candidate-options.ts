@@ -1,15 +1,15 @@
 import { DeclarationError } from '../errors.js';
 import { isFlag, isName, isNumber } from './checks.js';
 
-/** How a provider stands among the other candidates for its token. */
+/** The options that rank a provider among the other candidates for its token. */
 export interface CandidateOptions {
-  /** The name by which `@Qualifier` and `qualified` pick it. */
+  /** The name by which `@Qualifier` and `qualified` select the candidate. */
   qualifier?: string;
-  /** Wins over the other candidates. */
+  /** Makes the candidate win over the other candidates. */
   primary?: boolean;
-  /** Loses to any other candidate. */
+  /** Makes the candidate lose to any other candidate. */
   fallback?: boolean;
-  /** Its place in `@InjectAll` and among competing defaults. Lower comes first. */
+  /** The candidate's position in `@InjectAll` and among competing defaults. A lower number comes first. */
   order?: number;
 }
 
@@ -17,7 +17,10 @@ export const NO_OPTIONS: Readonly<CandidateOptions> = {};
 
 export const CANDIDATE_OPTIONS = { qualifier: isName, primary: isFlag, fallback: isFlag, order: isNumber };
 
-/** Options from decorators and from an options object. They may not disagree, or their order would matter. */
+/**
+ * Merges the options from decorators with those from an options object. A disagreement is an error, because the result
+ * would otherwise depend on their order.
+ */
 export function mergeOptions(site: string, a: CandidateOptions, b: CandidateOptions): CandidateOptions {
   const merged: Record<string, unknown> = {};
   for (const key of Object.keys(CANDIDATE_OPTIONS) as (keyof CandidateOptions)[]) {

@@ -26,7 +26,7 @@ export function checkOptions(options: unknown, checks: Record<string, Check>): v
   }
 }
 
-/** Runs `declare`, and says in its error where the declaration is. */
+/** Runs `declare`, and adds the location of the declaration to any error that it throws. */
 export function at<T>(site: string | (() => string), declare: () => T): T {
   try {
     return declare();
@@ -45,7 +45,7 @@ export function checkToken(token: unknown): Token {
   );
 }
 
-/** A token that has candidates, which a qualified token or a list is not. */
+/** Checks that a token can have candidates of its own. A qualified token and a list token cannot. */
 export function checkBareToken(token: unknown): Token {
   if (requestOf(token))
     throw new DeclarationError(`${nameOf(token)} has no candidates of its own. Give the bare token.`);

@@ -7,21 +7,21 @@ import type { Rule } from './rules.js';
 import type { Token } from './tokens.js';
 
 export interface ProvidesOptions extends CandidateOptions {
-  /** For methods: the scope of what the method makes. */
+  /** The scope of the provider that a method creates. This option is for methods only. */
   scope?: Scope;
-  /** For methods: the tokens of the parameters, as for `useFactory`. */
+  /** The tokens of a method's parameters, as for `useFactory`. This option is for methods only. */
   inject?: FactoryProvider['inject'];
 }
 
-/** Where an auto-configuration stands among the others, which decides whose default applies. */
+/** The position of an auto-configuration among the others, which decides whose default applies. */
 export interface AutoConfigurationOptions {
   before?: readonly Type[];
   after?: readonly Type[];
-  /** Lower comes first; 0 unless given. */
+  /** A lower number comes first. The default is 0. */
   order?: number;
 }
 
-/** What the decorators on a class or a method say. */
+/** The data that this library's decorators record on a class or a method. */
 export interface Declaration {
   rules: readonly Rule[];
   provides: readonly { token: Token; options: ProvidesOptions }[];
@@ -43,7 +43,7 @@ export interface ClassDeclaration extends Declaration {
   configuration?: boolean;
   autoConfiguration?: AutoConfigurationOptions;
   properties?: PropertiesDeclaration;
-  /** What it injects that only this library provides. */
+  /** The injection points whose tokens only this library provides. */
   injects?: Map<Place, Token>;
 }
 
@@ -54,7 +54,7 @@ const own = (type: object): ClassDeclaration | undefined =>
 
 const emptyDeclaration = (): Declaration => ({ rules: NONE, provides: NONE, options: NO_OPTIONS });
 
-/** The record that a class's own decorators write to. */
+/** Returns the declaration that a class's own decorators write to, and creates it if necessary. */
 export function declareClass(type: object): ClassDeclaration {
   let declaration = own(type);
   if (!declaration || Object.isFrozen(declaration))
@@ -64,7 +64,10 @@ export function declareClass(type: object): ClassDeclaration {
 
 const onlyRules = new WeakMap<Rule, Declaration>();
 
-/** Thousands of classes may have one and the same condition and nothing else, so they share a declaration. Says whether that applies. */
+/**
+ * Gives a class a shared declaration if its only decorator is one condition. Thousands of classes may have the same
+ * condition, and sharing saves memory. Returns whether the shared declaration could be used.
+ */
 export function declareOnlyRule(type: object, rule: Rule): boolean {
   if (own(type)) return false;
   if (!onlyRules.has(rule)) onlyRules.set(rule, Object.freeze({ ...emptyDeclaration(), rules: [rule] }));
@@ -81,25 +84,31 @@ export function declareMethod(prototype: object, key: string | symbol): MethodDe
 
 const methodConditions = sharedByCopies('method-conditions', () => ({ inUse: false }));
 
-/** Until some method has a condition, no application has to be searched for those that do. */
+/**
+ * Whether any method in the process has a condition. Until one has, no application needs to be searched for conditional
+ * methods.
+ */
 export const hasMethodConditions = (): boolean => methodConditions.inUse;
 
 const DECLARED_AS = Symbol.for('nestjs-conditional.method');
 
-/** The function itself is marked too, since a mixin may copy it to a class that knows nothing of its conditions. */
+/**
+ * Records that a method has a condition. The function itself is marked too, since a mixin may copy it to a class that
+ * does not have its conditions.
+ */
 export function noteMethodCondition(method: object, name: string): void {
   methodConditions.inUse = true;
   Reflect.defineMetadata(DECLARED_AS, name, method);
 }
 
-/** The `Class.method` at which a function was given conditions, if it was. */
+/** Returns the `Class.method` at which a function was given conditions, or `undefined` if it has none. */
 export const conditionalOriginOf = (method: unknown): string | undefined =>
   typeof method === 'function' ? (Reflect.getOwnMetadata(DECLARED_AS, method) as string | undefined) : undefined;
 
 export const hasOnlyConditions = ({ provides, options, parameters }: MethodDeclaration): boolean =>
   provides.length + Object.keys(options).length + parameters.size === 0;
 
-/** The methods that have conditions, other than `@Provides` methods. */
+/** Returns the methods that have conditions, other than `@Provides` methods. */
 export function conditionalMethodsOf(
   declaration: ClassDeclaration | undefined,
 ): [string | symbol, MethodDeclaration][] {
@@ -108,7 +117,7 @@ export function conditionalMethodsOf(
   );
 }
 
-/** A class's declaration with what it inherits, or nothing for a class that declares nothing. */
+/** Returns a class's declaration merged with the inherited ones, or `undefined` for a class that declares nothing. */
 export function declarationOf(type: unknown): ClassDeclaration | undefined {
   if (typeof type !== 'function' || type === Function.prototype) return undefined;
   const declaration = own(type);
@@ -116,7 +125,10 @@ export function declarationOf(type: unknown): ClassDeclaration | undefined {
   return parent ? inherit(declaration ?? emptyDeclaration(), parent) : declaration;
 }
 
-/** A subclass is a candidate for its parent's tokens, but the parent's qualifier and rank stay the parent's. */
+/**
+ * Merges a declaration with that of the parent class. A subclass is a candidate for its parent's tokens, but it does
+ * not inherit the parent's qualifier and rank.
+ */
 function inherit(child: ClassDeclaration, parent: ClassDeclaration): ClassDeclaration {
   const inherited = parent.provides.filter(({ token }) => !child.provides.some((entry) => entry.token === token));
   const methods = new Map(parent.methods);

@@ -25,18 +25,21 @@ type NameOfType<Default> = [Default] extends [never]
         ? 'list'
         : 'string';
 
-/** The type that is named, else that of the default, else text. A default of `null` or `undefined` is added to it. */
+/**
+ * The type of a converted value. It is the named type, or else the type of the default, or else `string`. A default of
+ * `null` or `undefined` is added to the union.
+ */
 type TypedValue<Name, Default> =
   | TypesByName<NonNullable<Default>>[Name extends ValueType ? Name : NameOfType<NonNullable<Default>>]
   | Extract<Default, null | undefined>;
 
-/** What a condition of your own, a factory or an `importWhen` function can ask. */
+/** The context that is passed to a custom condition, a factory or an `importWhen` function. */
 export interface ConditionContext {
   /** The application's own `ConfigService`. */
   readonly config: ConfigService;
   /** The active profiles. */
   readonly profiles: readonly string[];
-  /** A property in any spelling, trimmed, or `undefined` when it is not set. */
+  /** Returns the trimmed text of a property, which may be set in any spelling, or `undefined` when it is not set. */
   readonly property: (name: string) => unknown;
   /** Whether any of the profile expressions holds. */
   readonly acceptsProfiles: (...expressions: string[]) => boolean;
@@ -53,7 +56,7 @@ export interface ConditionContext {
     ): TypedValue<Name, Default>;
     <Name extends ValueType = 'string'>(name: string, options?: { type?: Name }): TypedValue<Name, never>;
   };
-  /** A `@ConfigurationProperties` class, bound and validated under its own prefix or the given one. */
+  /** Binds and validates a `@ConfigurationProperties` class, under its own prefix or under the given one. */
   readonly bind: <T extends object>(type: Type<T>, prefix?: string) => Promise<T>;
   /**
    * Binds the class once for each entry under the prefix, from loaded sections and variables alike.

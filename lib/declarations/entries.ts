@@ -7,11 +7,11 @@ import type { CandidateOptions } from './candidate-options.js';
 import type { ConditionContext } from './context.js';
 import type { Rule } from './rules.js';
 
-// What stands in a module's lists in place of an ordinary entry.
+// This file defines the special entries that stand in a module's lists in place of ordinary providers and imports.
 
 type FactoryResult = Provider | Provider[] | ModuleMetadata | DynamicModule | false | null | undefined | void;
 
-/** Decides providers, or a whole module's lists, from the configuration. */
+/** A function that reads the configuration and returns providers, or the lists of a whole module. */
 export type ConditionalFactory = (
   config: ConfigService,
   context: ConditionContext,
@@ -20,11 +20,11 @@ export type ConditionalFactory = (
 /** A factory, or the function of an `importWhen`. */
 export type Callback = (config: ConfigService, context: ConditionContext) => unknown;
 
-/** A class is a function too, and the usual thing to give by mistake. */
+/** Whether a value is a function and not a class. Passing a class instead of a callback is a common mistake. */
 export const isCallback = (value: unknown): value is Callback =>
   typeof value === 'function' && !/^class\b/.test(Function.prototype.toString.call(value));
 
-/** What `when()` or `importWhen()` was given: a condition, and the entry or a function that gives it. */
+/** The arguments of `when()` or `importWhen()`: a condition, and either the entry or a function that returns it. */
 interface Marker {
   readonly rule: Rule;
   readonly entry?: unknown;
@@ -33,13 +33,18 @@ interface Marker {
 
 const markers = sharedByCopies('markers', () => new WeakMap<object, Marker>());
 
-/** A string, because Nest 10 tells dynamic modules apart by their JSON. */
+/** This key is a string and not a symbol, because Nest 10 tells dynamic modules apart by their JSON. */
 const CANDIDATE = 'nestjs-conditional.candidate';
 
-/** Nest 10 would merge two dynamic modules that differ in nothing but a condition. */
+/**
+ * Returns a new id for a marker. Without one, Nest 10 would merge two dynamic modules that differ only in a condition.
+ */
 export const uniqueId = (): string => Math.random().toString(36).slice(2);
 
-/** A class, so that it fits any list. Wherever Nest gets to build it, the condition was about to be ignored. */
+/**
+ * Creates the placeholder that `when()` returns. It is a class, so that it fits into any of Nest's lists. If Nest ever
+ * constructs it, the condition was about to be ignored, so its constructor throws.
+ */
 export function createMarker(call: string, marker: Marker): Type {
   class When {
     constructor() {
@@ -64,7 +69,7 @@ export function markerOf(entry: unknown): Marker | undefined {
   return typeof entry === 'function' ? markers.get(entry) : undefined;
 }
 
-/** Takes off every layer of `when()`. */
+/** Removes every layer of `when()` from an entry. */
 export function unwrap(wrapped: unknown): { entry: unknown; rules: readonly Rule[]; callback?: Callback } {
   let rules: readonly Rule[] = NONE;
   let entry = wrapped;

@@ -6,9 +6,9 @@ import type { ProfileOptions } from '../properties/profiles/profiles.js';
 import { uniqueId, type ConditionalFactory } from './entries.js';
 import type { Token } from './tokens.js';
 
-/** What `forRoot` and `forFeature` hold. All that is on is exported. */
+/** The members of `forRoot` and `forFeature`. Every member that is on is exported. */
 export interface ConditionalMembers extends Pick<ModuleMetadata, 'imports' | 'providers' | 'controllers'> {
-  /** Functions of the configuration that give more members. */
+  /** Functions that read the configuration and return more members. */
   factories?: ConditionalFactory[];
 }
 
@@ -22,35 +22,40 @@ export interface Settings {
   readonly strict?: boolean;
 }
 
-/** What the context runner adds to a boot. */
+/** The options that the context runner adds to a boot. */
 export interface RunnerOptions {
   readonly overridden: OverriddenValues;
-  /** The tokens of overrides that must hit something. */
+  /** The tokens of the overrides that must replace an existing provider or enhancer. */
   readonly requiredOverrides: readonly Token[];
-  /** Is handed the `ConditionReport` as soon as there is one, so that a failed start has it too. */
+  /**
+   * Receives the `ConditionReport` as soon as one exists, so that the report is also available after a failed start.
+   */
   onReport(report: object): void;
 }
 
-/** What a call of `forRoot` has beyond members. */
+/** The options of a `forRoot` call other than its members. */
 export interface ForRootOptions {
   readonly settings: Settings;
-  /** Where packages are looked for from. */
+  /** The directory from which packages are resolved. */
   readonly directory: string;
   readonly runner?: RunnerOptions;
 }
 
-/** What one call of `forRoot`, `forFeature` or `registerWhen` was given. */
+/** The arguments of one call of `forRoot`, `forFeature` or `registerWhen`. */
 export interface ModuleCall {
   readonly name: string;
   readonly members: ConditionalMembers;
   readonly forRoot?: ForRootOptions;
-  /** Works without `forRoot`. */
+  /** Whether the module works in an application that does not call `forRoot`. */
   readonly standalone?: boolean;
 }
 
 const CALL = Symbol.for('nestjs-conditional.call');
 
-/** The module that a call returns. Its members are hidden from Nest, and a scan without a plan is stopped at its exports. */
+/**
+ * Creates the dynamic module that a call returns. Its members are hidden from Nest until a plan has decided them. Its
+ * `exports` hold a tripwire, which stops a scan that runs without a plan.
+ */
 export function dynamicModuleOf(module: Type, call: ModuleCall): DynamicModule {
   const trip = (): never => {
     throw new SeamError(
@@ -60,7 +65,7 @@ export function dynamicModuleOf(module: Type, call: ModuleCall): DynamicModule {
         '  - This version of @nestjs/core boots in a way that nestjs-conditional does not know: upgrade nestjs-conditional.',
     );
   };
-  // Early Nest 10 does not follow a forwardRef here, but reads `provide`.
+  // Early versions of Nest 10 do not follow a forwardRef here, but they read `provide`.
   const tripwire = Object.defineProperty(forwardRef(trip), 'provide', { get: trip });
   const definition = {
     module,

@@ -2,7 +2,7 @@ import type { Abstract, Type } from '@nestjs/common';
 import { sharedByCopies } from '../package-copies.js';
 import type { ValueRequest } from '../properties/binding/value.js';
 
-/** What Nest injects by: a class, abstract or not, a string or a symbol. */
+/** An injection token: a class, which may be abstract, a string or a symbol. */
 export type Token<T = unknown> = Type<T> | Abstract<T> | string | symbol;
 
 /** The meaning of a token that only this library can answer. */
@@ -11,7 +11,7 @@ type Request =
   | { readonly kind: 'all'; readonly token: Token }
   | ValueRequest;
 
-/** The qualified tokens and the list token of one token. */
+/** The tokens that are derived from one base token: its qualified tokens and its list token. */
 type Derived = Map<string | undefined, Type>;
 
 const requests = sharedByCopies('requests', () => new WeakMap<object, Request>());
@@ -27,12 +27,17 @@ export function nameOf(token: unknown): string {
   return typeof token === 'symbol' ? (token.description ?? 'Symbol()') : String(token);
 }
 
-/** A new class, which Nest's messages and Nest 10's hash of a module tell from others by its name. */
+/**
+ * Creates an empty class with the given name. Nest's messages and Nest 10's module hash identify a class by its name.
+ */
 export function classNamed(name: string): Type {
   return Object.defineProperties(class {}, { name: { value: name }, toString: { value: () => `class ${name} {}` } });
 }
 
-/** A token that says what it asks for. It is a class because Nest's `get` takes its result type from one. */
+/**
+ * Creates a token that stands for a request, such as a qualifier or a list. The token is a class because Nest's `get`
+ * infers its result type from a class.
+ */
 export function requestToken(name: string, request: Request): Type {
   const token = classNamed(name);
   requests.set(token, request);
@@ -43,7 +48,7 @@ export function requestOf(token: unknown): Request | undefined {
   return typeof token === 'function' ? requests.get(token) : undefined;
 }
 
-/** The token whose candidates a token asks for. */
+/** Returns the base token, whose candidates a qualified token or a list token asks for. */
 export function baseOf(token: Token): Token {
   const request = requestOf(token);
   return request && request.kind !== 'value' ? request.token : token;
@@ -68,7 +73,10 @@ export function qualifiedToken(token: Token, qualifier: string): Type {
   return type;
 }
 
-/** Until something asks for a list, no application has to be searched for those who do. */
+/**
+ * Whether any list token exists in the process. Until one does, no application needs to be searched for consumers of
+ * lists.
+ */
 export const isListTokenInUse = (): boolean => lists.inUse;
 
 export function listToken(token: Token): Type {

@@ -5,9 +5,9 @@ import { isSet } from '../properties/values/values.js';
 import { checkOptions, isAnything } from './checks.js';
 
 export interface ValueOptions {
-  /** Used when the property is not set. It may be `undefined` or `null`. */
+  /** The value to use when the property is not set. It may be `undefined` or `null`. */
   default?: unknown;
-  /** Unless given, the declared type, or else that of the default. */
+  /** The type to convert to. It defaults to the declared type, or else to the type of the default value. */
   type?: ValueType;
 }
 

@@ -10,9 +10,9 @@ import { emptySection, fileError, find, merge, type Section } from './nodes.js';
 import { Resolver } from './resolver.js';
 
 export interface ConfigFilesOptions {
-  /** The folder, from the working directory. `config` unless given. */
+  /** The folder of the files, relative to the working directory. The default is `config`. */
   dir?: string;
-  /** The name of the base file, without its extension. `application` unless given. */
+  /** The name of the base file, without its extension. The default is `application`. */
   name?: string;
 }
 
@@ -21,7 +21,10 @@ const isFileName: Check = [
   'the name of a file, without a folder or an extension',
 ];
 
-/** For an application without `ConditionalModule.forRoot()`, whose profiles come from the variables and the base file. */
+/**
+ * The context for an application without `ConditionalModule.forRoot()`. Its profiles come from the variables and the
+ * base file.
+ */
 const WITHOUT_BOOT: FileContext = {
   chooseProfiles(settings, available) {
     const sources = { service: 'stock', profiles: {}, packages: new Packages(process.cwd()) } as const;
@@ -33,7 +36,10 @@ const WITHOUT_BOOT: FileContext = {
   onLoaded: () => undefined,
 };
 
-/** The profiles have picked the file by the time that it is read. */
+/**
+ * Refuses profile settings in the file of a profile. The active profiles have already selected that file, so it cannot
+ * change them.
+ */
 function refuseProfileSettings(file: Section): void {
   const setting = ['active', 'default', 'groups'].map((key) => find(file, `profiles.${key}`)).find(Boolean)?.node;
   if (setting)
@@ -68,7 +74,7 @@ function load(dir: string, name: string, context: FileContext): Record<string, u
       ? undefined
       : `No file in ${folder.path} is named ${name}, so configFiles() loads nothing. Rename the base file, or give the option "name".`;
   context.onLoaded({ available, profiles, origins: resolver.origins, defaulted: resolver.defaulted, warning });
-  // ConfigModule copies the top-level keys by assignment, which would make a prototype of this one.
+  // ConfigModule copies the top-level keys by assignment, so a key named __proto__ would become a prototype.
   return Object.hasOwn(values, '__proto__')
     ? Object.defineProperty(values, '__proto__', { enumerable: false })
     : values;

@@ -25,10 +25,13 @@ function decode(bytes: Buffer, file: string): string {
   return text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
 }
 
-/** The configuration files in a folder. They are picked from its listing, so no profile's name can lead out of it. */
+/**
+ * The configuration files in a folder. Files are selected from the folder's listing, so a profile name cannot form a
+ * path that leaves the folder.
+ */
 export class Folder {
   readonly path: string;
-  /** The files of each name, less its extension. */
+  /** The files of the folder, grouped by their name without the extension. */
   private readonly files: Map<string, string[]>;
 
   constructor(dir: string) {
@@ -49,13 +52,13 @@ export class Folder {
     return this.files.size === 0;
   }
 
-  /** The profiles that have a file `<name>-<profile>`, each with that file. */
+  /** Returns the profiles that have a file `<name>-<profile>`, each with that file. */
   profilesOf(name: string): Map<string, string> {
     const own = [...this.files].filter(([stem]) => stem.startsWith(`${name}-`));
     return new Map(own.map(([stem, [file]]) => [stem.slice(name.length + 1), file as string]));
   }
 
-  /** Nothing if there is no such file, in any format. */
+  /** Reads the file with the given name, or returns `undefined` if it does not exist in any format. */
   read(stem: string): Section | undefined {
     const [file, another] = this.files.get(stem) ?? [];
     if (another)

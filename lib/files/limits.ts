@@ -1,11 +1,15 @@
-// Far above any real configuration, and low enough that a file which is past one is refused at once.
+// The limits in this file are far above any real configuration, and low enough that a file which exceeds one is refused
+// quickly.
 
 export const MAX_FILE_BYTES = 2 ** 20;
-/** Of sections and lists in a file, and of placeholders that lead to others. */
+/** The deepest nesting of sections and lists in a file, and of placeholders that refer to other placeholders. */
 export const MAX_DEPTH = 64;
-/** Of a key, with those of the sections around it. */
+/** The greatest length of a key, including the keys of the sections around it. */
 export const MAX_PATH_LENGTH = 1000;
-/** In one file, with each alias counted as what it stands for, and long text as a value for each 100 characters. */
+/**
+ * The greatest number of values in one file. An alias counts as the values that it stands for, and long text counts as
+ * one value for each 100 characters.
+ */
 export const MAX_VALUES = 100_000;
-/** Of all the text that placeholders are replaced with. */
+/** The greatest total length of the text that replaces placeholders. */
 export const MAX_FILLED_CHARACTERS = 2 ** 22;

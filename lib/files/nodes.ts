@@ -2,14 +2,15 @@ import { groupBy } from '../collections.js';
 import { ConfigurationError } from '../errors.js';
 import { pathKey, segmentsOf } from '../properties/names/property-names.js';
 
-// The content of configuration files, with the place of each part: `application.yml:12`.
+// The nodes in this file hold the content of configuration files, with the location of each part, such as
+// `application.yml:12`.
 
 export interface Scalar {
   readonly kind: 'scalar';
   readonly place: string;
-  /** `undefined` where a key has nothing after it. */
+  /** The parsed value, or `undefined` if nothing follows the key. */
   readonly value: string | number | boolean | null | undefined;
-  /** As it stands in the file. */
+  /** The value as it is written in the file. */
   readonly text: string;
   readonly isQuoted: boolean;
 }
@@ -35,13 +36,13 @@ export const fileError = (place: string, problem: string): ConfigurationError =>
 
 const spellings = new WeakMap<Section, Map<string, string[]>>();
 
-/** The keys of a finished section that spell `key` in any word style. */
+/** Returns the keys of a completed section that spell `key` in any word style. */
 function keysLike(section: Section, key: string): string[] {
   if (!spellings.has(section)) spellings.set(section, groupBy(section.entries.keys(), pathKey));
   return section.entries.has(key) ? [key] : (spellings.get(section)?.get(pathKey(key)) ?? []);
 }
 
-/** The node that a name leads to in any word style, with its path as the files spell it. */
+/** Finds the node that a name leads to in any word style, and returns it with its path as the files spell it. */
 export function find(root: Section, name: string): { node: Node; path: string } | undefined {
   let node: Node | undefined = root;
   const path: string[] = [];
@@ -58,7 +59,10 @@ export function find(root: Section, name: string): { node: Node; path: string } 
   return node && { node, path: path.join('.') };
 }
 
-/** Sections merge, and anything else replaces. A key keeps its first spelling, which is the one that code asks for. */
+/**
+ * Merges a later node into an earlier one. Two sections are merged, and any other node replaces the earlier one. A key
+ * keeps its first spelling, because that is the spelling which code asks for.
+ */
 export function merge(earlier: Section, later: Section): Section {
   const entries = new Map(earlier.entries);
   for (const [written, node] of later.entries) {

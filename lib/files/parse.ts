@@ -3,7 +3,10 @@ import { MAX_DEPTH, MAX_PATH_LENGTH, MAX_VALUES } from './limits.js';
 import { emptySection, fileError, type Node, type Scalar, type Section } from './nodes.js';
 import { parseSyntax, tooDeep, tooMany, type ParsedFile } from './syntax.js';
 
-/** A number stays text where it would lose digits: a long id, or a code with zeros in front. */
+/**
+ * Returns the value of a scalar. A number stays text if it would lose digits, as a long id or a code with leading zeros
+ * would.
+ */
 function valueOf({ value, source = '', type }: YamlScalar): Scalar['value'] {
   if (value === null) return source === '' && type === 'PLAIN' ? undefined : null;
   if (typeof value === 'bigint')
@@ -13,7 +16,10 @@ function valueOf({ value, source = '', type }: YamlScalar): Scalar['value'] {
   return typeof value === 'string' || typeof value === 'boolean' ? value : source;
 }
 
-/** `a.b[0]` is the path a, b, 0. As in Spring, `[example.com]` is one key with its dot. */
+/**
+ * Splits a key into its path, so that `a.b[0]` becomes a, b, 0. As in Spring, `[example.com]` is a single key that
+ * contains a dot.
+ */
 function stepsOf(key: string): (string | number)[] {
   if (!/^(?:[^.[\]]+|\[[^[\]]+\])(?:\.[^.[\]]+|\.?\[[^[\]]+\])*$/.test(key)) return [key];
   return (key.match(/[^.[\]]+|\[[^[\]]+\]/g) ?? []).map((step, index) =>
@@ -21,7 +27,7 @@ function stepsOf(key: string): (string | number)[] {
   );
 }
 
-/** Puts a node at a path. Two sections at one path join, as `db.url` and `db:` do. */
+/** Inserts a node at a path. Two sections at the same path are joined, as `db.url` and `db:` are. */
 function insert(parent: Node, [step, ...rest]: readonly (string | number)[], node: Node, key: string): void {
   const isIndex = typeof step === 'number';
   const clash = (): Error =>
@@ -45,7 +51,7 @@ function insert(parent: Node, [step, ...rest]: readonly (string | number)[], nod
   if (rest.length > 0) insert(child, rest, node, key);
 }
 
-/** Turns what the parser gave into nodes. Each alias is copied, and counts against the limits. */
+/** Converts the parser's document into nodes. Each alias is copied, and counts against the limits. */
 class NodeReader {
   private count = 0;
   private pathLength = 0;
@@ -54,7 +60,7 @@ class NodeReader {
 
   constructor(private readonly placeAt: ParsedFile['placeAt']) {}
 
-  /** `place` is that of its key, where it has one. */
+  /** Converts one node of the document. `place` is the location of its key, if it has one. */
   read(parsed: ParsedNode | null, place: string, depth: number, isCopy = false): Node {
     if (depth > MAX_DEPTH) throw tooDeep(place);
     this.count += 1 + (isScalar(parsed) ? Math.floor(parsed.source.length / 100) : 0);
@@ -77,7 +83,10 @@ class NodeReader {
     };
   }
 
-  /** An anchor may be given again later, so an alias keeps what it first stood for. */
+  /**
+   * Returns the node that an alias refers to. The result is cached, because the same anchor may be defined again later
+   * in the file.
+   */
   private targetOf(alias: ParsedNode, anchor: string, place: string): ParsedNode {
     const target = this.targets.get(alias) ?? this.anchors.get(anchor);
     if (!target)
@@ -114,7 +123,7 @@ class NodeReader {
   }
 }
 
-/** The sections of a YAML or JSON file. */
+/** Parses a YAML or JSON file into its sections. */
 export function parse(text: string, file: string): Section {
   const { document, placeAt } = parseSyntax(text, file);
   const contents = document?.contents;

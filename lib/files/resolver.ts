@@ -13,19 +13,22 @@ import { MAX_DEPTH, MAX_FILLED_CHARACTERS } from './limits.js';
 import { fileError, find, type List, type Node, type Scalar, type Section } from './nodes.js';
 import { parseTemplate, type Placeholder, type Template } from './placeholders.js';
 
-/** A scalar that is being filled, and the variables that have gone into it. */
+/** A scalar whose placeholders are being filled, and the variables that were used for it. */
 interface Filling {
   readonly node: Scalar;
   readonly variables: Set<string>;
 }
 
-/** Text that is exactly how a boolean or a number is written, as that. */
+/** Converts text to a boolean or a number, if the text is exactly how that value is printed. */
 function typed(text: string): unknown {
   if (text === 'true' || text === 'false') return text === 'true';
   return textOf(convert(text, 'number')) === text ? Number(text) : text;
 }
 
-/** `1.10` may be a version and `+49` a phone number, which whoever reads them as text must get as they are. */
+/**
+ * Returns the original text of a number. `1.10` may be a version and `+49` a phone number, and code that reads them as
+ * text must get them unchanged.
+ */
 const writtenAs = (text: unknown, value: unknown): string | undefined =>
   typeof value === 'number' && textOf(text) !== String(value) ? textOf(text) : undefined;
 
@@ -34,13 +37,19 @@ const hasEscape = (node: Node): boolean =>
     ? /[\\$]\$\{/.test(String(node.value))
     : (node.kind === 'list' ? node.items : [...node.entries.values()]).some(hasEscape);
 
-/** Gives the values of merged files: a variable where one overrides a key, and otherwise the text with its placeholders filled. */
+/**
+ * Computes the values of merged files. A key that a variable overrides gets the variable's value, and any other key
+ * gets its own text with the placeholders filled.
+ */
 export class Resolver {
   readonly origins = new Map<string, Origin>();
   readonly defaulted = new Map<string, string>();
   private readonly variables: PropertySource;
   private readonly values = new Map<Node, unknown>();
-  /** The nodes whose placeholders have led to the one that is being filled, with their paths. */
+  /**
+   * The stack of nodes, with their paths, whose placeholders led to the node that is being filled. It is used to detect
+   * cycles.
+   */
   private readonly pending = new Map<Node, string>();
   private filled = 0;
 
@@ -101,7 +110,7 @@ export class Resolver {
     return { place: source, value, written: writtenAs(text, value) };
   }
 
-  /** A variable's value, in the type of the one that it replaces. */
+  /** Returns a variable's value, converted to the type of the value that it replaces. */
   private overridden(node: Scalar | List, path: string, { value, source }: Property): unknown {
     const refuse = (problem: string): never => {
       throw fileError(node.place, `the variable ${source} overrides "${path}", but ${problem}. Correct the variable.`);
@@ -111,7 +120,7 @@ export class Resolver {
       const type = sample?.kind === 'list' ? 'list' : sample && typeOfValue(this.sampleOf(sample, path));
       // As in a file, digits with zeros in front stay text.
       if (!type || (type === 'number' && /^0\d+$/.test(String(given)))) return given;
-      // A bare number may stand for a duration or a size, which whoever reads it converts.
+      // A bare number may stand for a duration or a size, which the reader of the property converts.
       const isQuantity = type === 'number' && (convert(given, 'duration') ?? convert(given, 'size')) !== undefined;
       const converted = type === 'boolean' ? switchWordOf(path, given) : convert(given, type);
       return (
@@ -126,7 +135,10 @@ export class Resolver {
       : like(node, value);
   }
 
-  /** What a scalar would be without its variable. A placeholder that cannot be filled is no fault then, and shows no type. */
+  /**
+   * Returns the value that a scalar would have without its variable, in order to learn its type. A placeholder that
+   * cannot be filled is not an error here, and shows no type.
+   */
   private sampleOf(node: Scalar, path: string): unknown {
     try {
       const { value } = this.fill(node, path);
@@ -176,7 +188,10 @@ export class Resolver {
     }
   }
 
-  /** A placeholder that stands alone keeps the type of what it names. */
+  /**
+   * Fills the placeholders of a template. A placeholder that makes up the whole value keeps the type of the value that
+   * it names.
+   */
   private valueOfTemplate(template: Template, filling: Filling): unknown {
     const [only] = template;
     return template.length === 1 && typeof only === 'object'
@@ -197,14 +212,17 @@ export class Resolver {
     return texts.join('');
   }
 
-  /** With `takesType`, a default that is a boolean or a number gives its type, as it would if it stood there alone. */
+  /**
+   * Resolves one placeholder. With `takesType`, a default that is a boolean or a number gives the result its type, as
+   * it would if it were the whole value.
+   */
   private valueOfPlaceholder({ name: written, fallback }: Placeholder, filling: Filling, takesType: boolean): unknown {
     const name = this.textOfTemplate(written, filling).trim();
     const found = this.lookUp(name, filling);
     const value = isSet(found) || !fallback ? found : this.valueOfTemplate(fallback, filling);
     if (!isSet(found)) this.defaulted.set(name, filling.node.place);
     if (value === undefined || value === null) {
-      // What stands between the braces may be part of a password, or have come from a variable.
+      // The text between the braces is not always shown, because it may be part of a password or come from a variable.
       const shown =
         written.length === 1 &&
         written[0] === name &&
@@ -230,7 +248,10 @@ export class Resolver {
       : copyOf(value);
   }
 
-  /** A name in capitals is a variable's. Any other is first a key of the files, in any word style. */
+  /**
+   * Looks up the name in a placeholder. A name in capitals is a variable. Any other name is first looked up among the
+   * keys of the files, in any word style.
+   */
   private lookUp(name: string, { node: own, variables }: Filling): unknown {
     const isVariableName = !/[a-z]/.test(name);
     const variable = isVariableName ? this.context.variable(name) : undefined;

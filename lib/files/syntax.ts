@@ -2,7 +2,7 @@ import { Composer, CST, Lexer, LineCounter, Parser, type Document, type ErrorCod
 import { MAX_DEPTH, MAX_VALUES } from './limits.js';
 import { fileError } from './nodes.js';
 
-/** The parser's own messages quote the file, and so might show a secret. */
+/** Messages for the parser's error codes. The parser's own messages quote the file, and so might show a secret. */
 const PROBLEMS: Partial<Record<ErrorCode, string>> = {
   TAB_AS_INDENT: 'a tab is used to indent. Use spaces.',
   BAD_INDENT: 'the indentation is wrong, or a bracket is not closed.',
@@ -16,11 +16,14 @@ const PROBLEMS: Partial<Record<ErrorCode, string>> = {
 
 export interface ParsedFile {
   readonly document: Document.Parsed | undefined;
-  /** `file:line` for a position in the text. */
+  /** Returns `file:line` for a position in the text. */
   readonly placeAt: (offset: number) => string;
 }
 
-/** The composer recurses, so the limits are checked while the parser, which does not, takes in the text. */
+/**
+ * Checks the limits while the parser reads the text. The parser is iterative, but the composer that runs after it is
+ * recursive and could overflow the stack.
+ */
 function* tokensOf(text: string, parser: Parser, placeAt: ParsedFile['placeAt']): Generator<CST.Token> {
   let scalars = 0;
   for (const lexeme of new Lexer().lex(text)) {
@@ -41,7 +44,10 @@ export const tooMany = (place: string): Error =>
 export const tooDeep = (place: string): Error =>
   fileError(place, `this is nested deeper than the limit of ${MAX_DEPTH} levels.`);
 
-/** YAML takes in more than JSON does, and would make a key of a comment. */
+/**
+ * Refuses a JSON file that is not valid JSON. The YAML parser accepts more than JSON does, and would turn a comment
+ * into a key.
+ */
 function refuseBrokenJson(text: string, placeAt: ParsedFile['placeAt']): void {
   const tokens =
     /\s+|"(?:[^"\\\n]|\\.)*"|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null|,(?!\s*[\]}])|[:[\]{}]/y;
@@ -59,7 +65,7 @@ function refuseBrokenJson(text: string, placeAt: ParsedFile['placeAt']): void {
   }
 }
 
-/** Parses one YAML or JSON document, or says where it is broken. */
+/** Parses one YAML or JSON document, or throws an error that says where the document is broken. */
 export function parseSyntax(text: string, file: string): ParsedFile {
   const lines = new LineCounter();
   for (const { index } of text.matchAll(/^/gm)) lines.addNewLine(index);

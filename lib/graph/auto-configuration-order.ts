@@ -11,10 +11,13 @@ const byName = (a: AutoConfiguration, b: AutoConfiguration): number =>
 const byOrderAndName = (a: AutoConfiguration, b: AutoConfiguration): number =>
   (a.order ?? 0) - (b.order ?? 0) || byName(a, b);
 
-/** By name, then by `order`, then with prerequisites pulled forward depth first. */
+/**
+ * Sorts auto-configurations by name and then by `order`, and then moves each one's prerequisites before it, depth
+ * first.
+ */
 function sort(listed: AutoConfiguration[]): AutoConfiguration[] {
   const sorted = listed.toSorted(byOrderAndName);
-  // One that is not applied still passes on the order between those around it.
+  // An auto-configuration that is not applied still passes on the order between its neighbours.
   const byType = new Map(sorted.map((entry) => [entry.type, entry]));
   for (const { before = [], after = [] } of byType.values()) {
     for (const type of [...before, ...after]) {
@@ -57,8 +60,9 @@ function cycleError(cycle: AutoConfiguration[]): DeclarationError {
 }
 
 /**
- * Each module's rank among defaults: -1 for the application's own, else the place of the first
- * auto-configuration that reaches it. Those that only listing order could tell apart share a rank.
+ * Returns each module's rank among competing defaults. The application's own modules have -1, and any other module has
+ * the position of the first auto-configuration that reaches it. Auto-configurations that differ only in listing order
+ * share a rank.
  */
 export function autoConfigurationRanks(graph: Graph): (module: ModuleNode) => number {
   const nodes = new Map<Type, ModuleNode[]>();

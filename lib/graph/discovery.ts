@@ -8,7 +8,9 @@ import { isRecord } from '../properties/values/tree.js';
 
 const FIELD = 'nestjs-conditional';
 
-/** The CommonJS build turns `import()` into `require()`, which takes a path and not a URL. */
+/**
+ * Imports a file by its path. The CommonJS build turns `import()` into `require()`, which takes a path and not a URL.
+ */
 export async function importFile(path: string): Promise<Record<string, unknown>> {
   const exported = (await import(typeof require === 'function' ? path : pathToFileURL(path).href)) as Record<
     string,
@@ -43,7 +45,7 @@ async function autoConfigurationsOf(name: string, { directory, json }: Manifest)
   return found;
 }
 
-/** The auto-configurations that the application's direct dependencies name in their manifests. */
+/** Loads the auto-configurations that the application's direct dependencies name in their manifests. */
 export async function discoverAutoConfigurations(packages: Packages): Promise<Type[]> {
   const application = packages.applicationManifest();
   if (!application) {

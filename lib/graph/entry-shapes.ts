@@ -24,7 +24,7 @@ function isMetadata(result: object): result is Partial<Lists> {
   );
 }
 
-/** Sorts what a factory returned into a module's lists. */
+/** Sorts the result of a factory into the lists of a module. */
 export function listsOfResult(site: string, result: unknown): Lists {
   const lists: Lists = { imports: [], providers: [], controllers: [] };
   if (result === undefined || result === null || result === false) return lists;
@@ -44,7 +44,7 @@ export function listsOfResult(site: string, result: unknown): Lists {
   return lists;
 }
 
-/** What an `importWhen` function gave, unless that is plainly no module. */
+/** Returns the result of an `importWhen` function, or throws if that result is clearly not a module. */
 export function moduleOfResult(site: string, result: unknown): unknown {
   const isObject = typeof result === 'object' && result !== null;
   if (typeof result === 'function' || (isObject && ('module' in result || 'forwardRef' in result))) return result;

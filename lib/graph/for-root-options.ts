@@ -20,10 +20,10 @@ function merge(path: string, a: unknown, b: unknown): unknown {
   );
 }
 
-/** Adds up the calls of `forRoot` among some modules. Nothing if there is none. */
+/** Merges the options of all `forRoot` calls among some modules. Returns `undefined` if there is no such call. */
 export function forRootOptionsIn(modules: readonly ModuleNode[]): ForRootOptions | undefined {
   const calls = modules.flatMap(({ call }) => call?.forRoot ?? []);
-  // The application's own call knows better than the runner's where its packages are.
+  // The directory of the application's own call takes precedence over that of the runner's call.
   const [own = calls[0]] = calls.filter(({ runner }) => !runner).sort((a, b) => (a.directory < b.directory ? -1 : 1));
   if (!own) return undefined;
   const settings = calls.map((call) => call.settings).reduce((a, b) => merge('', a, b) as Settings);
@@ -32,7 +32,10 @@ export function forRootOptionsIn(modules: readonly ModuleNode[]): ForRootOptions
 
 const withoutRepeats = (settings: Settings): Settings => ({ ...settings, exclude: [...new Set(settings.exclude)] });
 
-/** Settings decide conditions, so they cannot wait behind one. */
+/**
+ * Refuses the settings of a `forRoot` call that stands behind a condition. The settings are needed to decide
+ * conditions, so they cannot depend on one.
+ */
 export function refuseLateSettings(modules: readonly ModuleNode[], settings: Settings): void {
   for (const { call, importers } of modules) {
     if (!call?.forRoot || call.forRoot.settings === settings) continue;

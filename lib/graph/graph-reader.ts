@@ -14,17 +14,31 @@ import { UnreadProviders } from './unread-providers.js';
 
 class NestApplication {}
 
-/** Reads modules into a graph, and grows it as factories, `importWhen` and lazy loading bring more. */
+/**
+ * Reads modules into a graph, and extends the graph as factories, `importWhen` functions and lazy loading add more
+ * modules.
+ *
+ * Reading has two steps. `ImportWalk` follows the imports, which may be promises, in whatever order they settle. The
+ * reader then numbers the modules depth first, so that the graph has the same listing order however the promises
+ * settled. The providers of a module are read only when the module is on, or when a message has to explain why it is
+ * off.
+ */
 export class GraphReader {
   readonly graph: Graph;
   /** Is called whenever the graph has taken in new imports or the result of a callback. */
   onGrowth?: () => void;
   private readonly walk: ImportWalk;
-  /** For each factory, how many modules the graph had when it was called. What it gave is listed after those. */
+  /**
+   * The number of modules in the graph at the moment when each factory was called. The factory's results are listed
+   * after those modules.
+   */
   private readonly calledAt = new Map<Member | undefined, number>();
-  /** Imports that were found among providers, and whose modules may have no position yet. */
+  /** The imports that were found in a list of providers. Their modules may not have a position yet. */
   private readonly lateImports: Import[] = [];
-  /** For each module that was read late, how many modules the graph had after its imports. Its auto-configurations are listed there. */
+  /**
+   * For each module that was read late, the number of modules in the graph after its imports. Its auto-configurations
+   * are listed at that position.
+   */
   private readonly endOfImports = new Map<ModuleNode, number>();
   /** The imports that stand for an auto-configuration class in a list of providers. */
   private readonly listedAsProviders = new Set<Import>();
@@ -51,7 +65,9 @@ export class GraphReader {
     return reader;
   }
 
-  /** A testing module that only wraps one other is not the root that people mean. */
+  /**
+   * Returns the module that users think of as the root. A testing module that only wraps one other module is skipped.
+   */
   unwrapRoot(): void {
     const { graph } = this;
     const [only, another] = graph.root.imports;
@@ -78,7 +94,7 @@ export class GraphReader {
     return members[0] as Member;
   }
 
-  /** Adds what an `importWhen` function or a factory gave. */
+  /** Adds the result of an `importWhen` function or a factory to the graph. */
   async addResult(subject: Import | Member, result: unknown): Promise<void> {
     const { module } = subject;
     const known = module.imports.length;
@@ -96,7 +112,10 @@ export class GraphReader {
     return this.finish(module.imports.slice(known));
   }
 
-  /** Gives a module the lists of another definition that Nest takes for the same module. Each is tried once only. */
+  /**
+   * Gives a module the lists of another definition that Nest treats as the same module. Each definition is tried only
+   * once.
+   */
   async redefine(node: ModuleNode, identity: ModuleIdentity): Promise<boolean> {
     if (this.tried.has(identity)) return false;
     this.tried.add(identity);
@@ -116,7 +135,7 @@ export class GraphReader {
     return this.walk.isBusy;
   }
 
-  /** Waits for every import that is being followed, and takes the modules behind `edges` into the graph. */
+  /** Waits for every import that is being followed, and adds the modules behind `edges` to the graph. */
   async finish(edges: readonly Import[] = []): Promise<void> {
     do {
       await this.walk.finish();
@@ -125,11 +144,14 @@ export class GraphReader {
     } while (this.isBusy);
   }
 
-  /** Gives new modules their positions, depth first. Those that no condition stands before are read on the way. */
+  /**
+   * Assigns positions to the new modules, depth first. Modules that are reached without passing a condition are also
+   * read.
+   */
   private number(edges: readonly Import[]): void {
     const stack: (Import | ModuleNode)[] = edges.toReversed();
     for (let edge = stack.pop(); edge; edge = stack.pop()) {
-      // A module that is not read yet lies on the stack beneath its imports, to mark where they end.
+      // An unread module is pushed on the stack beneath its imports, to mark where those imports end.
       if (edge.kind === 'module') {
         this.endOfImports.set(edge, this.graph.modules.length);
         continue;
@@ -179,7 +201,7 @@ export class GraphReader {
     entries.forEach((listed, index) => attempt(module, () => add(listed, index)));
   }
 
-  /** Modules are read in any order, so each registration is put where its listing belongs. */
+  /** Inserts a registration in listing order, since the modules can be read in any order. */
   private register(members: readonly Member[]): void {
     const { registrations } = this.graph;
     for (const member of members) {
@@ -187,7 +209,7 @@ export class GraphReader {
       for (const registration of member.registrations) {
         const known = registrations.get(registration.token);
         const isEarlier = (other: Registration): boolean => this.placeOf(other.member) <= this.placeOf(member);
-        // Most tokens have one provider, whose own list then serves here too.
+        // Most tokens have one provider, so its own list of registrations is reused here to save memory.
         const alone = member.registrations.length === 1 ? member.registrations : [registration];
         registrations.set(
           registration.token,
@@ -207,7 +229,7 @@ export class GraphReader {
   }
 }
 
-/** A fault in a module's lists is kept on the module, since it matters only if that is on. */
+/** Runs a step of reading a module. An error is stored on the module, since it matters only if the module is on. */
 function attempt(module: ModuleNode, read: () => unknown): void {
   try {
     read();

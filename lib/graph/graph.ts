@@ -9,7 +9,7 @@ import type { ModuleIdentity } from '../nest/core/layout.js';
 import { NONE } from '../nest/metadata/metadata.js';
 import type { ReadLog } from '../properties/read-log.js';
 
-// An application's modules as plain data, with everything in them that could be on.
+// The graph holds an application's modules as plain data, including everything in them that could be on.
 
 export interface ModuleNode {
   readonly kind: 'module';
@@ -21,69 +21,80 @@ export interface ModuleNode {
   readonly rules: readonly Rule[];
   readonly order?: number;
   readonly declaration?: ClassDeclaration;
-  /** Set on what `forRoot`, `forFeature` and `registerWhen` return. */
+  /** The call that created the module, if it came from `forRoot`, `forFeature` or `registerWhen`. */
   readonly call?: ModuleCall;
-  /** Set on an auto-configuration's own module. */
+  /** The auto-configuration's options, if this is an auto-configuration's own module. */
   readonly autoConfiguration?: AutoConfigurationOptions & { readonly type: Type };
   readonly imports: Import[];
   readonly importers: Import[];
   identity: ModuleIdentity;
-  /** Its index in `Graph.modules`. */
+  /** The module's index in `Graph.modules`. */
   position: number;
-  /** Whether the fields below are filled in. A module that is off is read only to explain something. */
+  /**
+   * Whether the fields below are filled in. A module that is off is read only when a message has to explain something.
+   */
   isRead: boolean;
   readonly members: Member[];
-  /** What it lists as exports, modules as their classes. Left out where it exports everything. */
+  /**
+   * The entries of the module's `exports`, in which a module appears as its class. The field is absent if the module
+   * exports everything.
+   */
   exports?: ReadonlySet<unknown>;
-  /** A fault in its lists, which matters only if it is on. */
+  /** An error in the module's lists, which matters only if the module is on. */
   failure?: { readonly error: unknown };
 }
 
-/** One entry of an `imports` list. The fields that can change are filled in as the entry is followed to its module. */
+/** One entry of an `imports` list. The mutable fields are filled in while the entry is followed to its module. */
 export interface Import {
   readonly kind: 'import';
   readonly module: ModuleNode;
-  /** The factory that returned it. */
+  /** The factory that returned the import. */
   readonly owner?: Member;
-  /** What an `exports` list may call it: its `importWhen()`, its class, the class that a test replaced. */
+  /**
+   * The names by which an `exports` list may refer to the import: its `importWhen()`, its class, and the class that a
+   * test replaced.
+   */
   readonly aliases: unknown[];
-  /** Listed by a dynamic module's object, and not by its class. */
+  /** Whether the import is listed in a dynamic module's object rather than in the `@Module()` of its class. */
   readonly dynamic: boolean;
   rules: readonly Rule[];
   /** The promises and the `forwardRef` around the module, outermost first. */
   wrappers: readonly object[];
-  /** The function of an `importWhen`, until it has given its module. */
+  /** The function of an `importWhen`. It is removed once it has returned its module. */
   callback?: Callback;
   /** The reads of that function, once it was called. */
   log?: ReadLog;
   definition?: object;
-  /** The identity of `definition`. Nest 10 takes all definitions that hash alike for one module. */
+  /** The identity of `definition`. Nest 10 treats all definitions with the same hash as one module. */
   identity?: ModuleIdentity;
   target?: ModuleNode;
   failure?: { readonly error: unknown };
 }
 
-/** Something in a module other than an import. */
+/** A part of a module other than an import: a provider, a controller, a method, an enhancer or a factory. */
 export interface Member {
-  /** An enhancer is a guard, interceptor, pipe, filter or middleware that a class names. */
+  /** The kind of member. An enhancer is a guard, interceptor, pipe, filter or middleware that a class names. */
   readonly kind: 'provider' | 'configuration' | 'controller' | 'enhancer' | 'factory' | 'method';
   readonly name: string;
   readonly module: ModuleNode;
-  /** The configuration class or factory that it comes from, the class of the method, or what names the enhancer. */
+  /**
+   * The member that brings this one in: the configuration class or factory that produced it, the class of a method, or
+   * the member that names an enhancer.
+   */
   readonly owner?: Member;
   readonly rules: readonly Rule[];
   readonly order?: number;
   readonly declaration?: ClassDeclaration;
-  /** What Nest is given. Factories and ready-made enhancers have none. */
+  /** The provider that is given to Nest. Factories, and enhancers that are named as instances, have none. */
   readonly provider?: Provider;
   /** The token of `provider`. */
   readonly token?: Token;
   readonly type?: Type;
-  /** The key of a method, which is a member only if it has conditions. */
+  /** The key of a method. A method is a member only if it has conditions. */
   readonly method?: string | symbol;
-  /** The first is for its own token, the others for those in `@Provides`. */
+  /** The member's registrations. The first is for its own token, and the others are for the tokens in `@Provides`. */
   registrations: readonly Registration[];
-  /** The function of a factory, until it has given its members. */
+  /** The function of a factory. It is removed once it has returned its members. */
   callback?: Callback;
   /** The reads of that function, once it was called. */
   log?: ReadLog;
@@ -93,27 +104,33 @@ export interface Member {
 export interface Registration {
   readonly member: Member;
   readonly token: Token;
-  /** Declared as a candidate, where a plain provider only happens to have the token. */
+  /** Whether the provider was declared as a candidate. A plain provider merely has the token. */
   readonly explicit: boolean;
   readonly exported: boolean;
   readonly options: Readonly<CandidateOptions>;
 }
 
-/** Anything that is on or off. */
+/** A subject is anything that a plan decides to be on or off. */
 export type Subject = ModuleNode | Import | Member;
 
-/** Anything that Nest injects into, which a module's class can be too. */
+/** A consumer is anything that Nest injects into. The class of a module can be one too. */
 export type Consumer = Member | ModuleNode;
 
 export interface Graph {
-  /** A made-up module above the root, which stands for Nest itself: it is always on, and imports the root and then each lazy module. */
+  /**
+   * A synthetic module above the root, which stands for Nest itself. It is always on, and it imports the root and then
+   * each lazy module.
+   */
   readonly entry: ModuleNode;
   root: ModuleNode;
-  /** In listing order: depth first from the root, then what callbacks and lazy loads have added. */
+  /**
+   * The modules in listing order: depth first from the root, followed by the modules that callbacks and lazy loading
+   * have added.
+   */
   readonly modules: ModuleNode[];
-  /** Those of the modules that are read, in listing order. */
+  /** The registrations of the modules that have been read, in listing order. */
   readonly registrations: Map<Token, readonly Registration[]>;
-  /** Reads the members and exports of a module, unless that is done. */
+  /** Reads the members and exports of a module, unless they have been read already. */
   readonly read: (module: ModuleNode) => void;
   /** Reads only the modules that may provide a token, so that `registrations` is complete for that token. */
   readonly readProvidersOf: (token: Token) => void;
@@ -125,7 +142,7 @@ export function readAll(graph: Graph): void {
 
 export const moduleOf = (subject: Subject): ModuleNode => (subject.kind === 'module' ? subject : subject.module);
 
-/** What must be on for an import or a member to be considered at all. */
+/** Returns the subject that must be on before an import or a member is considered at all. */
 export const parentOf = (subject: Import | Member): ModuleNode | Member => subject.owner ?? subject.module;
 
 export function nameOfSubject(subject: Subject): string {
@@ -133,7 +150,7 @@ export function nameOfSubject(subject: Subject): string {
   return subject.target?.name ?? `importWhen(${subject.rules.map(({ description }) => description).join(', ')})`;
 }
 
-/** `Name (in Module)`. */
+/** Describes a subject for a message, as `Name (in Module)`. */
 export function describe(subject: Subject): string {
   return subject.kind === 'module' ? subject.name : `${nameOfSubject(subject)} (in ${subject.module.name})`;
 }
@@ -142,7 +159,7 @@ export const isCandidate = ({ registrations }: Member): boolean => registrations
 
 export const isConditional = (member: Member): boolean => member.rules.length > 0 || member.owner !== undefined;
 
-/** Every provider that a token asks for, on or off. */
+/** Returns every provider that a token asks for, whether it is on or off. */
 export function registrationsFor(graph: Graph, token: Token): readonly Registration[] {
   const all = graph.registrations.get(baseOf(token)) ?? NONE;
   const request = requestOf(token);
@@ -159,21 +176,21 @@ export function subjectsOf({ modules, entry }: Graph): Subject[] {
   return subjects.concat(entry.imports);
 }
 
-/** The factories and `importWhen` functions that have given nothing yet. */
+/** Returns the factories and `importWhen` functions that have not returned a result yet. */
 export function pendingCallbacksOf(graph: Graph): (Import | Member)[] {
   return subjectsOf(graph).filter(
     (subject): subject is Import | Member => subject.kind !== 'module' && !!subject.callback,
   );
 }
 
-/** The names of what a factory or an `importWhen` function has given. */
+/** Returns the names of the members and modules that a factory or an `importWhen` function has returned. */
 export function namesGivenBy(subject: Import | Member): string[] {
   if (subject.kind === 'import') return subject.target ? [subject.target.name] : [];
   const { imports, members } = subject.module;
   return [...imports, ...members].filter(({ owner }) => owner === subject).map(nameOfSubject);
 }
 
-/** The classes by which `exclude` and `onConfiguration` may name a subject. */
+/** Returns the classes by which `exclude` and `onConfiguration` may name a subject. */
 export function classesOf(subject: Subject): unknown[] {
   if (subject.kind === 'import') return [];
   return subject.kind === 'module' ? [subject.type, subject.replaces] : [subject.type, subject.token];

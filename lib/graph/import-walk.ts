@@ -20,12 +20,12 @@ export function isAutoConfigurationClass(entry: unknown): entry is Type {
   return declarationOf(entry)?.autoConfiguration !== undefined && !isModule(entry as Type);
 }
 
-/** Follows imports to their modules. Every promise is awaited at once, and a rejection is kept on its import. */
+/** Follows imports to their modules. All promises are awaited concurrently, and a rejection is stored on its import. */
 export class ImportWalk {
-  /** The auto-configuration class that each made-up module class holds. */
+  /** The auto-configuration class that each synthetic module class holds. */
   readonly hosted = new Map<Type, Type>();
   private readonly identities = new Map<unknown, ModuleIdentity | Promise<ModuleIdentity>>();
-  /** A `forwardRef` may make a new dynamic module each time, so each is called once. */
+  /** Caches the result of each `forwardRef`, which may create a new dynamic module on every call. */
   private readonly forwarded = new Map<object, unknown>();
   private readonly nodes = new Map<string, ModuleNode>();
   private readonly pending: Promise<void>[] = [];
@@ -56,7 +56,10 @@ export class ImportWalk {
     while (this.isBusy) await Promise.all(this.pending.splice(0));
   }
 
-  /** Takes off `when()`, promises and `forwardRef`, in any nesting. A test may have replaced any of these layers. */
+  /**
+   * Unwraps `when()`, promises and `forwardRef`, in any nesting, and connects the import to its module. A test may have
+   * replaced any of these layers.
+   */
   private async connect(edge: Import, listed: unknown): Promise<void> {
     try {
       let entry = listed;
@@ -128,7 +131,10 @@ export class ImportWalk {
     return identity;
   }
 
-  /** An auto-configuration class lives in a global module of its own, however often and wherever it is listed. */
+  /**
+   * Returns the global module that holds an auto-configuration class. Each class has one such module, however often and
+   * wherever it is listed.
+   */
   private hostFor(hosted: Type): ModuleIdentity {
     const type = classNamed(hosted.name);
     this.hosted.set(type, hosted);

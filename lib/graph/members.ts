@@ -45,7 +45,10 @@ function createMember(kind: Member['kind'], name: string, listing: Placement, de
   return { kind, name, module, owner, rules, order, declaration, provider, token, type, registrations: NONE };
 }
 
-/** A provider, with the products of its `@Provides` methods and the enhancers that it names. */
+/**
+ * Creates the members for a provider: the provider itself, the products of its `@Provides` methods, and the enhancers
+ * that it names.
+ */
 export function providerMembers(provider: Provider, listing: Placement): Member[] {
   const type = classOf(provider);
   const token = tokenOf(provider) as Token;
@@ -64,7 +67,7 @@ export function providerMembers(provider: Provider, listing: Placement): Member[
   return [member].concat(products, type ? methodsAndEnhancers(member, type, !isGlobalEnhancerToken(token)) : NONE);
 }
 
-/** What the `@Provides` methods of a class make. */
+/** Creates a member for each `@Provides` method of a class. */
 function productsOf(owner: Member, declaration: ClassDeclaration): Member[] {
   const { type, token } = owner as Member & { type: Type; token: Token };
   if (declaration.configuration && hasNestDecoratorOnMethodParameter(type)) {
@@ -108,7 +111,10 @@ export function controllerMembers(type: Type, listing: Placement): Member[] {
   return [member, ...methodsAndEnhancers(member, type, true)];
 }
 
-/** The conditional methods of a class, and the enhancers that it and they name. */
+/**
+ * Creates the members for the conditional methods of a class, and for the enhancers that the class and those methods
+ * name.
+ */
 function methodsAndEnhancers(owner: Member, type: Type, withEnhancers: boolean): readonly Member[] {
   if (hasMethodConditions()) refuseCopiedMethods(type, owner.declaration);
   if (!owner.declaration?.methods) return withEnhancers ? namedEnhancers(owner, enhancersOf(type)) : NONE;
@@ -137,7 +143,10 @@ function namedEnhancers(owner: Member, enhancers: readonly unknown[]): readonly 
   return [...new Set(enhancers)].flatMap((enhancer) => enhancerMember(enhancer, owner.module, owner) ?? []);
 }
 
-/** Nest builds an enhancer whatever `providers` says, so its class is planned where it is named. */
+/**
+ * Creates the member for an enhancer. Nest builds an enhancer whether or not `providers` lists it, so its class is
+ * planned where it is named.
+ */
 export function enhancerMember(enhancer: unknown, module: ModuleNode, owner?: Member): Member | undefined {
   if (markerOf(enhancer)) throw misplacedMarker(`when() as an enhancer or middleware of ${(owner ?? module).name}`);
   const type = (typeof enhancer === 'function' ? enhancer : (enhancer as object | undefined)?.constructor) as
@@ -154,7 +163,7 @@ export function enhancerMember(enhancer: unknown, module: ModuleNode, owner?: Me
   );
 }
 
-/** An entry of the `factories` of `forRoot` or `forFeature`. */
+/** Creates the member for an entry in the `factories` of `forRoot` or `forFeature`. */
 export function factoryMember(listed: unknown, index: number, module: ModuleNode): Member {
   const { entry, rules } = unwrap(listed);
   const name = (typeof entry === 'function' && entry.name) || `factories[${index}]`;

@@ -22,7 +22,10 @@ const UNHIDEABLE = {
     'it is no route, job, listener, lifecycle hook or @Provides method, so only your own code calls it. Put the condition on the class, or on the method that is one.',
 };
 
-/** A condition on a method works by hiding the method from whatever discovers it. */
+/**
+ * Refuses a condition on a method that cannot be hidden. Such a condition works by hiding the method from the explorer
+ * that discovers it.
+ */
 export function refuseUnhideable(type: Type, method: string | symbol): void {
   const role = roleOf(type, method);
   if (role === 'hook' || role === 'discovered') return;
@@ -31,7 +34,10 @@ export function refuseUnhideable(type: Type, method: string | symbol): void {
   );
 }
 
-/** A mixin that copies methods from one prototype to another takes their routes along, and not their conditions. */
+/**
+ * Refuses conditional methods that a mixin has copied from another prototype. The copy keeps its routes but loses its
+ * conditions.
+ */
 export function refuseCopiedMethods(type: Type, declaration: ClassDeclaration | undefined): void {
   let prototype = type.prototype as object | null | undefined;
   for (; prototype && Object.getPrototypeOf(prototype); prototype = Object.getPrototypeOf(prototype) as object) {
@@ -59,7 +65,10 @@ export function refuseMethodDecorators(
   );
 }
 
-/** `takesConditions` says whether its methods may have conditions. */
+/**
+ * Refuses the decorators that make sense only on a provider. `takesConditions` says whether the methods of the class
+ * may have conditions.
+ */
 export function refuseProviderDecorators(
   type: Type,
   role: string,
@@ -75,7 +84,7 @@ export function refuseProviderDecorators(
   refuseMethodDecorators(type, role, declaration, takesConditions);
 }
 
-/** Finds an `@Inject` that was applied after one of this library's decorators. */
+/** Refuses an `@Inject` that was applied to the same place after one of this library's decorators. */
 export function refuseDoubleInjection(type: Type, { injects }: ClassDeclaration): void {
   const [place] = ownInjectionsOf(type).find(([at, token]) => injects?.has(at) && injects.get(at) !== token) ?? [];
   if (place === undefined) return;
@@ -84,7 +93,10 @@ export function refuseDoubleInjection(type: Type, { injects }: ClassDeclaration)
   );
 }
 
-/** A function that is called while the graph is still growing cannot wait for an answer about the finished graph. */
+/**
+ * Refuses conditions about providers on a callback. A callback is called while the graph is still growing, so it cannot
+ * wait for an answer about the finished graph.
+ */
 export function refuseGraphRules(site: string, rules: readonly Rule[]): void {
   const rule = leavesOf(rules).find(({ kind }) => kind !== 'environment');
   if (rule) {

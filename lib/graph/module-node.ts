@@ -10,8 +10,8 @@ import { refuseProviderDecorators } from './misplaced.js';
 const NO_EXPORTS: ReadonlySet<unknown> = new Set();
 
 /**
- * `hosted` is the auto-configuration class for which the module was made. `original` is the module that a test
- * replaced with this one, which exists only where the original would.
+ * Creates the node of a module. `hosted` is the auto-configuration class for which the module was made. `original` is
+ * the module that a test replaced with this one, and the replacement is on only where the original would be.
  */
 export function createModuleNode(identity: ModuleIdentity, hosted?: Type, original?: ModuleNode): ModuleNode {
   const { type, dynamicMetadata } = identity;
@@ -42,7 +42,7 @@ export function createModuleNode(identity: ModuleIdentity, hosted?: Type, origin
   };
 }
 
-/** A list of a dynamic module's object, which Nest puts after the same list of its class. */
+/** Returns a list from a dynamic module's object. Nest appends it to the same list of the module's class. */
 export function dynamicListOf({ call, identity }: ModuleNode, list: ModuleList): readonly unknown[] {
   const lists: Partial<Record<ModuleList, unknown[]>> | undefined = call?.members ?? identity.dynamicMetadata;
   return lists?.[list] ?? NONE;
@@ -51,7 +51,7 @@ export function dynamicListOf({ call, identity }: ModuleNode, list: ModuleList):
 export const wholeListOf = (node: ModuleNode, list: ModuleList): readonly unknown[] =>
   moduleList(node.type, list).concat(dynamicListOf(node, list));
 
-/** An entry of `exports` as the token or module class that it names. */
+/** Returns the token or the module class that an entry of `exports` names. */
 function exportedName(listed: unknown): unknown {
   const { entry } = unwrap(isForwardReference(listed) ? listed.forwardRef() : listed);
   if (typeof entry !== 'object' || entry === null) return entry;
@@ -59,7 +59,10 @@ function exportedName(listed: unknown): unknown {
   return 'provide' in entry ? entry.provide : 'module' in entry ? entry.module : entry;
 }
 
-/** A `when()` may be exported as it was listed. Written afresh there, its condition would be ignored. */
+/**
+ * Reads a module's exports. A `when()` may be exported only as the same object that was listed, because the condition
+ * of a new `when()` in `exports` would be ignored.
+ */
 export function exportsOf(node: ModuleNode): ReadonlySet<unknown> {
   const listed = wholeListOf(node, 'exports');
   const isAlsoListed = (entry: unknown): boolean =>

@@ -7,7 +7,10 @@ import { parameterTypes } from '../nest/metadata/injections.js';
 type Method = (...args: unknown[]) => unknown;
 type Methods = Record<string | symbol, Method>;
 
-/** The `useFactory` provider that a `@Provides` method stands for. Its first argument is the configuration class. */
+/**
+ * Creates the `useFactory` provider that a `@Provides` method stands for. The factory's first argument is the instance
+ * of the configuration class.
+ */
 export function factoryOfMethod(
   owner: { type: Type; token: Token },
   key: string | symbol,

@@ -6,7 +6,7 @@ import { NONE } from '../nest/metadata/metadata.js';
 import type { Graph, Member, Registration } from './graph.js';
 import { ranksAsCandidate } from './misplaced.js';
 
-/** The names in an `exports` list that export a registration. */
+/** Returns the names by which an `exports` list can export a registration. */
 export function exportNamesOf({ member, token, options }: Omit<Registration, 'explicit' | 'exported'>): unknown[] {
   const names: unknown[] = [token, member.token];
   if (options.qualifier !== undefined) names.push(qualifiedToken(token, options.qualifier));
@@ -33,7 +33,10 @@ export function createRegistration(
   return { member, token, explicit, exported: isInExports && !isGlobalEnhancerToken(token), options };
 }
 
-/** The registration for a provider's own token, then those for its `@Provides`. `listed` is from `candidate()`. */
+/**
+ * Creates the registration for a provider's own token, followed by those for the tokens in its `@Provides`. `listed`
+ * holds the options from `candidate()`.
+ */
 export function createRegistrations(
   member: Member,
   token: Token,
@@ -48,7 +51,7 @@ export function createRegistrations(
     : provides.length > 0
       ? NO_OPTIONS
       : decorated;
-  // What a listing says of a class is more particular than what the class says of itself.
+  // The options of a listing are more specific than the decorators of the class, so they take precedence.
   const options = listed ? { ...ofClass, ...mergeOptions(member.name, listed, NO_OPTIONS) } : ofClass;
   const others = token === member.type ? provides.filter((entry) => entry !== named) : [];
   return [
@@ -59,7 +62,7 @@ export function createRegistrations(
   ];
 }
 
-/** The qualified tokens that more than one provider answers to. */
+/** Returns the qualified tokens that more than one provider answers to. */
 export function sharedQualifiersOf({ registrations }: Graph): Token[] {
   const shared: Token[] = [];
   registrations.forEach((all, token) => {

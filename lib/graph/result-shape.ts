@@ -9,7 +9,10 @@ import { isForwardReference, MODULE_LISTS, type ModuleList } from '../nest/metad
 import { classOf, scopeOf } from '../nest/metadata/providers.js';
 import { isRecord } from '../properties/values/tree.js';
 
-/** Tells classes, functions and symbols apart by what they are, where {@link nameOf} goes by their names. */
+/**
+ * Names classes, functions and symbols by their identity, whereas {@link nameOf} uses their names, which need not be
+ * unique.
+ */
 export function byIdentity(): (value: unknown) => string {
   const known = new Map<unknown, number>();
   return (value) => {
@@ -18,8 +21,8 @@ export function byIdentity(): (value: unknown) => string {
 }
 
 /**
- * Text that is equal for two results of a factory or an `importWhen` function if they are wired alike:
- * it has their tokens, classes, dependencies and conditions, and none of their values.
+ * Returns a cache key for the result of a factory or an `importWhen` function. Two results have the same key if they
+ * are wired alike: the key includes their tokens, classes, dependencies and conditions, but none of their values.
  */
 export async function shapeOf(result: unknown, idOf: (value: unknown) => string = nameOf): Promise<string> {
   const ancestors = new Set<unknown>();

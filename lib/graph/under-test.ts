@@ -2,8 +2,9 @@ import { injectionsOfAll, valuesAmong } from './declarations.js';
 import type { Graph, Member, Subject } from './graph.js';
 
 /**
- * What a unit test lists itself, as those of `nest generate` do, with the methods, products and enhancers of its classes.
- * Their own conditions are beside the point. A `when()` was written for the test, and so is not skipped.
+ * Returns the classes that a unit test lists directly, as the tests from `nest generate` do, together with their
+ * methods, products and enhancers. The conditions on those classes are ignored. A `when()` was written for the test
+ * itself, so it still applies.
  */
 export function classesUnderTest({ root, modules }: Graph): Set<Subject> {
   const isListed = (member: Member): boolean =>
@@ -16,7 +17,10 @@ export function classesUnderTest({ root, modules }: Graph): Set<Subject> {
   return new Set([...listed, ...enhancers]);
 }
 
-/** Whether any of them has a `@Value` or is a `@ConfigurationProperties` class. Otherwise a test's `ConfigService` is left alone. */
+/**
+ * Whether any class under test has a `@Value` or is a `@ConfigurationProperties` class. If none has, the test's
+ * `ConfigService` is left alone.
+ */
 export function readsValues(underTest: ReadonlySet<Subject>): boolean {
   const members = [...underTest] as Member[];
   return members.some(({ declaration }) => declaration?.properties) || valuesAmong(injectionsOfAll(members)).length > 0;

@@ -1,17 +1,20 @@
 import { append } from '../collections.js';
 import type { Graph, Import, ModuleNode } from './graph.js';
 
-// Nest's rule for which module sees whose exports. Conditions, injection and error messages all ask it here.
+// This file implements Nest's rule for which module sees whose exports. Conditions, injection and error messages all
+// use it.
 
-/** A step by which exports travel: an import, or a module's being global. */
+/** A step along which exports travel. It is either an import or a global module. */
 export type Step = Import | ModuleNode;
 
 export function isReexported({ module, aliases }: Import): boolean {
-  // The runner's module stands around the application, and so does not pass on what the application exports.
+  // The runner's module wraps the application, and does not pass on the application's exports.
   return module.exports ? aliases.some((alias) => module.exports?.has(alias)) : !module.call?.forRoot?.runner;
 }
 
-/** Walks from a module towards the root by `stepsFrom`. Gives every step on a way that reaches a last one. */
+/**
+ * Walks from a module towards the root along `stepsFrom`, and returns every step that lies on a path to a final step.
+ */
 export function waysUpFrom(
   start: ModuleNode,
   stepsFrom: (module: ModuleNode) => Step[],
@@ -29,7 +32,10 @@ export function waysUpFrom(
   return [...ways];
 }
 
-/** The open steps by which `viewpoint` sees the exports of `module`. With none, it does not see them. */
+/**
+ * Returns the open steps through which `viewpoint` sees the exports of `module`. If there are none, it does not see
+ * them.
+ */
 export function waysBetween(viewpoint: ModuleNode, module: ModuleNode, isOpen: (step: Step) => boolean): Step[] {
   const isLast = (edge: Import): boolean => edge.module === viewpoint;
   const stepsFrom = (node: ModuleNode): Step[] =>
@@ -39,7 +45,7 @@ export function waysBetween(viewpoint: ModuleNode, module: ModuleNode, isOpen: (
   return waysUpFrom(module, stepsFrom, isLast);
 }
 
-/** The modules that would see the exports of any of `exporters`, if everything were on. */
+/** Returns the modules that would see the exports of any of `exporters` if everything were on. */
 export function viewersOf(exporters: readonly ModuleNode[], graph: Graph): readonly ModuleNode[] {
   const passing = new Set(exporters);
   for (const { importers } of passing) for (const edge of importers) if (isReexported(edge)) passing.add(edge.module);
@@ -48,7 +54,10 @@ export function viewersOf(exporters: readonly ModuleNode[], graph: Graph): reado
     : [...passing].flatMap(({ importers }) => importers.map(({ module }) => module));
 }
 
-/** Of several modules that `viewpoint` sees, the one that Nest comes to first: through imports, then global modules. */
+/**
+ * Among several modules that `viewpoint` sees, returns the one that Nest's lookup reaches first. Nest searches the
+ * imports first, and then the global modules.
+ */
 export function firstSeen(
   graph: Graph,
   viewpoint: ModuleNode,

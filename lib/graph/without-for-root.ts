@@ -4,7 +4,8 @@ import { nameOf, requestOf } from '../declarations/tokens.js';
 import { DeclarationError } from '../errors.js';
 import { describe, isCandidate, readAll, subjectsOf, type Graph, type Subject } from './graph.js';
 
-// An application that uses the library without forRoot() is refused, so that no declaration is ever ignored.
+// Whether a subject needs `forRoot()`. An application that uses the library without that call is refused, so that no
+// declaration is ever ignored.
 
 function needsForRoot(subject: Subject): boolean {
   if (subject.kind === 'import') return subject.rules.length > 0 && !subject.module.call?.standalone;
@@ -33,7 +34,7 @@ export function refuseWithoutForRoot(graph: Graph, underTest: ReadonlySet<Subjec
   if (subject) throw missingForRoot(describe(subject));
 }
 
-/** For classes that Nest is about to build in an application that has no plan. */
+/** Refuses classes that have declarations, when Nest is about to build them in an application that has no plan. */
 export function refuseUnplanned(types: Iterable<unknown>): void {
   for (const type of types) {
     const marker = markerOf(type);

@@ -7,30 +7,42 @@ import { tokenOf } from './metadata/providers.js';
 
 export const isConfigModule = (type: Type): boolean => type === ConfigModule;
 
-/** A `ConfigModule` from a second install has a `ConfigService` that conditions would never find. */
+/**
+ * Whether a module is the `ConfigModule` of a second installation of `@nestjs/config`. Conditions would never find its
+ * `ConfigService`.
+ */
 export const isForeignConfigModule = (type: Type): boolean =>
   type !== ConfigModule && type.name === ConfigModule.name && 'envVariablesLoaded' in type;
 
-/** Whether a module is what `ConfigModule.forRoot()` gave, which alone says if it is global. */
+/** Whether a module is the result of `ConfigModule.forRoot()`. Only that result says whether the module is global. */
 export const isConfigRoot = ({ type, dynamicMetadata = {} }: ModuleIdentity): boolean =>
   isConfigModule(type) && 'global' in dynamicMetadata;
 
 /** The `.env` files of one call of `ConfigModule.forRoot()`. */
 export interface EnvFiles {
   readonly paths: readonly string[];
-  /** Whether only what a schema or a function lets through reaches `ConfigService`. */
+  /**
+   * Whether the call has validation, so that only the variables which pass a schema or a function reach
+   * `ConfigService`.
+   */
   readonly isValidated: boolean;
-  /** The variables that were set before a call with validation, if that was seen. */
+  /** The variables that were set before a call with validation, if the call was observed. */
   readonly predefined?: ReadonlySet<string>;
 }
 
-/** `watched` has each `ConfigModule` that is wrapped. `calls` has each call of `forRoot()`, by the module or promise that it returned. */
+/**
+ * `watched` holds each `ConfigModule` whose `forRoot()` is wrapped. `calls` holds each observed call, keyed by the
+ * module or the promise that it returned.
+ */
 const { watched, calls } = sharedByCopies('config-calls', () => ({
   watched: new WeakSet<object>(),
   calls: new WeakMap<object, Omit<EnvFiles, 'isValidated'>>(),
 }));
 
-/** Notes the files that each later call of `ConfigModule.forRoot()` reads, which since version 12 nothing else tells. */
+/**
+ * Records the files that each later call of `ConfigModule.forRoot()` reads. Since version 12 of `@nestjs/config`, there
+ * is no other way to learn them.
+ */
 export function watchEnvFiles(): void {
   if (watched.has(ConfigModule)) return;
   watched.add(ConfigModule);
@@ -45,11 +57,14 @@ export function watchEnvFiles(): void {
   });
 }
 
-/** Whether a module is what `ConfigModule.forRoot()` gave with `validate` or `validationSchema`. */
+/** Whether a module is the result of a `ConfigModule.forRoot()` call that has `validate` or `validationSchema`. */
 export const hasValidation = ({ dynamicMetadata }: ModuleIdentity): boolean =>
   !!dynamicMetadata?.providers?.some((provider) => String(tokenOf(provider)).includes('VALIDATED_ENV_LOADER'));
 
-/** `forms` are the module as it was imported, and the promises around it. A call that was not seen has the service's paths, or the default. */
+/**
+ * Returns the `.env` files of a config module. `forms` are the module as it was imported and the promises around it.
+ * For a call that was not observed, the paths come from the service, or else are the default path.
+ */
 export function envFilesOf(identity: ModuleIdentity, forms: readonly object[], config: object): EnvFiles {
   const ofService = Reflect.get(config, 'envFilePaths') as string[] | undefined;
   const seen = forms.map((form) => calls.get(form)).find(Boolean);
@@ -60,10 +75,10 @@ export function envFilesOf(identity: ModuleIdentity, forms: readonly object[], c
   };
 }
 
-/** A loader that has no namespace is given a UUID for one. */
+/** Whether a namespace is a UUID, which `ConfigModule` assigns to a loader that has no namespace. */
 export const isRandomNamespace = (namespace: string): boolean => /^[\da-f-]{36}$/.test(namespace);
 
-/** The token under which `registerAs` provides a namespace is `CONFIGURATION(name)`. */
+/** Returns the namespace of a token. `registerAs` provides a namespace under the token `CONFIGURATION(name)`. */
 export function namespaceOf(token: unknown): string | undefined {
   return typeof token === 'string' ? /^CONFIGURATION\((.+)\)$/.exec(token)?.[1] : undefined;
 }
@@ -79,7 +94,7 @@ export const hasGet = (config: unknown): config is ConfigService =>
 
 const stockGet: unknown = Reflect.get(ConfigService.prototype, 'get');
 
-/** Whether this is the `ConfigService` of `@nestjs/config`, with nobody's `get` in the place of its own. */
+/** Whether an object is the `ConfigService` of `@nestjs/config`, with its original `get` method. */
 export const isStockService = (config: unknown): boolean =>
   hasGet(config) &&
   Object.getPrototypeOf(config) === ConfigService.prototype &&

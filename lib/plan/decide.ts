@@ -12,7 +12,7 @@ import { evaluate } from './solver/formula.js';
 import { solve } from './solver/solver.js';
 import { formulasOf, SubjectAtom, type Formulas } from './solver/subject-formulas.js';
 
-/** A plan, with why it cannot be built, if so, and with the callbacks that were called for it. */
+/** A plan, together with its failures, if it has any, and the callbacks that were called for it. */
 export interface PlanResult {
   readonly plan: Plan;
   readonly problems: readonly Problem[];
@@ -25,13 +25,15 @@ export interface PlanResult {
  */
 export async function decide(reader: GraphReader, newPlan: () => Plan): Promise<PlanResult> {
   const calls = new Map<Subject, Call>();
-  // A callback that has given its result is taken off its subject. One that failed stays, and is not called again.
+  // Whether a callback can still be called. A callback that has returned is removed from its subject. A callback that
+  // failed stays there, but is not called again.
   const hasNotFailed = (subject: Import | Member): boolean => !calls.get(subject)?.failure;
   for (;;) {
     const plan = newPlan();
     const evaluations = plan.evaluations as Evaluations;
     const { callbacks, isComplete } = await decideByEnvironment(plan, evaluations);
-    // What a callback gives may change a condition on providers, so those wait until no callback is known to be on.
+    // The result of a callback may change a condition on providers, so those conditions wait until no pending callback
+    // is known to be on.
     let due = callbacks.filter(hasNotFailed);
     const formulas = formulasOf(plan);
     const conflict = due.length > 0 || isComplete ? undefined : await decideByProviders(formulas, evaluations);
@@ -49,8 +51,8 @@ export async function decide(reader: GraphReader, newPlan: () => Plan): Promise<
 }
 
 /**
- * Walks from the root, and decides whatever depends on no other provider. Only the modules that it finds on are read.
- * Gives the callbacks that are on, and whether nothing was left undecided.
+ * Walks from the root, and decides every subject whose conditions depend only on the environment. Only the modules that
+ * are on are read. Returns the callbacks that are on, and whether every subject was decided.
  */
 async function decideByEnvironment(
   plan: Plan,
@@ -72,7 +74,7 @@ async function decideByEnvironment(
       if (!on) continue;
       if (subject.kind === 'module') {
         graph.read(subject);
-        // What a factory has imported is on only if the factory is, which is among the members.
+        // A module that a factory imported is on only if the factory is, and the factory is decided among the members.
         const { imports, members } = subject;
         lists.push(
           imports.filter(({ owner }) => !owner),
@@ -86,7 +88,7 @@ async function decideByEnvironment(
   return { callbacks, isComplete };
 }
 
-/** Decides the conditions on providers and configurations, and whatever stands behind them. */
+/** Decides the conditions on providers and configurations, and every subject that depends on them. */
 async function decideByProviders(formulas: Formulas, evaluations: Evaluations): Promise<Problem | undefined> {
   const { plan } = formulas;
   const { graph } = plan;
@@ -100,7 +102,7 @@ async function decideByProviders(formulas: Formulas, evaluations: Evaluations): 
     }
   }
   for (const subject of subjectsOf(graph)) formulas.of(subject);
-  // Later conflicts may only follow from the arbitrary values that the first one left.
+  // Only the first conflict is reported, since later ones may follow from the arbitrary values that it left behind.
   const [conflict] = await solve(formulas.atoms.values());
   for (const { subject, gate, value } of formulas.atoms.values()) {
     if (!evaluate(gate)) continue;
@@ -121,7 +123,9 @@ async function decideByProviders(formulas: Formulas, evaluations: Evaluations): 
   return { kind: conflict.kind, cycle, conditions };
 }
 
-/** The conditions that could not be evaluated, and the faults of modules and imports that are on. */
+/**
+ * Returns the errors of the conditions that could not be evaluated, and those of the modules and imports that are on.
+ */
 function failuresOf(plan: Plan, evaluations: Evaluations): Problem[] {
   const problems: Problem[] = [];
   for (const subject of evaluations.all().some(({ failure }) => failure) ? plan.decided() : []) {
@@ -136,7 +140,10 @@ function failuresOf(plan: Plan, evaluations: Evaluations): Problem[] {
   return problems;
 }
 
-/** A callback that fails stays in the graph: a lazy module may be loaded again, and verification goes on to other values. */
+/**
+ * Calls a callback. A callback that fails stays in the graph, because a lazy module may be loaded again and
+ * verification goes on to other values.
+ */
 async function call(subject: Import | Member, reader: GraphReader, environment: Environment): Promise<Call> {
   const callback = subject.callback as Callback;
   const log = (subject.log = new ReadLog());

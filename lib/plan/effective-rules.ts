@@ -47,7 +47,7 @@ export function effectiveRules(
   const exclusions = new Map<unknown, readonly Rule[]>();
   for (const type of autoConfigurationsOf(graph)) if (names.includes(type.name)) exclusions.set(type, BY_PROPERTY);
   for (const type of excluded) exclusions.set(type, BY_OPTION);
-  // An auto-configuration is applied once, so its plain class yields to a form that was given options.
+  // An auto-configuration is applied once, so an import of its plain class yields to an import that has options.
   const yielding = new Map<Subject, readonly Rule[]>();
   const autoConfigured = excludedByName ? graph.modules.filter((module) => module.autoConfiguration) : [];
   for (const { type } of autoConfigured.filter(({ identity }) => identity.dynamicMetadata)) {

@@ -55,7 +55,7 @@ export class Evaluation implements Question {
   }
 }
 
-/** The evaluation of each rule in one environment. */
+/** Caches the evaluation of each rule in one environment. */
 export class Evaluations {
   private readonly byRule = new Map<EnvironmentRule, Evaluation>();
 
@@ -74,7 +74,7 @@ export class Evaluations {
     return [...this.byRule.values()];
   }
 
-  /** Whether all the rules hold. `undefined` if that depends on what other providers or modules are on. */
+  /** Returns whether all the rules hold, or `undefined` if that depends on which other providers or modules are on. */
   decide(rules: readonly Rule[]): boolean | undefined | Promise<boolean | undefined> {
     const [only] = rules;
     if (rules.length > 1 || only?.kind !== 'environment') return this.decideSeveral(rules);
@@ -82,12 +82,18 @@ export class Evaluations {
     return evaluation.ask()?.then(() => evaluation.value) ?? evaluation.value;
   }
 
-  /** Evaluates every built-in rule, so that a value that cannot be used is an error whatever stands beside it. */
+  /**
+   * Evaluates every built-in rule without short-circuiting, so that an invalid value is an error regardless of the
+   * other conditions.
+   */
   async askBuiltIn(rules: readonly Rule[]): Promise<void> {
     for (const rule of leavesOf(rules)) if (rule.kind === 'environment' && !rule.custom) await this.of(rule).ask();
   }
 
-  /** Users' conditions run last: they may be slow, and need not run once the result is known. */
+  /**
+   * Decides several rules. Custom conditions run last, because they may be slow and need not run once the result is
+   * known.
+   */
   private async decideSeveral(rules: readonly Rule[]): Promise<boolean | undefined> {
     const formulaOf = (rule: Rule): Formula => {
       if ('rules' in rule) return combine(rule, rule.rules.map(formulaOf));

@@ -7,7 +7,7 @@ import type { ReadLog } from '../properties/read-log.js';
 import type { Evaluations } from './evaluations.js';
 import type { Problem } from './problem.js';
 
-/** The conditions of a subject as they count in one application, with what `exclude` adds. */
+/** Returns the rules of a subject as they apply in one application, including the rule that `exclude` adds. */
 export type RulesOf = (subject: Subject) => readonly Rule[];
 
 /** One call of a factory or an `importWhen` function. */
@@ -25,17 +25,23 @@ interface Decision {
 }
 
 /**
- * What is on. The boot has a plan, and each lazy module adds one on top; a plan never sees a later one.
- * Only modules, and conditional subjects whose parent is on, have a decision. The rest follow their parent.
+ * A plan records which subjects are on. The boot has one plan, and each lazy module adds another on top of it. A plan
+ * never sees a later one.
+ *
+ * Decisions are stored only for modules, and for conditional subjects whose parent is on. Every other subject follows
+ * its parent.
  */
 export class Plan {
   /** The import of the root module, or of the lazy module that this plan is for. */
   readonly rootImport: Import;
-  /** How many modules the graph had when this plan was made. */
+  /** The number of modules in the graph when this plan was made. */
   readonly size: number;
   private readonly depth: number;
   private readonly own = new Map<Subject, Decision>();
-  /** The decisions of all committed plans. They share the map of the first, so that a lookup does not grow with their number. */
+  /**
+   * The decisions of all committed plans. The plans share one map, so that a lookup does not get slower with each lazy
+   * module.
+   */
   private readonly committed: Map<Subject, Decision>;
   private readonly on: Decision = { on: true, plan: this };
   private readonly off: Decision = { on: false, plan: this };
@@ -61,7 +67,7 @@ export class Plan {
     this.own.set(subject, on ? this.on : this.off);
   }
 
-  /** Keeps these decisions, so that a lazy module that is loaded later cannot change them. */
+  /** Makes these decisions permanent, so that a lazy module that is loaded later cannot change them. */
   commit(): void {
     if (this.own !== this.committed) for (const [subject, decision] of this.own) this.committed.set(subject, decision);
   }
@@ -74,7 +80,10 @@ export class Plan {
       : undefined;
   }
 
-  /** Thousands of providers may share one condition on the environment. Its evaluation is their decision, so none is stored. */
+  /**
+   * Returns a decision straight from the cached evaluation. Thousands of providers may share one condition on the
+   * environment, and storing a decision for each would waste memory.
+   */
   private decisionByEvaluation(provider: Member): Decision | undefined {
     const { on, plan } = this.decisionOf(provider.module) ?? {};
     const rule = plan?.rulesOf(provider)[0];
@@ -88,32 +97,32 @@ export class Plan {
       ? subject === this.graph.entry
       : this.rulesOf(subject).length === 0 && this.isOn(parentOf(subject)));
 
-  /** Whether exports travel by a step: it is on, and so is its module. */
+  /** Whether exports travel along a step, which requires that both the step and its module are on. */
   readonly isOpen = (step: Step): boolean =>
     this.isOn(step) && (step.kind === 'module' || (step.target !== undefined && this.isOn(step.target)));
 
-  /** The subjects that this plan has decided itself. */
+  /** Returns the subjects that this plan has decided, without those of earlier plans. */
   decided(): Subject[] {
     const subjects = new Set([...this.own.keys(), ...this.newModules().flatMap(({ members }) => members)]);
     return [...subjects].filter((subject) => this.decisionOf(subject)?.plan === this);
   }
 
-  /** The modules that this plan has switched on, in listing order. */
+  /** Returns the modules that this plan has switched on, in listing order. */
   newModules(): ModuleNode[] {
     return this.graph.modules.filter((module) => this.own.get(module) === this.on);
   }
 }
 
-/** What is on before any condition is asked. */
+/** Creates the plan of everything that is on before any condition is evaluated. */
 export function unconditionalPlan(graph: Graph, rulesOf: RulesOf, previous?: Plan): Plan {
   const plan = new Plan(graph, rulesOf, previous);
-  // The root counts whatever its conditions, since they are decided by the configuration that it imports.
+  // The root is included regardless of its conditions, since they are decided by the configuration that it imports.
   const modules = new Set(previous ? [graph.entry] : [graph.entry, graph.root]);
   for (const module of modules) {
     if (module !== graph.entry) plan.record(module, true);
     graph.read(module);
     for (const edge of module.imports.filter(plan.isOn)) {
-      // A config module that failed to load would otherwise pass for an absent one.
+      // A config module that failed to load would otherwise be mistaken for an absent one.
       if (edge.failure) throw edge.failure.error;
       if (edge.target && !plan.decisionOf(edge.target) && rulesOf(edge.target).length === 0) modules.add(edge.target);
     }

@@ -2,21 +2,24 @@ import { groupBy } from '../collections.js';
 import type { Member, ModuleNode, Registration } from '../graph/graph.js';
 import { all, any, atLeast, not, type Formula } from './solver/formula.js';
 
-// The rule that picks a winner among candidates. Injection applies it to what is on, and
-// onSingleCandidate to candidates that are still being decided, so it is written over formulas.
+// This file has the rule that picks a winner among candidates. Injection applies it to providers that are on, and
+// onSingleCandidate applies it to candidates that are still being decided, so the rule is written over formulas.
 
-/** A candidate, and when it is on and visible. */
+/** A candidate, with the formula that holds when it is on and visible. */
 export interface Term {
   readonly registration: Registration;
   readonly formula: Formula;
 }
 
-/** Gives equal values for providers that are only names for one instance. */
+/** Returns equal values for providers that are aliases of one instance. */
 type InstanceOf = (member: Member) => unknown;
 
 const tierOf = ({ options }: Registration): number => (options.primary ? 0 : options.fallback ? 2 : 1);
 
-/** The primaries, the regular candidates and the fallbacks, each instance once. A plain provider in `viewpoint` hides those outside. */
+/**
+ * Sorts candidates into three tiers: primaries, regular candidates and fallbacks. Each instance appears once. A plain
+ * provider in `viewpoint` hides the providers outside that module.
+ */
 function tiersOf(terms: readonly Term[], instanceOf: InstanceOf, viewpoint: ModuleNode | undefined): Term[][] {
   const isOwn = ({ registration }: Term): boolean => registration.member.module === viewpoint;
   const unhidden = not(
@@ -34,7 +37,9 @@ function tiersOf(terms: readonly Term[], instanceOf: InstanceOf, viewpoint: Modu
   });
 }
 
-/** The best tier of candidates that are on: the winner alone, or else those among which there is none. */
+/**
+ * Returns the best tier among the candidates that are on. It holds either the winner alone, or the candidates that tie.
+ */
 export function contendersAmong(
   candidates: readonly Registration[],
   instanceOf: InstanceOf,
@@ -49,9 +54,10 @@ export function contendersAmong(
   return tiers.find((tier) => tier.length > 0)?.map(({ registration }) => registration) ?? [];
 }
 
-/** Holds when the best tier that is not empty has just one candidate. */
+/** Creates a formula that holds when the best non-empty tier has exactly one candidate. */
 export function hasWinner(terms: readonly Term[], instanceOf: InstanceOf, viewpoint?: ModuleNode): Formula {
-  // Only a true rival stands under a negation, since whatever has one there is ranked as a default.
+  // Only a real rival is put under a negation, because the solver ranks every atom with a negated dependency as a
+  // default.
   return tiersOf(terms, instanceOf, viewpoint)
     .map((tier) => tier.map(({ formula }) => formula))
     .reduceRight<Formula>((otherwise, tier) => all([not(atLeast(2, tier)), any([...tier, otherwise])]), false);

@@ -3,26 +3,27 @@ import { sharedByCopies } from '../package-copies.js';
 import type { Environment } from './environment.js';
 import { pathKey } from './names/property-names.js';
 
-// What passes between a boot and the loaders of configFiles(), which the main entry does not import.
+// This file defines the data that a boot exchanges with the loaders of configFiles(), since the main entry does not
+// import that function.
 
-/** Where a value of the files came from. */
+/** The origin of a value that `configFiles()` loaded. */
 export interface Origin {
-  /** `application.yml:12`, or the name of a variable. */
+  /** A file and a line, such as `application.yml:12`, or the name of a variable. */
   readonly place: string;
   readonly value: unknown;
-  /** The text of a number that prints otherwise. */
+  /** The original text of a number, if the number prints differently. */
   readonly written?: string;
-  /** For a variable: the `file:line` of the other value that it replaces. */
+  /** If the value came from a variable, the `file:line` of the different value that the variable replaces. */
   readonly overrides?: string;
-  /** It has a `${` that was escaped, and so is no placeholder left unfilled. */
+  /** Whether the value has a `${` that was escaped, and so is not an unfilled placeholder. */
   readonly isEscaped?: boolean;
 }
 
-/** What one loader has read. */
+/** The files and values that one loader has read. */
 export interface LoadedFiles {
-  /** The profiles that have a file in the folder, each with its name. */
+  /** The profiles that have a file in the folder, each with the name of that file. */
   readonly available: ReadonlyMap<string, string>;
-  /** The profiles whose files were read, in that order. */
+  /** The profiles whose files were read, in the order of reading. */
   readonly profiles: readonly string[];
   /** By `pathKey`. */
   readonly origins: ReadonlyMap<string, Origin>;

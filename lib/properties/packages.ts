@@ -29,7 +29,7 @@ function readManifest(directory: string): Manifest | undefined {
   }
 }
 
-/** `@scope/name/subpath` gives `@scope/name`. */
+/** Returns the package of a specifier, which is `@scope/name` for `@scope/name/subpath`. */
 export function packageNameOf(specifier: string): string {
   return specifier
     .split('/')
@@ -38,13 +38,16 @@ export function packageNameOf(specifier: string): string {
 }
 
 /**
- * The packages that an application can resolve. It looks where Node looks but reads only manifests,
- * because resolving fails for import-only packages and importing would run them.
+ * Finds the packages that an application can resolve. The class searches the same folders as Node but reads only
+ * manifests, because `require.resolve` fails for import-only packages and importing a package would run it.
  */
 export class Packages {
   constructor(private readonly start: string) {}
 
-  /** Node resolves from where a file really is, which is what makes pnpm's links work. */
+  /**
+   * The real path of the application's directory. Node resolves from the real path of a file, which is how pnpm's links
+   * work.
+   */
   private get directory(): string {
     return existsSync(this.start) ? realpathSync(this.start) : this.start;
   }
@@ -64,7 +67,7 @@ export class Packages {
     return undefined;
   }
 
-  /** The nearest manifest that describes a package, and not only a module format. */
+  /** Returns the nearest manifest that describes a package, and does not merely set a module format. */
   applicationManifest(): Manifest | undefined {
     for (const directory of upwardsFrom(this.directory)) {
       const manifest = readManifest(directory);

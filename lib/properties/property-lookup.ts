@@ -5,28 +5,29 @@ import type { PropertySource } from './property-source.js';
 import { isContainer } from './values/tree.js';
 import { isSet } from './values/values.js';
 
-// The one way in which a property is found, for conditions, factories, @Value and @ConfigurationProperties.
+// This file is the only place in which a property is looked up. Conditions, factories, @Value and
+// @ConfigurationProperties all use it.
 
 export interface Property {
   readonly name: string;
-  /** `undefined` when the property is not set. */
+  /** The value, or `undefined` when the property is not set. */
   readonly value: unknown;
   /** The key or the variable that supplied the value. */
   readonly source?: string;
-  /** Where `configFiles()` got the value: a file and a line, or a variable. */
+  /** The place from which `configFiles()` got the value: a file and a line, or a variable. */
   readonly origin?: string;
-  /** How a number of the files is written, where that is not how it prints: `1.10`, `+49`. */
+  /** The original text of a number from a file, if the number prints differently, as `1.10` and `+49` do. */
   readonly written?: string;
-  /** What stands there though nothing is set: `NaN`, or a list or a section with nothing in it. */
+  /** The value that is present although the property counts as not set: `NaN`, an empty list or an empty section. */
   readonly empty?: unknown;
-  /** The value is a list that was put together from `NAME_0`, `NAME_1` and so on. */
+  /** Whether the value is a list that was assembled from `NAME_0`, `NAME_1` and so on. */
   readonly isNumbered?: boolean;
 }
 
-/** A key that may set a property, and what it has. */
+/** A key that may set a property, with its value. */
 type Entry = readonly [key: string, value: unknown];
 
-/** A mock may answer to every number. */
+/** The limit on numbered variables. It is needed because a mock may return a value for every number. */
 const MAX_ITEMS = 10_000;
 
 /** Narrows a lookup. */
@@ -37,7 +38,10 @@ export interface LookupOptions {
   readonly isExcluded?: (key: string) => boolean;
 }
 
-/** `ConfigService` also walks into prototypes and strings, and so "finds" `a.constructor.name` or `url.length`. */
+/**
+ * Whether a value was found only through a prototype or a string. `ConfigService` walks into both, and so finds
+ * `a.constructor.name` or `url.length`.
+ */
 function isInherited(source: PropertySource, key: string): boolean {
   const path = segmentsOf(key);
   return path.some((segment, index) => {
@@ -45,7 +49,7 @@ function isInherited(source: PropertySource, key: string): boolean {
     if (index === 0) return typeof source.get(segment) === 'function' || segment === '__proto__';
     const parent = source.get(path.slice(0, index).join('.'));
     if (parent === undefined || parent === null) return false;
-    // A key with dots stands beside the section that it seems to be in.
+    // A key with dots is stored beside the section that it seems to be in.
     return !source.has(key) && (!isContainer(parent) || !Object.keys(parent).includes(segment));
   });
 }
@@ -73,7 +77,7 @@ function entriesAlong(source: PropertySource, entries: readonly Entry[], path: r
   return below.length > 0 ? [...found, sectionOf(below, path.length)] : found;
 }
 
-/** The section or list that keys with dots make up, as `a.b` and `a.c` do for `a`. */
+/** Assembles the section or the list that keys with dots make up, as `a.b` and `a.c` do for `a`. */
 function sectionOf(entries: readonly Entry[], depth: number): Entry {
   const section = Object.fromEntries(entries.map(([key, value]) => [segmentsOf(key).slice(depth).join('.'), value]));
   const isList = Object.keys(section).every((key, index) => key === String(index));
@@ -117,7 +121,7 @@ function firstSet(source: PropertySource, name: string, { hasValue = isSet, isEx
   return { name, value: undefined, empty };
 }
 
-/** An item of a list that has fields, as `SERVERS_0_HOST` and `SERVERS_0_PORT` give it. */
+/** Assembles a list item that has fields, from variables such as `SERVERS_0_HOST` and `SERVERS_0_PORT`. */
 function itemWithFields(source: PropertySource, name: string): Property {
   const fields = source.numberedVariablesOf(name).flatMap((key) => {
     const field = restOfVariable(key, name)?.replace(/^_+/, '');
@@ -143,10 +147,10 @@ export function lookUpProperty(source: PropertySource, name: string, options: Lo
   return first ? { name, value: items.map(({ value }) => value), source: first.source, isNumbered: true } : property;
 }
 
-/** Where a property is set, for a message that says what to change. */
+/** Describes where a property is set, for a message that says what to change. */
 export const placeOf = ({ name, source, origin }: Property): string => origin ?? source ?? name;
 
-/** A property's name in quotes, and where it is set if that is elsewhere. */
+/** Describes a property by its name in quotes, followed by the place that sets it if that has another name. */
 export function describeProperty(property: Property): string {
   const place = placeOf(property);
   return `"${property.name}"${place === property.name ? '' : ` (from ${place})`}`;

@@ -42,7 +42,7 @@ export interface PropertyRead {
 export interface KeyRead {
   key: string;
   set: boolean;
-  /** The variable, other spelling, or file and line that set it. */
+  /** The variable, the other spelling, or the file and line that set the key. */
   from?: string;
 }
 

@@ -71,7 +71,7 @@ export class ApplicationContextRunner {
     return this.adding('imports', modules);
   }
 
-  /** They are global, and see what the modules export. */
+  /** Adds providers. They are global, and they can inject what the modules export. */
   withProviders(...providers: Provider[]): ApplicationContextRunner {
     return this.adding('providers', providers);
   }
@@ -85,12 +85,15 @@ export class ApplicationContextRunner {
     return this.adding('autoConfigurations', autoConfigurations);
   }
 
-  /** These win over the modules' own configuration, and later ones over earlier. `undefined` unsets a property. */
+  /**
+   * Sets properties. They win over the modules' own configuration, and later ones win over earlier ones. `undefined`
+   * unsets a property.
+   */
   withProperties(...properties: Properties[]): ApplicationContextRunner {
     return this.adding('properties', properties.flatMap(assignmentsOf));
   }
 
-  /** Variables in `process.env`, for this run alone. `undefined` removes one. */
+  /** Sets variables in `process.env` for this run only. `undefined` removes a variable. */
   withEnv(variables: Readonly<Record<string, string | number | boolean | undefined>>): ApplicationContextRunner {
     return this.adding(
       'variables',
@@ -98,12 +101,12 @@ export class ApplicationContextRunner {
     );
   }
 
-  /** Exactly these profiles and their groups are active, without `NODE_ENV`. A later call replaces an earlier one. */
+  /** Activates exactly these profiles and their groups, without `NODE_ENV`. A later call replaces an earlier one. */
   withProfiles(...profiles: string[]): ApplicationContextRunner {
     return this.changing({ profiles: profileNames(profiles, 'What withProfiles() is given') });
   }
 
-  /** Conditions take these packages for absent. */
+  /** Makes conditions treat these packages as absent. */
   withoutPackages(...names: string[]): ApplicationContextRunner {
     return this.adding('hiddenPackages', names.map(packageNameOf));
   }
@@ -114,17 +117,20 @@ export class ApplicationContextRunner {
     return this.adding('exclude', exclude);
   }
 
-  /** Puts a value in the place of a provider or an enhancer. The start fails if there is none to replace. */
+  /** Replaces a provider or an enhancer with a value. The start fails if there is nothing to replace. */
   withOverride<T>(token: Token<T>, value: NoInfer<Partial<T>>): ApplicationContextRunner {
     return this.adding('overrides', [[at('withOverride()', () => checkToken(token)), value]]);
   }
 
-  /** For whatever else Nest's builder can do, such as `overrideModule` or `useMocker`. */
+  /** Gives access to Nest's testing module builder, for features such as `overrideModule` or `useMocker`. */
   customize(customizer: Customizer): ApplicationContextRunner {
     return this.adding('customizers', [customizer]);
   }
 
-  /** How `runHttp` makes the application, for another adapter or for what `main.ts` sets up. It is initialised afterwards. */
+  /**
+   * Sets how `runHttp` creates the application, for another adapter or for the setup in `main.ts`. The runner
+   * initialises the application afterwards.
+   */
   withHttpApplication(create: (module: TestingModule) => INestApplication): ApplicationContextRunner {
     return this.changing({ createHttpApplication: create });
   }
@@ -134,7 +140,7 @@ export class ApplicationContextRunner {
     return this.runWith((module) => module, callback);
   }
 
-  /** As {@link run}, with an HTTP application in `context.app`. */
+  /** Works like {@link run}, and also provides an HTTP application in `context.app`. */
   runHttp<T>(callback: (context: HttpApplicationContext) => T | Promise<T>): Promise<T> {
     return this.runWith(this.settings.createHttpApplication, callback);
   }
@@ -176,11 +182,12 @@ export class ApplicationContextRunner {
       try {
         result = await callback(context);
       } catch (error) {
-        // The test's own failure says more than one that follows from it.
+        // An error from closing is ignored here, because the test's own failure says more than an error that follows
+        // from it.
         await start.application?.close().catch(() => undefined);
         throw error;
       }
-      // A provider that never started may well fail to stop.
+      // An error from closing is ignored here, because a provider that never started may well fail to stop.
       await start.application
         ?.close()
         .catch((error: unknown) => (start.failure ? undefined : Promise.reject(error as Error)));

@@ -8,19 +8,19 @@ import { countOf, isUnknownElement } from '../nest/core/context.js';
 
 /** An application that a runner started, or failed to start. */
 export interface ApplicationContext {
-  /** The provider or controller for a token. Throws if there is none, or if no candidate wins. */
+  /** Returns the provider or controller for a token. Throws if there is none, or if no candidate wins. */
   get<T = unknown>(token: Token<T>): T;
-  /** Every candidate for a token, in order. */
+  /** Returns every candidate for a token, in order. */
   getAll<T = unknown>(token: Token<T>): T[];
   has(token: Token): boolean;
   readonly report: ConditionReport;
-  /** Why the start failed, if it did. */
+  /** The error that stopped the start, if the start failed. */
   readonly startupFailure: Error | undefined;
 }
 
-/** What `runHttp` gives. */
+/** The context that `runHttp` passes to its callback. */
 export interface HttpApplicationContext extends ApplicationContext {
-  /** Initialised and not listening: hand `app.getHttpServer()` to supertest. */
+  /** The application, which is initialised but not listening. Pass `app.getHttpServer()` to supertest. */
   readonly app: INestApplication;
 }
 
@@ -31,9 +31,12 @@ export interface StartResult {
 }
 
 export class StartedContext implements HttpApplicationContext {
-  /** A failure that the callback never asked for is thrown by `run`, so that no test passes by accident. */
+  /**
+   * Whether the callback has looked at the failure. If it has not, `run` throws the failure, so that no test passes by
+   * accident.
+   */
   failureWasSeen = false;
-  // Private in fact, so that a failed assertion on the context does not print the whole application.
+  // This field is private at run time, so that a failed assertion on the context does not print the whole application.
   readonly #start: StartResult;
 
   constructor(start: StartResult) {
@@ -67,7 +70,7 @@ export class StartedContext implements HttpApplicationContext {
 
   getAll<T>(token: Token<T>): T[] {
     const candidates = this.app.get(allCandidates(token));
-    // A controller is no candidate, and Nest's own lookup also finds a plain provider that the root does not see.
+    // A controller is not a candidate, and Nest's own lookup also finds a plain provider that the root does not see.
     const isUnseen =
       this.count(token) > candidates.length && !candidates.includes(this.winnerOf(token) ?? (candidates[0] as T));
     return isUnseen ? this.app.get<T>(token, { each: true }) : candidates;

@@ -4,11 +4,11 @@ import type { StartedContext } from './application-context.js';
 
 /** The matchers for a runner's context, to declare on your test framework's `expect`. */
 export interface ConditionalMatchers<R = void> {
-  /** At least one provider or controller answers to the token. */
+  /** Passes if at least one provider or controller answers to the token. */
   toHaveProvider(token: Token): R;
-  /** Exactly one does. */
+  /** Passes if exactly one provider or controller answers to the token. */
   toHaveSingleProvider(token: Token): R;
-  /** The start failed, with a message that contains the text or matches the pattern, if one is given. */
+  /** Passes if the start failed. If a text or a pattern is given, the error message must contain or match it. */
   toHaveFailedToStart(message?: string | RegExp): R;
 }
 
@@ -25,7 +25,9 @@ function contextOf(received: unknown): StartedContext {
   );
 }
 
-/** After a failed start `count` throws, so that `.not` cannot pass by accident. */
+/**
+ * Creates a matcher that counts providers. After a failed start `count` throws, so that `.not` cannot pass by accident.
+ */
 function counting(received: unknown, token: Token, wanted: string, test: (count: number) => boolean): MatcherResult {
   const context = contextOf(received);
   const count = context.count(token);

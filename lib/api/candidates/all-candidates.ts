@@ -10,7 +10,10 @@ export function allCandidates<T = unknown>(token: Token<T>): Type<T[]> {
   return at('allCandidates()', () => listToken(checkBareToken(token)) as Type<T[]>);
 }
 
-/** Injects every candidate for the token by `order`, the unordered last. With none, the list is empty. */
+/**
+ * Injects every candidate for the token, sorted by `order`. Candidates without an order come last. The list is empty if
+ * the token has no candidate.
+ */
 export function InjectAll(token: Token): InjectionDecorator {
   return injectionDecorator('InjectAll', () => ({ token: listToken(checkBareToken(token)) }));
 }

@@ -29,8 +29,8 @@ export function qualified<T = unknown>(token: Token<T>, name: string): Type<T> {
 }
 
 /**
- * On a class or a `@Provides` method: names the candidate.
- * On a parameter or a property: injects the candidate of that name. The token defaults to the declared type.
+ * On a class or a `@Provides` method, this decorator names the candidate. On a parameter or a property, it injects the
+ * candidate of that name. The token defaults to the declared type.
  */
 export function Qualifier(name: string, ...token: [token?: Token]): ClassOrMethodDecorator & InjectionDecorator {
   const inject = injectionDecorator('Qualifier', ({ type }) => {

@@ -4,7 +4,7 @@ import { classOrMethodDecorator, type ClassOrMethodDecorator } from '../decorato
 
 export function optionDecorator(name: string, options: CandidateOptions): ClassOrMethodDecorator {
   return classOrMethodDecorator(name, (declaration) => {
-    // An argument that is undefined would otherwise pass for an option that was left out.
+    // The check is needed because an `undefined` argument would look like an option that was left out.
     checkOptions(
       Object.fromEntries(Object.entries(options).map(([key, value]) => [key, value ?? null])),
       CANDIDATE_OPTIONS,
@@ -13,11 +13,11 @@ export function optionDecorator(name: string, options: CandidateOptions): ClassO
   });
 }
 
-/** This candidate wins over the others for its token. */
+/** Makes this candidate win over the other candidates for its token. */
 export const Primary = (): ClassOrMethodDecorator => optionDecorator('Primary', { primary: true });
 
-/** This candidate is chosen only where there is no other. */
+/** Makes this candidate win only where its token has no other candidate. */
 export const Fallback = (): ClassOrMethodDecorator => optionDecorator('Fallback', { fallback: true });
 
-/** The place in `@InjectAll`, and the rank among competing defaults. Lower comes first. */
+/** Sets the candidate's position in `@InjectAll`, and its rank among competing defaults. A lower number comes first. */
 export const Order = (order: number): ClassOrMethodDecorator => optionDecorator('Order', { order });

@@ -11,11 +11,11 @@ function combine(kind: CompositeRule['kind'], conditions: Condition[]): BuiltInC
   });
 }
 
-/** Holds when every one of the conditions does. */
+/** A condition that holds when every one of the given conditions holds. */
 export const allOf = (...conditions: Condition[]): BuiltInCondition => combine('allOf', conditions);
 
-/** Holds when at least one of the conditions does. */
+/** A condition that holds when at least one of the given conditions holds. */
 export const anyOf = (...conditions: Condition[]): BuiltInCondition => combine('anyOf', conditions);
 
-/** Holds when the condition does not. */
+/** A condition that holds when the given condition does not. */
 export const not = (...condition: [condition: Condition]): BuiltInCondition => combine('not', condition);

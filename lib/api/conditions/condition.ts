@@ -7,7 +7,7 @@ import { customRule, type CustomCondition } from './custom.js';
 
 declare const builtIn: unique symbol;
 
-/** What `onProperty`, `onProfile` and the other `on…` functions give. */
+/** A condition that was created by `onProperty`, `onProfile` or another of the `on…` functions. */
 export interface BuiltInCondition {
   readonly [builtIn]: true;
 }
@@ -17,7 +17,10 @@ export type Condition = BuiltInCondition | CustomCondition;
 
 const RULE = Symbol.for('nestjs-conditional.rule');
 
-/** A fault in the arguments is kept until the condition is used, when there is a class to name in the error. */
+/**
+ * Creates a built-in condition. An error in the arguments is thrown only when the condition is used, because the
+ * message can then name the class that has the condition.
+ */
 export function defineCondition(define: () => Rule): BuiltInCondition {
   let rule: Rule | string;
   try {

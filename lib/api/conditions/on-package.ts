@@ -7,13 +7,19 @@ import type { ClassOrMethodDecorator } from '../decorators.js';
 import { conditionDecorator, defineCondition, type BuiltInCondition } from './condition.js';
 
 export interface PackageOptions {
-  /** A semver range that the installed version must be in. */
+  /** A semver range that the installed version must satisfy. */
   version?: string;
-  /** For bundles, which have no `node_modules`: `() => import('name')`. Only "not found" means absent. */
+  /**
+   * Loads the package in a bundle, which has no `node_modules`: `() => import('name')`. The package counts as absent
+   * only if the import fails with "not found".
+   */
   load?: () => unknown;
 }
 
-/** A package that is there but misses one of its own dependencies is broken, and not absent. */
+/**
+ * Whether the package can be loaded. A package that is installed but lacks one of its own dependencies is broken rather
+ * than absent, so that error is thrown.
+ */
 async function loads(name: string, load: () => unknown): Promise<boolean> {
   try {
     await load();
@@ -71,12 +77,12 @@ function packageRule(call: string, specifier: unknown, options: PackageOptions, 
   };
 }
 
-/** Holds when the application can resolve the package. The package is not run. */
+/** A condition that holds when the application can resolve the package. The package's code is not run. */
 export function onPackage(name: string, options: PackageOptions = {}): BuiltInCondition {
   return defineCondition(() => packageRule('onPackage', name, options, true));
 }
 
-/** Holds when {@link onPackage} does not. */
+/** A condition that holds when {@link onPackage} does not. */
 export function onMissingPackage(name: string, options: PackageOptions = {}): BuiltInCondition {
   return defineCondition(() => packageRule('onMissingPackage', name, options, false));
 }

@@ -21,28 +21,34 @@ import {
 type Names = string | readonly string[];
 
 interface CommonOptions {
-  /** Put before each name, with a dot. */
+  /** A prefix that is joined to each name with a dot. */
   prefix?: string;
-  /** Holds when the property is not set. */
+  /** Makes the condition hold when the property is not set. */
   matchIfMissing?: boolean;
 }
 
 export interface PropertyOptions extends CommonOptions {
-  /** The value that it must have, or any of a list. Without this, any value will do that is not a word for off, such as false or disabled. */
+  /**
+   * The value that the property must have, or a list of accepted values. Without this option, the condition accepts any
+   * value that is not a word for off, such as `false` or `disabled`.
+   */
   havingValue?: Expected | readonly Expected[];
   matching?: undefined;
   containing?: undefined;
 }
 
 interface MatchingOptions extends CommonOptions {
-  /** A pattern that its text must match. */
+  /** A pattern that the property's text must match. */
   matching: RegExp;
   havingValue?: undefined;
   containing?: undefined;
 }
 
 interface ContainingOptions extends CommonOptions {
-  /** An item that it must have as a list, in any case, or any of several. */
+  /**
+   * An item that the property, read as a list, must contain. Case is ignored. If several items are given, any one of
+   * them is enough.
+   */
   containing: string | number | readonly (string | number)[];
   havingValue?: undefined;
   matching?: undefined;
@@ -69,7 +75,10 @@ const PROPERTY_OPTIONS: Record<string, Check> = {
   ],
 };
 
-/** Equal conditions are one rule, so that a switch on a thousand classes is read, and explained, once. */
+/**
+ * Caches the rules by their options. Equal conditions share one rule, so a switch that stands on a thousand classes is
+ * evaluated and explained once.
+ */
 const rules = new Map<string, EnvironmentRule>();
 
 const valueAmongArguments = (problem: string, name: string): DeclarationError =>
@@ -126,7 +135,7 @@ export function onProperty(...[first, second]: PropertyArguments): BuiltInCondit
   });
 }
 
-/** Holds when none of the named properties is set. */
+/** A condition that holds when none of the named properties is set. */
 export function onMissingProperty(...[names, ...more]: [names: Names]): BuiltInCondition {
   return defineCondition(() => {
     if (more.length > 0) throw new DeclarationError("it takes one argument. Give several names as a list: ['a', 'b'].");

@@ -13,17 +13,20 @@ function providerCondition(call: string, wants: ProviderRule['wants'], token: To
   }));
 }
 
-/** Holds when another provider of the token is on, and visible from this module. */
+/** A condition that holds when another provider of the token is on and is visible from this module. */
 export const onProvider = (token: Token): BuiltInCondition => providerCondition('onProvider', 'some', token);
 
-/** Holds when no other provider of the token is on and visible. Without a token, it is the one that this provides. */
+/**
+ * A condition that holds when no other provider of the token is on and visible. The token defaults to the one that the
+ * conditional provider itself provides.
+ */
 export function onMissingProvider(...token: [token?: Token]): BuiltInCondition {
-  // An explicit `undefined` comes from a circular import, and must not pass for "no token".
+  // An explicit `undefined` comes from a circular import, and must not be mistaken for an omitted token.
   if (token.length > 0) return providerCondition('onMissingProvider', 'none', token[0] as Token);
   return defineCondition(() => ({ kind: 'provider', description: 'onMissingProvider()', wants: 'none' }));
 }
 
-/** Holds when the token can be injected here: it has one candidate, or one that wins. */
+/** A condition that holds when the token can be injected here, because it has a single candidate or a winner. */
 export const onSingleCandidate = (token: Token): BuiltInCondition =>
   providerCondition('onSingleCandidate', 'winner', token);
 

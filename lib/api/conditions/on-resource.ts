@@ -5,7 +5,9 @@ import { DeclarationError } from '../../errors.js';
 import type { ClassOrMethodDecorator } from '../decorators.js';
 import { conditionDecorator, defineCondition, type BuiltInCondition } from './condition.js';
 
-/** A folder that may not be read says nothing about what is in it, so that is an error. */
+/**
+ * Whether the path exists. A folder that cannot be read gives no answer about its content, so that case is an error.
+ */
 function exists(path: string): boolean {
   try {
     return statSync(path, { throwIfNoEntry: false }) !== undefined;
@@ -15,7 +17,10 @@ function exists(path: string): boolean {
   }
 }
 
-/** Holds when the file or folder exists. A relative path starts at the working directory, as `.env` does. */
+/**
+ * A condition that holds when the file or folder exists. A relative path starts at the working directory, as the path
+ * of `.env` does.
+ */
 export function onResource(path: string | URL): BuiltInCondition {
   return defineCondition(() => {
     const written = typeof path === 'string' ? path : (path as URL | undefined)?.href;

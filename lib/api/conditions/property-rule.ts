@@ -6,7 +6,7 @@ import { describeProperty, placeOf, type Property } from '../../properties/prope
 import { isSet, withoutLeftovers } from '../../properties/values/values.js';
 import type { ValueTest } from './value-tests.js';
 
-/** The verdict on one property. It is put into words only when somebody reads the report. */
+/** The result of testing one property. Its message is built only when somebody reads the report. */
 class PropertyVerdict implements Verdict {
   constructor(
     readonly matched: boolean,
@@ -27,7 +27,7 @@ class PropertyVerdict implements Verdict {
   }
 }
 
-/** Holds when each of some properties passes a test, or is not set and `whenUnset` allows that. */
+/** A rule that holds when each of its properties passes a test, or is unset while `whenUnset` allows that. */
 export class PropertyRule implements EnvironmentRule {
   readonly kind = 'environment';
 

@@ -6,16 +6,19 @@ import { BOOLEAN_WORD_LIST, booleanOf, textOf } from '../../properties/values/va
 
 export type Expected = string | number | boolean;
 
-/** What `onProperty` asks of a property that is set. */
+/** The test that `onProperty` applies to a property that is set. */
 export interface ValueTest {
-  /** Follows the names in the description of the condition. */
+  /** The text that follows the property names in the description of the condition. */
   readonly description: string;
-  /** What it names, for verification and the warnings. */
+  /** The values that the test names. Verification tries them, and the warnings compare the actual value with them. */
   readonly names: { readonly values: readonly string[]; readonly items?: readonly string[]; readonly pattern?: RegExp };
   holds(property: Property): boolean;
-  /** Ends the sentence "The property is …". A value is shown only if it is a word for on or off, or stands in the code. */
+  /**
+   * Completes the sentence "The property is …". Since a value may be a secret, it is shown only if it is a word for on
+   * or off, or if the condition itself names it.
+   */
   explain(property: Property): string;
-  /** Throws if a value for which it does not hold is no answer to it at all. */
+  /** Throws if a value that fails the test is invalid, rather than merely different from the expected value. */
   refuse?(property: Property): void;
 }
 
@@ -37,7 +40,10 @@ export const IS_ON: ValueTest = {
 
 export const NEVER: ValueTest = { ...IS_ON, holds: () => false };
 
-/** What is off without `havingValue` is off with it too. Only a boolean word is on. */
+/**
+ * Reads a value as a boolean. Every value that means off without `havingValue` is false here too, but only a boolean
+ * word is true.
+ */
 const booleanIn = ({ name, value }: Property): boolean | undefined =>
   switchWordOf(name, value) === false ? false : booleanOf(value);
 
@@ -68,7 +74,7 @@ export function havingValueTest(expected: readonly Expected[]): ValueTest {
 }
 
 export function matchingTest(written: RegExp): ValueTest {
-  // With these flags a pattern would remember where it matched last.
+  // The flags `g` and `y` are removed, because they make a pattern remember the position of its last match.
   const pattern = new RegExp(written.source, written.flags.replace(/[gy]/g, ''));
   const holds = ({ value, written: text = textOf(value) }: Property): boolean =>
     text !== undefined && pattern.test(text);

@@ -8,9 +8,12 @@ import { classDecorator } from '../decorators.js';
 import { makeInjectable } from './configuration.decorator.js';
 
 export interface ConfigurationPropertiesOptions {
-  /** Any Standard Schema, such as one of Zod or Valibot. */
+  /** A schema that validates the properties. Any Standard Schema will do, such as one of Zod or Valibot. */
   schema?: StandardSchema;
-  /** The types that an initialiser cannot show, by the path of a field: `{ timeout: 'duration', 'body.limit': 'size' }`. */
+  /**
+   * The types of the fields whose initial value does not show one, by field path: `{ timeout: 'duration', 'body.limit':
+   * 'size' }`.
+   */
   types?: Readonly<Record<string, ValueType>>;
 }
 

@@ -3,7 +3,7 @@ import { declareClass } from '../../declarations/class-declaration.js';
 import { isComponent } from '../../nest/metadata/metadata.js';
 import { classDecorator } from '../decorators.js';
 
-/** Keeps the scope that an `@Injectable()` beside it may give. */
+/** Marks the class as injectable, and keeps the scope that an `@Injectable()` on the same class has set. */
 export function makeInjectable(type: Type): void {
   if (!isComponent(type)) Injectable()(type);
 }

@@ -15,7 +15,7 @@ export function Value(name: string, options: ValueOptions = {}): InjectionDecora
     const token = requestToken(`@Value(${name})`, { ...request, boxed: property !== undefined });
     if (!property) return { token };
 
-    // One key per property, so that a subclass's @Value takes the place of its parent's.
+    // Each property has one metadata key, so that a subclass's @Value replaces that of its parent.
     const key = Symbol.for(`nestjs-conditional.value.${String(property.key)}`);
     Object.defineProperty(property.prototype, key, {
       configurable: true,

@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { dirname, isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** The installed package that a path is in, if it is in one. */
+/** Returns the root of the installed package that contains a path, if there is such a package. */
 const packageRootOf = (path: string): string | undefined =>
   /^.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(path)?.[0];
 
@@ -12,7 +12,7 @@ function callerOf(callee: object): string | undefined {
   Error.prepareStackTrace = (_, frames) => frames.map((frame) => frame.getFileName());
   Error.captureStackTrace(holder, callee as () => void);
   const files = Array.isArray(holder.stack) ? (holder.stack as unknown[]) : [];
-  // Bun notices only an assignment: after defineProperty() or delete, it would go on calling the function above.
+  // Bun notices only an assignment. After defineProperty() or delete, it would go on calling the function above.
   Reflect.set(Error, 'prepareStackTrace', original);
   return files
     .map((file) => (typeof file === 'string' && file.startsWith('file:') ? fileURLToPath(file) : file))
@@ -20,8 +20,9 @@ function callerOf(callee: object): string | undefined {
 }
 
 /**
- * Where the application's own code is, which is where its packages resolve from: beside whoever called `callee`.
- * If that was a library, beside the script that was started; if that is a tool, the working directory.
+ * Finds the directory of the application's own code, from which its packages are resolved. This is the directory of the
+ * file that called `callee`. If that file belongs to a library, the directory of the started script is used instead,
+ * and if that script belongs to a tool, the working directory.
  */
 export function applicationDirectory(callee: object): string {
   const caller = callerOf(callee);

@@ -24,7 +24,7 @@ export class ConditionalModule {
     return dynamicModuleOf(ConditionalModule, rootCallOf(name, options, directory));
   }
 
-  /** Members that are exported to the importing module only. */
+  /** Creates a module whose members are exported only to the module that imports it. */
   static forFeature(members: ConditionalMembers): DynamicModule {
     install();
     const name = 'ConditionalModule.forFeature()';
@@ -33,8 +33,9 @@ export class ConditionalModule {
   }
 
   /**
-   * Stands in for the method of this name in `@nestjs/config`. A variable's name holds unless the variable
-   * is "false", and a function is given `process.env`. The options are accepted, and not needed.
+   * Replaces the method of the same name in `@nestjs/config`. If the condition is the name of a variable, it holds
+   * unless the variable is "false". If it is a function, the function receives `process.env`. The options are accepted
+   * for compatibility and have no effect.
    */
   static registerWhen(
     module: ModuleEntry,

@@ -36,7 +36,7 @@ function ruleFor(test: VariableTest): Omit<EnvironmentRule, 'kind'> {
   };
 }
 
-/** The meaning that `@nestjs/config` gives to the condition of its `registerWhen`. */
+/** Creates a rule with the meaning that `@nestjs/config` gives to the condition of its `registerWhen`. */
 export function onVariable(test: VariableTest): BuiltInCondition {
   return defineCondition(() => ({ kind: 'environment', custom: true, ...ruleFor(test) }));
 }

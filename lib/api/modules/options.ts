@@ -14,15 +14,18 @@ export interface ConditionalModuleOptions extends ConditionalMembers {
   profiles?: ProfileOptions;
   /** Classes and modules that are off, whatever their conditions say. */
   exclude?: Type[];
-  /** `@AutoConfiguration()` classes and modules to apply. */
+  /** The `@AutoConfiguration()` classes and modules to apply. */
   autoConfigurations?: (Type | DynamicModule)[];
-  /** Also applies those that the application's direct dependencies name in their `package.json`. */
+  /** Also applies the auto-configurations that the application's direct dependencies name in their `package.json`. */
   discoverAutoConfigurations?: boolean;
-  /** The executor behind `@Async()`. */
+  /** The options of the executor that runs `@Async()` methods. */
   async?: AsyncOptions;
   /** Logs the condition report at startup, as the property `conditional.debug` does. */
   debug?: boolean;
-  /** Makes the warnings about the configuration one error that stops the start, as the property `conditional.strict` does. */
+  /**
+   * Turns the warnings about the configuration into one error that stops the start, as the property
+   * `conditional.strict` does.
+   */
   strict?: boolean;
 }
 

@@ -9,7 +9,7 @@ import { DeclarationError } from '../../errors.js';
 import { refuseGraphRules } from '../../graph/misplaced.js';
 import { ruleOf, type Condition } from '../conditions/condition.js';
 
-/** What an `imports` list takes. */
+/** An entry of an `imports` list. */
 export type ModuleEntry = Type | DynamicModule | Promise<DynamicModule> | ForwardReference;
 
 function nameOfEntry(entry: unknown): string {
@@ -32,7 +32,7 @@ export function when<T extends Provider | ModuleEntry>(condition: Condition, ent
 
 export function when(condition: Condition, entry: unknown): unknown {
   install();
-  // If the entry is off, nothing else will ever look at its rejection.
+  // If the entry turns out to be off, nothing else will handle the rejection of its promise.
   if (entry instanceof Promise) entry.catch(() => undefined);
   return at(
     () => `when(…, ${nameOfEntry(entry)})`,

@@ -23,13 +23,16 @@ import { EarlyInjections, earlyRefusal } from './early-injections.js';
 import type { LoaderCalls } from './loader-calls.js';
 
 /**
- * Has Nest build `ConfigService` and run the config loaders ahead of the application: once for what has no
- * condition, and again if conditions bring more. Each loader runs once, however often Nest merges what they gave.
+ * Has Nest build `ConfigService` and run the config loaders before the rest of the application.
+ *
+ * Conditions need the configuration, but a conditional module can add a loader or a namespace to it. The builder
+ * therefore runs in stages: first for the modules that have no condition, and again whenever the decided conditions
+ * bring more config modules. Each loader runs only once, however often Nest merges the results.
  */
 export class ConfigBuilder {
   /** The service that conditions read, once it is built. */
   service?: { readonly member: Member; readonly instance: unknown };
-  /** What each config loader gave, before `ConfigModule` merged them. */
+  /** The result of each config loader, as it was before `ConfigModule` merged the results. */
   readonly loaderTrees = new Map<Member, object>();
   /** Is replaced by a new object whenever anything is built. */
   revision = {};
@@ -45,7 +48,10 @@ export class ConfigBuilder {
     private readonly overrides?: EnvironmentOverrides,
   ) {}
 
-  /** Builds what is new in a wiring: its config modules, and `service` if that is another than before. */
+  /**
+   * Builds the parts of a wiring that are not built yet: its new config modules, and `service` if it differs from the
+   * previous service.
+   */
   async build(wiring: Wiring, service: Member | undefined): Promise<void> {
     const { plan } = wiring;
     if (plan.evaluations) this.injections.confirm(wiring);
@@ -89,7 +95,8 @@ export class ConfigBuilder {
     wanted.forEach((member, index) => {
       if (namespaceOf(member.token)) this.loaderTrees.set(member, treeOfLoader(member.token, instances[index]));
     });
-    // Of several providers that are built already, Nest 10 injects the last where it would have taken the first.
+    // Among several providers that are already built, Nest 10 injects the last, although it would otherwise take the
+    // first.
     for (const { token } of container.early.addresses) {
       const isOneInstance =
         token === ConfigService && wiring.live(token).every(({ member }) => isStockProvider(member, wiring));
@@ -98,7 +105,10 @@ export class ConfigBuilder {
     return instances;
   }
 
-  /** Only the modules on the way to `wanted`, unless one of those may inject any provider of the application. */
+  /**
+   * Lays out only the modules on the way to `wanted`, unless one of those modules may inject any provider of the
+   * application.
+   */
   private layOut(wiring: Wiring, wanted: readonly Member[]): Layout {
     const { overrides } = wiring;
     const isWhole = wanted.some(
@@ -119,17 +129,18 @@ export class ConfigBuilder {
   }
 
   /**
-   * What Nest is given for a provider of the configuration.
+   * Returns the provider that Nest is given for a member of the configuration.
    *
-   * Say loader A has no condition and loader B has one. The first build runs A, and merges its values into
-   * ConfigService. The second must run B and not A, and yet leave a key of both with the one that Nest would let win.
-   * So it is given A as a factory of what A gave before, and runs the providers that merge for both again.
+   * Suppose that loader A has no condition and loader B has one. The first build runs A and merges its values into
+   * ConfigService. The second build must run B without running A again, and a key that both set must still get the
+   * value that stock Nest would give it. So the second build receives A as a factory that returns A's earlier result,
+   * and the providers that merge the results run again for both loaders.
    */
   private providerOf(member: Member, wiring: Wiring, replay: Replay): Provider {
     const provider = wiring.overrides.providerOf(member) as Provider;
     const earlier = this.container.early.takeBack(this.addresses.of(member));
     const merges = isFactoryProvider(provider) && isStockProvider(member, wiring) && provider.inject?.length;
-    // On Nest 10, a loader may have given way to another whose module hashes alike.
+    // On Nest 10, a loader may have been replaced by another one whose module has the same hash.
     const loader = namespaceOf(member.token) && (member.provider as FactoryProvider).useFactory;
     const isNewLoader = loader && !this.loaders.has(loader);
     this.loaders.add(loader);
@@ -147,7 +158,7 @@ export class ConfigBuilder {
       : factory;
   }
 
-  /** Makes an instance show what the runner or the command line gives. */
+  /** Makes a `ConfigService` show the values that the runner or the command line overrides. */
   private adapt(member: Member, instance: unknown, wiring: Wiring): unknown {
     const isFresh =
       isStockProvider(member, wiring) || classOf(wiring.overrides.providerOf(member) as Provider) !== undefined;
@@ -155,7 +166,10 @@ export class ConfigBuilder {
   }
 }
 
-/** Nest's own error for a missing dependency says all. Any other is from the application's code, and is given a name. */
+/**
+ * Returns the error to throw for a failed build. Nest's own error for a missing dependency is clear as it is. Any other
+ * error comes from the application's code, and is wrapped in one that names the provider.
+ */
 function failureOf(member: Member, error: unknown): unknown {
   if (error instanceof ConditionalError || isUnknownDependency(error)) return error;
   const { module, provider, token } = member;

@@ -15,13 +15,14 @@ import { membersOf, type Wiring } from '../../plan/wiring/wiring.js';
 
 const isFromConfigModule = ({ module }: Member): boolean => isConfigModule(module.type);
 
-/** Whether the provider is the one that `ConfigModule` has, with no test's override in its place. */
+/** Whether the provider is the `ConfigService` of `ConfigModule`, and no test has overridden it. */
 export const isStockProvider = (member: Member, wiring: Wiring): boolean =>
   isFromConfigModule(member) && wiring.overrides.of(member).length === 0;
 
 /**
- * The providers of `ConfigService` that conditions could read: the one that the root module sees, and
- * where it sees none, those that `app.get` would find. All that `ConfigModule` provides count as one.
+ * Returns the providers of `ConfigService` that conditions could read. That is the provider which the root module sees
+ * or, if it sees none, the providers that `app.get` would find. All providers that come from `ConfigModule` count as
+ * one.
  */
 export function configServicesOf(wiring: Wiring): Member[] {
   const seen = wiring.viewpointsOf(ConfigService).flatMap((module) => membersOf(wiring.resolve(module, ConfigService)));
@@ -43,7 +44,10 @@ export function configServiceOf(wiring: Wiring): Member | undefined {
 const readsProperty = ({ hasContext, inputs }: EnvironmentRule): boolean =>
   hasContext === true || inputs.some(({ kind }) => kind !== 'package' && kind !== 'file');
 
-/** Whether any declaration reads a property or a profile, or could. An auto-configuration reads `conditional.exclude`. */
+/**
+ * Whether any declaration reads, or could read, a property or a profile. An auto-configuration counts, because it reads
+ * `conditional.exclude`.
+ */
 export function readsProperties(graph: Graph, test: TestOverrides | undefined): boolean {
   const { conditions, values, classes } = declarationsIn(graph);
   const mayRead = (subject: Subject): boolean =>

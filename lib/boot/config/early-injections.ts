@@ -12,7 +12,7 @@ import { membersOf, type Wiring } from '../../plan/wiring/wiring.js';
 import type { Addresses } from '../layout/addresses.js';
 import { WiredTargets } from '../layout/targets.js';
 
-/** One thing that was injected into the configuration before any condition was decided. */
+/** One dependency that was injected into the configuration before any condition was decided. */
 interface Injected {
   readonly module: ModuleNode;
   readonly consumer: unknown;
@@ -32,13 +32,16 @@ export function earlyRefusal(problem: string): WiringError {
 const dependsOnCondition = ({ consumer, token }: Pick<Injected, 'consumer' | 'token'>): string =>
   `${nameOf(consumer)} needs ${nameOf(token)}, which depends on a condition`;
 
-/** Watches what Nest injects while it builds the configuration early, and refuses what cannot be had so early. */
+/**
+ * Watches what Nest injects while it builds the configuration early, and refuses a dependency that cannot be known
+ * before the conditions are decided.
+ */
 export class EarlyInjections {
-  /** The first refusal. Nest swallows it where the dependency is optional. */
+  /** The first refusal. It is kept here because Nest swallows the error when the dependency is optional. */
   refusal?: WiringError;
   private readonly injected: Injected[] = [];
 
-  /** The lookups for an early build by `wiring`. */
+  /** Returns the answers to Nest's lookups during an early build that follows `wiring`. */
   targetsFor(wiring: Wiring, addresses: Addresses): Targets {
     const targets = new WiredTargets(addresses);
     targets.add(wiring);
@@ -55,7 +58,7 @@ export class EarlyInjections {
     };
   }
 
-  /** Fails if, now that the conditions are decided, something would have been given another provider than it got. */
+  /** Checks the early injections against the final wiring, and throws if one of them would now get another provider. */
   confirm(wiring: Wiring): void {
     const { plan } = wiring;
     for (const injected of this.injected.filter(
@@ -79,7 +82,7 @@ export class EarlyInjections {
       if (scopeOf(provider) === Scope.REQUEST) return `${member.name} is request-scoped`;
       if (declarationOf(classOf(provider))?.properties) return `${member.name} is itself bound from the configuration`;
     }
-    // Once conditions are evaluated, and for what ConfigModule injects into itself, nothing is left to change.
+    // An injection cannot change if the conditions are already evaluated, or if ConfigModule injects into itself.
     if (plan.evaluations || isConfigModule(module.type)) return undefined;
     this.injected.push({ module, consumer, token, members, previous: plan.previous });
     const isUndecided = registrationsFor(graph, token).some(({ member }) => !plan.isOn(member));

@@ -37,7 +37,7 @@ export interface LoaderSettings {
   readonly interceptor?: LoaderInterceptor;
 }
 
-/** Gives an application's environment: its own `ConfigService`, its profiles and its packages. */
+/** Loads an application's environment, which consists of its own `ConfigService`, its profiles and its packages. */
 export class EnvironmentLoader {
   readonly packages: Packages;
   private readonly builder: ConfigBuilder;
@@ -117,7 +117,10 @@ export class EnvironmentLoader {
     return isFromConfigModule && types.isProxy(config) ? 'stock' : 'custom';
   }
 
-  /** Nest ignores an override of a token that nothing provides, but whoever wrote this one meant conditions to see it. */
+  /**
+   * Handles an application that provides no `ConfigService`. Nest ignores an override of a token that nothing provides,
+   * but the author of such an override meant the conditions to see it.
+   */
   private withoutProvider(wiring: Wiring): unknown {
     const { overrides, hasValuesUnderTest } = this.settings;
     const provider = wiring.overrides.all.find(

@@ -6,13 +6,16 @@ import type { Address } from '../../nest/core/layout.js';
 import { aliasTargetOf } from '../../nest/metadata/providers.js';
 import { membersOf, type Wiring } from '../../plan/wiring/wiring.js';
 
-/** Where each live provider is in Nest's container. */
+/** Records the address of each live provider, which is its module and its token in Nest's container. */
 export class Addresses {
-  /** Tokens without candidates whose injections Nest would all the same not find, or find in the wrong place. */
+  /** The tokens that have no candidates, but that Nest's own lookup would miss or would find in the wrong module. */
   readonly redirectedTokens = new Set<unknown>();
-  /** Candidates that share a token need a token each. */
+  /** The token of each member in the container. Candidates that share a token need a separate token each. */
   private readonly tokens = new Map<Member, Token>();
-  /** A `useExisting` that is or names a candidate is left out, or the provider's cron jobs would run twice. */
+  /**
+   * The `useExisting` providers that are candidates or that name a candidate. They are left out of the container,
+   * because Nest's explorers would otherwise meet the instance twice and run its cron jobs twice.
+   */
   private readonly aliases = new Map<Member, Member>();
 
   of(member: Member): Address {
@@ -24,12 +27,15 @@ export class Addresses {
     return this.aliases.has(member);
   }
 
-  /** Whether this is the member's token in the container, or its class. */
+  /** Whether a token is the member's token in the container, or the member's class. */
   isAt(member: Member, token: unknown): boolean {
     return (this.tokenOf(member) === token || member.type === token) && !this.isLeftOut(member);
   }
 
-  /** Gives a provider its address, and returns it under the token that it has there. An alias that is left out gives `undefined`. */
+  /**
+   * Assigns an address to a provider, and returns the provider under the token of that address. Returns `undefined` for
+   * an alias that is left out of the container.
+   */
   place(member: Member, provider: Provider, wiring: Wiring): Provider | undefined {
     const token = member.registrations[0]?.token as Token;
     if (typeof provider === 'function' || isGlobalEnhancerToken(token)) return provider;
@@ -54,7 +60,10 @@ export class Addresses {
   }
 }
 
-/** Nest follows an alias by a shortcut of its own, which knows nothing of winners. */
+/**
+ * Whether an alias leads to a candidate. Nest follows an alias by a shortcut that bypasses the lookup, and so would not
+ * find the winner.
+ */
 function leadsToCandidate(alias: Member, wiring: Wiring): boolean {
   const seen = new Set([alias]);
   for (const member of seen) {

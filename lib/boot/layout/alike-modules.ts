@@ -8,8 +8,9 @@ import { Addresses } from './addresses.js';
 import { layOut, modulesLeadingTo } from './lay-out.js';
 
 /**
- * Nest 10 takes dynamic modules that hash alike for one, though their closures differ, and keeps the first that
- * it comes to. That must be the first that is on, so Nest is asked which it is. Says whether the graph has changed.
+ * Nest 10 merges dynamic modules that have the same hash, even if their closures differ, and keeps the first one that
+ * it scans. The kept module must be the first one that is on, so this function asks Nest for its scan order and
+ * redefines the merged modules accordingly. Returns whether the graph has changed.
  */
 export async function redefineAlikeModules(
   plan: Plan,

@@ -12,13 +12,14 @@ import type { Wiring } from '../../plan/wiring/wiring.js';
 import type { Addresses } from './addresses.js';
 import { offMethodsIn } from './off-methods.js';
 
-/** What Nest is to be given for a provider or a controller. With `undefined`, it is left out. */
+/** Returns the provider or the controller that Nest is given for a member, or `undefined` to leave the member out. */
 export type ContentOf = (member: Member) => Provider | undefined;
 
 /**
- * The lists that Nest is to scan for some or all of a wiring's modules: those that were written, less what is off.
- * So Nest itself settles their order, and which of two providers of one token stays.
- * For the members in `overridden`, `contentOf` has taken a test's overrides into account.
+ * Creates the layout, which is the lists that Nest scans for some or all of a wiring's modules. Each list is the one
+ * that the user wrote, without the entries that are off. Nest itself therefore settles the order of the modules, and
+ * which of two providers of one token is kept. For the members in `overridden`, `contentOf` has already applied a
+ * test's overrides.
  */
 export function layOut(
   wiring: Wiring,
@@ -44,7 +45,8 @@ export function layOut(
       const provider = content && member.kind !== 'controller' && addresses.place(member, content, wiring);
       if (provider) placed.set(member, provider);
     }
-    // Nest would build what an alias replaces, if the alias itself is left out.
+    // If an alias is left out of the container, the provider that it replaces must be left out too, or Nest would build
+    // it.
     const isAliased = ({ token }: Member): boolean =>
       module.members.some((other) => other.token === token && addresses.isLeftOut(other) && wiring.isLive(other));
     for (const [member, provider] of placed) {
@@ -69,13 +71,18 @@ export function layOut(
   };
 }
 
-/** A provider that another replaces is listed too, since its place in the list, and its enhancers, still count in Nest. */
+/**
+ * A provider that another one replaces is still listed, since its position in the list and its enhancers count in Nest.
+ */
 function isShownToNest(member: Member, wiring: Wiring): boolean {
   if (!member.provider || member.kind === 'enhancer' || !wiring.plan.isOn(member)) return false;
   return wiring.isLive(member) || !wiring.hasCandidates(member.registrations[0]?.token as Token);
 }
 
-/** Nest applies an override by its token, unless it has to go to another provider than the one that Nest would pick. */
+/**
+ * Returns a test's overrides for the layout. Nest applies an override by its token, unless the override has to reach
+ * another provider than the one that Nest would pick.
+ */
 function overridesIn(
   modules: readonly ModuleNode[],
   wiring: Wiring,
@@ -98,11 +105,11 @@ function overridesIn(
     const address = addresses.of(member);
     return { ...override, ...address, provider: { ...override.provider, provide: address.token } as Provider };
   });
-  // As in Nest, a lazy module knows nothing of overrides by token.
+  // As in stock Nest, overrides by token do not apply to a lazy module.
   return plan.previous ? addressed : [...overrides.all.filter(isForNest), ...addressed];
 }
 
-/** The modules of a wiring that lead to one of `modules`, or that could hold Nest's scan up on its way there. */
+/** Returns the modules of a wiring that lead to one of `modules`, or that could delay Nest's scan on its way there. */
 export function modulesLeadingTo(
   modules: Iterable<ModuleNode>,
   wiring: Wiring,

@@ -10,7 +10,7 @@ import type { Plan } from '../../plan/plan.js';
 import type { Problem } from '../../plan/problem.js';
 import type { Wiring } from '../../plan/wiring/wiring.js';
 
-/** The methods that are off in a module, by the classes that are on. */
+/** Returns the methods that are off in a module, grouped by class. Classes that are off are left out. */
 export function offMethodsIn({ members }: ModuleNode, plan: Plan): Map<Type, (string | symbol)[]> | undefined {
   let off: Map<Type, (string | symbol)[]> | undefined;
   for (const member of members) {
@@ -51,7 +51,10 @@ export function undecidedMethods(wiring: Wiring): Problem[] {
   });
 }
 
-/** Tells the off methods of what was built by a wiring, and refuses an instance whose methods were not decided. */
+/**
+ * Creates the function that returns the off methods of an instance which a wiring has built. That function refuses an
+ * instance whose conditional methods were never decided.
+ */
 export function offMethodsOf({ modules, plan }: Wiring): OffMethodsOf {
   const byKey = new Map(modules.map((module) => [module.identity.token, module]));
   return (key, instance, isConstructed) => {
@@ -59,7 +62,7 @@ export function offMethodsOf({ modules, plan }: Wiring): OffMethodsOf {
     const methods = conditionalMethodsOf(declarationOf(type));
     if (methods.length === 0) return undefined;
     const off = methods.flatMap(([method, { rules }]) => {
-      // A test may have put a subclass in the place of the class, with the same conditions.
+      // A test may have replaced the class with a subclass, which has the same conditions.
       const member = byKey
         .get(key)
         ?.members.find(

@@ -9,15 +9,15 @@ import { valueFor } from '../../properties/binding/value.js';
 import type { Environment } from '../../properties/environment.js';
 import type { Addresses } from './addresses.js';
 
-/** A module, with the wiring that it was built by. A lazy module changes no earlier one's. */
+/** A module together with the wiring that built it. A lazy module never changes the wiring of an earlier module. */
 interface WiredModule {
   readonly module: ModuleNode;
   readonly wiring: Wiring;
-  /** What its `@Value`s are read from. */
+  /** The environment from which the module's `@Value`s are read. */
   readonly environment?: Environment;
 }
 
-/** Answers Nest's lookups of the tokens that have candidates, and of `@Value`s. */
+/** Answers Nest's lookups of `@Value`s and of the tokens that have candidates. */
 export class WiredTargets implements Targets {
   private readonly modules = new Map<ModuleKey, WiredModule>();
   private readonly wirings: Wiring[] = [];

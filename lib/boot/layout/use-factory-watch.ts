@@ -9,7 +9,7 @@ import { isConfigModule } from '../../nest/config.js';
 import { isFactoryProvider, scopeOf } from '../../nest/metadata/providers.js';
 import type { Environment } from '../../properties/environment.js';
 
-/** Sees what the `useFactory` of a provider gives, or throws, which Nest tells nobody. */
+/** Observes the result or the error of a provider's `useFactory`, which Nest does not expose. */
 export class UseFactoryWatch {
   /** The candidates that returned an instance which was injected into them, and so are only another name for it. */
   readonly returningInjectedInstance = new Set<Member>();
@@ -30,11 +30,12 @@ export class UseFactoryWatch {
     }
   }
 
-  /** The member's provider, with its `useFactory` watched if there is anything to watch for. */
+  /** Returns the member's provider, with its `useFactory` wrapped if its result or its error is of interest. */
   around(member: Member): Provider | undefined {
     const { provider } = member;
     if (typeof provider !== 'object' || !isFactoryProvider(provider)) return provider;
-    // The error of a @Provides method or a ConfigService is given a name, and is cleaned of the values that it may quote.
+    // The error of a @Provides method or a ConfigService is wrapped in one that names the provider, and any values that
+    // it quotes are redacted.
     const isNamed =
       member.owner?.kind === 'configuration' || (member.token === ConfigService && !isConfigModule(member.module.type));
     if (!isNamed && !isCandidate(member) && !(this.executor && isAsyncInUse())) return provider;

@@ -99,7 +99,10 @@ export class WiringDiagnosis {
     ];
   }
 
-  /** Making the application's own provider primary would leave the default in force for everybody else. */
+  /**
+   * Explains why a default did not yield to the application's provider. Making that provider primary would be the wrong
+   * fix, since it leaves the default in force for every other consumer.
+   */
   private whyNoBackOff(member: Member): string[] {
     const outcomes = [member, member.owner ?? member.module].flatMap((subject) => outcomesOf(subject, this.plan) ?? []);
     const [unseen] = outcomes.flatMap((outcome) => outcome.unseen ?? []);
@@ -120,7 +123,7 @@ export class WiringDiagnosis {
       : '';
   }
 
-  /** The factories and `importWhen` functions that may be why a consumer lacks something. */
+  /** Returns the factories and `importWhen` functions that may be the reason why a consumer lacks a dependency. */
   private callbacksNear(consumer: Consumer): string[] {
     const callbacks = callbacksThatMightGive(consumer, this.plan);
     const off = capped(this.reasons.table(callbacks.filter(({ callback }) => callback)));

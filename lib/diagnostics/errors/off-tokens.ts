@@ -5,7 +5,10 @@ import type { Plan } from '../../plan/plan.js';
 import { Reasons } from '../report/reasons.js';
 import { printable } from '../report/text.js';
 
-/** Says why a token is off. Code that probes for an optional provider may ask on every request, so the answers are kept. */
+/**
+ * Explains why a token is off. The answers are cached, because code that probes for an optional provider may ask on
+ * every request.
+ */
 export class OffTokens {
   private readonly byClass = new Map<unknown, Subject[]>();
   private readonly explained = new Map<Token, string>();
@@ -17,7 +20,7 @@ export class OffTokens {
         append(this.byClass, classesOf(subject)[0], subject);
   }
 
-  /** Nothing, unless something has the token and all of that is off. */
+  /** Returns the explanation, or `undefined` unless the token has providers and all of them are off. */
   explain(token: Token): string | undefined {
     const { plan, explained } = this;
     if (explained.has(token)) return explained.get(token);

@@ -2,34 +2,34 @@ import type { Token } from '../../declarations/tokens.js';
 import { copiesOf } from '../../package-copies.js';
 import type { KeyRead } from '../../properties/read-log.js';
 
-/** How one condition came out. */
+/** The result of one condition. */
 export interface ConditionOutcome {
   condition: string;
   matched: boolean;
   message: string;
 }
 
-/** Something that has conditions, is a candidate, or is off. */
+/** A module, provider, controller or method that has conditions, is a candidate, or is off. */
 export interface ReportEntry {
   name: string;
   kind: 'provider' | 'configuration' | 'controller' | 'module' | 'factory' | 'enhancer' | 'method';
-  /** The module that lists it. */
+  /** The module that lists the entry. */
   module: string;
   active: boolean;
   outcomes: ConditionOutcome[];
-  /** The keys that its factory, its `importWhen` function or its conditions of your own have read. */
+  /** The keys that were read by the entry's factory, its `importWhen` function or its custom conditions. */
   reads?: KeyRead[];
-  /** For a factory that was called: the names of the providers, controllers and modules that it gave. */
+  /** The names of the providers, controllers and modules that a factory returned, if the factory was called. */
   gave?: string[];
 }
 
-/** Which candidate is injected for a token in one place. */
+/** The candidate that is injected for a token in one place. */
 export interface ReportChoice {
   token: string;
   module: string;
-  /** Those that get this winner. Empty for the choice that `app.get` makes. */
+  /** The consumers that receive this winner. The list is empty for the choice that `app.get` makes. */
   consumers: string[];
-  /** `null` where no candidate wins. */
+  /** The winning candidate, or `null` if no candidate wins. */
   winner: string | null;
   candidates: string[];
 }
@@ -38,7 +38,7 @@ export interface ReportJson {
   profiles: string[];
   entries: ReportEntry[];
   choices: ReportChoice[];
-  /** What in the configuration may not mean what its author meant. */
+  /** The warnings about settings that may not mean what their author intended. */
   warnings: string[];
 }
 
@@ -50,12 +50,12 @@ export interface ReportJson {
  * console.log(app.get(ConditionReport).explain(StorageAccess));
  */
 export abstract class ConditionReport {
-  /** The part of the report about one token, class or module, with each cause followed to its beginning. */
+  /** Returns the part of the report about one token, class or module, and follows each cause back to its origin. */
   abstract explain(token: Token): string;
 
   abstract toJSON(): ReportJson;
 
-  /** The whole report as readable text. */
+  /** Returns the whole report as readable text. */
   abstract toString(): string;
 }
 

@@ -6,13 +6,16 @@ import type { Wiring } from '../../plan/wiring/wiring.js';
 import { isWiredByLibrary } from './plan-report.js';
 import { gaveLine, keysReadFor, readLine } from './user-code.js';
 
-/** Anything that Mermaid, HTML or Markdown could take for markup becomes a character code. */
+/** Replaces every character that Mermaid, HTML or Markdown could read as markup with a character code. */
 const escaped = (text: string): string =>
   text.replace(/[^\p{L}\p{N} .,()=-]/gu, (character) => `#${character.codePointAt(0)};`);
 const label = (lines: readonly string[]): string => `"${lines.map(escaped).join('<br/>')}"`;
 const conditions = (rules: readonly Rule[]): string[] => rules.map(({ description }) => description);
 
-/** Modules as boxes, their conditional members and candidates rounded, tokens as hexagons. What is off is grey. */
+/**
+ * Draws the report as a Mermaid graph. Modules are boxes, their conditional members and candidates are rounded, and
+ * tokens are hexagons. Everything that is off is grey.
+ */
 export function mermaidOf(wiring: Wiring): string {
   const { graph, isOn } = wiring.plan;
   readAll(graph);

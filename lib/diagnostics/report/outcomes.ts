@@ -13,32 +13,35 @@ export function listOf(names: readonly string[]): string {
   return more > 1 ? `${names.slice(0, MAX_NAMED).join(', ')} and ${more} more` : names.join(', ');
 }
 
-/** How a condition came out, in words. */
+/** The result of a condition, with a message for people. */
 export interface Outcome extends Verdict {
   readonly condition: string;
   /** The providers or modules that the condition needs and that are off. The report follows them to the first cause. */
   readonly causes?: readonly Subject[];
-  /** Why providers that are on did not count. */
+  /** The reasons why providers that are on did not count for the condition. */
   readonly unseen?: readonly string[];
 }
 
 type Explanation = Pick<Outcome, 'message' | 'unset' | 'causes' | 'unseen'>;
 
-/** How each condition of a subject came out. Nothing if they were never looked at, because its host is off. */
+/**
+ * Returns the outcome of each condition of a subject. There are none if the conditions were never evaluated, because
+ * the subject's parent is off.
+ */
 export function outcomesOf(subject: Subject, latest: Plan): Outcome[] | undefined {
   const plan = latest.decisionOf(subject)?.plan;
   const formulas = plan && formulasOf(plan);
   return formulas?.clausesOf(subject).flatMap((clause) => outcomeOf(clause, subject, formulas) ?? []);
 }
 
-/** An import that is off, on a way by which `viewpoint` would otherwise see what `module` exports. */
+/** Finds an import that is off and through which `viewpoint` would otherwise see the exports of `module`. */
 export function closedImportBetween(viewpoint: ModuleNode, module: ModuleNode, plan: Plan): Import | undefined {
   return waysBetween(viewpoint, module, () => true).find(
     (step): step is Import => step.kind === 'import' && !plan.isOn(step),
   );
 }
 
-/** A custom condition that was never asked has no outcome. */
+/** Returns the outcome of one clause. A custom condition that was never called has no outcome. */
 function outcomeOf(clause: Clause, subject: Subject, formulas: Formulas): Outcome | undefined {
   const matched = evaluate(clause.formula);
   if (matched === undefined) return undefined;

@@ -35,13 +35,16 @@ export interface ReportSource {
   readonly environment: Environment;
 }
 
-/** Whether a member is worth showing even when it is on. */
+/** Whether the library takes part in wiring a member, which makes the member worth showing even when it is on. */
 export const isWiredByLibrary = (member: Member): boolean =>
   member.kind === 'configuration' || member.kind === 'factory' || member.rules.length > 0 || isCandidate(member);
 
-/** The report over a plan. Nothing is put into words until somebody reads it. */
+/** The `ConditionReport` of a plan. Its messages are built only when somebody reads them. */
 export class PlanReport extends ConditionReport {
-  /** The boot, then each lazy module. Private in fact, so that logging the report shows no configuration. */
+  /**
+   * The wiring of the boot, followed by that of each lazy module. The field is private at run time, so that logging the
+   * report shows no configuration.
+   */
   readonly #history: readonly ReportSource[];
 
   readonly #warnings: ReadonlyMap<string, string>;
@@ -53,7 +56,7 @@ export class PlanReport extends ConditionReport {
   }
 
   toJSON(): ReportJson {
-    const view = new View(this.#history);
+    const view = new ReportState(this.#history);
     const entries = subjectsOf(view.plan.graph).filter((subject) => view.isNotable(subject));
     return {
       profiles: [...view.profiles],
@@ -68,7 +71,7 @@ export class PlanReport extends ConditionReport {
   }
 
   explain(token: Token): string {
-    const view = new View(this.#history);
+    const view = new ReportState(this.#history);
     const { graph } = view.plan;
     const named = (subject: Subject): boolean =>
       classesOf(subject).includes(token) || (subject.kind !== 'import' && subject.name === token);
@@ -93,7 +96,7 @@ export class PlanReport extends ConditionReport {
 }
 
 /** The state of an application at the moment when its report is read. */
-export class View {
+export class ReportState {
   readonly plan: Plan;
   readonly reasons: Reasons;
   readonly profiles: readonly string[];
@@ -152,7 +155,10 @@ export class View {
     return entry;
   }
 
-  /** A module's outcomes begin with those of the imports that count: the ones that are on, if any is. */
+  /**
+   * Returns the outcomes of a subject. The outcomes of a module begin with those of its imports, and only the imports
+   * that are on are included if there are any.
+   */
   private outcomesOf(subject: Subject): ConditionOutcome[] {
     const hosted = subject.kind === 'configuration' && subject.module.autoConfiguration?.type === subject.type;
     const importers = subject.kind === 'module' ? subject.importers : hosted ? subject.module.importers : [];

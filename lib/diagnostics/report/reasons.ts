@@ -8,15 +8,15 @@ import { keysReadFor, unsetAmong } from './user-code.js';
 /** A long chain of causes shows this many steps from each end. */
 const SHOWN_STEPS = 3;
 
-/** Why one subject is off, and what is off before it. */
+/** The reason why one subject is off, with the subjects that caused it by being off themselves. */
 interface Reason {
   readonly text: string;
   readonly next?: Subject;
 }
 
-/** Says why things are off. */
+/** Explains why subjects are off. */
 export class Reasons {
-  /** Reads the modules that are off, since the reasons may be in them. */
+  /** The constructor reads the modules that are off, since the reasons may lie in them. */
   constructor(
     readonly plan: Plan,
     readonly environment = (plan.evaluations as Evaluations).environment,
@@ -29,7 +29,10 @@ export class Reasons {
     return nearMiss ? `${message}; did you mean "${nearMiss}", which is set?` : message;
   }
 
-  /** The subject's own reason, then that of whatever it waited for, down to the first cause. */
+  /**
+   * Returns the subject's own reason, followed by the reasons of the subjects that it depends on, down to the first
+   * cause.
+   */
   chain(subject: Subject): string[] {
     const lines: string[] = [];
     const seen = new Set<Subject>();
@@ -43,7 +46,7 @@ export class Reasons {
     return hidden > 1 ? lines.toSpliced(SHOWN_STEPS, hidden, `… ${hidden} more steps …`) : lines;
   }
 
-  /** Names and reasons in two columns. */
+  /** Formats names and reasons in two columns. */
   table(subjects: readonly Subject[]): string[] {
     const width = Math.max(...subjects.map((subject) => nameOfSubject(subject).length)) + 3;
     return subjects.flatMap((subject) =>

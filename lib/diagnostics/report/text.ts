@@ -2,7 +2,10 @@ import type { ReportChoice, ReportEntry, ReportJson } from './condition-report.j
 import { listOf } from './outcomes.js';
 import { gaveLine, readLine } from './user-code.js';
 
-/** Names and messages come from the application, and must not move the cursor or forge a line. */
+/**
+ * Escapes control characters. Names and messages come from the application, and must not move the cursor or forge a
+ * line.
+ */
 export const printable = (text: string): string =>
   text.replace(/\p{Cc}/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 

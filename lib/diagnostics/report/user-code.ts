@@ -14,9 +14,11 @@ import type { Plan } from '../../plan/plan.js';
 import type { KeyRead } from '../../properties/read-log.js';
 import { listOf } from './outcomes.js';
 
-// What the application's factories, importWhen functions and own conditions have read and given.
+// This file describes what the application's factories, importWhen functions and custom conditions read and returned.
 
-/** The keys that were read for a subject. For a module, that includes what was read for its imports. */
+/**
+ * Returns the keys that were read for a subject. For a module, these include the keys that were read for its imports.
+ */
 export function keysReadFor(subject: Subject, latest: Plan): KeyRead[] {
   const reads = [...(subject.kind === 'module' ? subject.importers : []), subject].flatMap((each) => {
     const evaluations = latest.decisionOf(each)?.plan.evaluations;
@@ -31,18 +33,21 @@ export const readLine = ({ key, set, from }: KeyRead): string =>
 
 export const gaveLine = (names: readonly string[]): string => `gave ${listOf(names) || 'nothing'}`;
 
-/** `"a", "b" not set`, or nothing. */
+/** Lists the keys that are not set, as in `"a", "b" not set`. There is no text if all keys are set. */
 export function unsetAmong(reads: readonly KeyRead[]): string | undefined {
   const unset = reads.flatMap(({ key, set }) => (set ? [] : `"${key}"`));
   return unset.length > 0 ? `${listOf(unset)} not set` : undefined;
 }
 
-/** The callbacks that might have given a consumer what it lacks: those that are off, gave nothing, or found a key unset. */
+/**
+ * Returns the callbacks that might have supplied a missing dependency. These are the callbacks that are off, returned
+ * nothing, or read a key that is not set.
+ */
 export function callbacksThatMightGive(consumer: Consumer, { graph }: Plan): (Import | Member)[] {
   const viewpoint = moduleOf(consumer);
   return subjectsOf(graph).filter((subject): subject is Import | Member => {
     if (subject.kind === 'module' || !(subject.callback ?? subject.log)) return false;
-    // What was never loaded may be a global module.
+    // A module that was never loaded may be global, and would then be visible to any consumer.
     if (subject.kind === 'import' && subject.callback) return true;
     const module = subject.kind === 'import' ? subject.target : subject.module;
     const isInSight = !!module && (module === viewpoint || waysBetween(viewpoint, module, () => true).length > 0);

@@ -6,7 +6,7 @@ import type { Warning } from './warning.js';
 
 const parentOf = (type: unknown): unknown => Object.getPrototypeOf(type);
 
-/** The nearest class that a class extends, and that is a token for other providers than itself. */
+/** Returns the nearest base class of a class that is also the token of other providers. */
 function tokenExtendedBy(type: unknown, graph: Graph): Token | undefined {
   const parent = parentOf(type);
   if (typeof parent !== 'function' || parent === Function.prototype) return undefined;
@@ -17,7 +17,10 @@ function tokenExtendedBy(type: unknown, graph: Graph): Token | undefined {
   return hasCandidates ? parent : tokenExtendedBy(parent, graph);
 }
 
-/** In Spring a class is a candidate for whatever it extends. Here it needs `@Provides`, which is easily forgotten. */
+/**
+ * Warns of a class that extends a token without being a candidate for it. In Spring a class is a candidate for every
+ * type that it extends. Here it needs `@Provides`, which is easily forgotten.
+ */
 export function warningsAboutCandidates(plan: Plan): Warning[] {
   const { graph } = plan;
   const isSuspect = (member: Member): boolean =>
@@ -29,7 +32,7 @@ export function warningsAboutCandidates(plan: Plan): Warning[] {
     plan.isOn(member);
   const suspects = plan.newModules().flatMap(({ members }) => members.filter(isSuspect));
   if (suspects.length === 0) return [];
-  // Its rivals, or what injects it, may be in a module that is off.
+  // The competing candidates, or the consumers of the class, may be in a module that is off.
   readAll(graph);
   const extending = suspects.flatMap((member) => {
     const token = tokenExtendedBy(member.type, graph);

@@ -5,7 +5,7 @@ import type { WarningContext } from './warning-context.js';
 import { quoted, type Warning } from './warning.js';
 
 function inUtf16({ path, name, bytes }: EnvFile): Warning | undefined {
-  // PowerShell's >> adds its lines in UTF-16, whatever the file is in.
+  // PowerShell's >> appends lines in UTF-16, whatever the encoding of the file is.
   const problem = utf16Of(bytes)
     ? 'is saved as UTF-16, which ConfigModule reads as empty, so none of its variables is set'
     : bytes.includes('\0=\0') && 'has lines in UTF-16, which ConfigModule passes over, so their variables are not set';
@@ -14,7 +14,7 @@ function inUtf16({ path, name, bytes }: EnvFile): Warning | undefined {
     : undefined;
 }
 
-/** dotenv passes over a line whose name has a space or an invisible character in it. */
+/** dotenv skips a line whose name contains a space or an invisible character. */
 function passedOver(file: EnvFile, context: WarningContext): Warning[] {
   return assignmentsIn(file).flatMap(([written]) => {
     const variable = written.replace(/^(set|setx|\$env)\W/i, '');
@@ -27,7 +27,7 @@ function passedOver(file: EnvFile, context: WarningContext): Warning[] {
   });
 }
 
-/** What is written in a `.env` file, and `ConfigModule` cannot read. */
+/** Warns of the lines of a `.env` file that `ConfigModule` cannot read. */
 export function warningsAboutEnvFiles(roots: readonly ConfigRoot[], context: WarningContext): Warning[] {
   return roots.flatMap(({ files }) => files).flatMap((file) => inUtf16(file) ?? passedOver(file, context));
 }

@@ -6,7 +6,10 @@ import { mayBeSet } from '../../properties/values/values.js';
 import type { WarningContext } from './warning-context.js';
 import type { Warning } from './warning.js';
 
-/** `ConfigModule` does not merge sections: of two loaders that give one top-level key, only one is kept. */
+/**
+ * Warns of two loaders that return the same top-level key. `ConfigModule` does not merge sections, so it keeps only one
+ * of the two values.
+ */
 export function warningsAboutLoaders(context: WarningContext): Warning[] {
   const trees = context.environment.sources.loaderTrees ?? [];
   const counts = groupBy(trees.length > 1 ? trees.flatMap(Object.keys) : [], (key) => key);

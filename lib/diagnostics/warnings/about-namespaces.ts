@@ -8,7 +8,7 @@ import { isVariableOf } from '../../properties/names/variable-names.js';
 import type { WarningContext } from './warning-context.js';
 import type { Warning } from './warning.js';
 
-/** The modules and imports whose conditions keep a module off. */
+/** Returns the modules and imports whose conditions keep a module off. */
 function refusalsBefore(module: ModuleNode, plan: Plan): Subject[] {
   const subjects = new Set<Subject>([module]);
   for (const subject of subjects) {
@@ -19,15 +19,15 @@ function refusalsBefore(module: ModuleNode, plan: Plan): Subject[] {
 }
 
 /**
- * Whether a loader only passes on the property's own variable, which the condition finds without it.
- * The loader of a module that is off must not run, so its text has to tell.
+ * Whether a loader only passes on the property's own variable, which the condition finds without the loader. The loader
+ * of a module that is off must not run, so its source text is inspected instead.
  */
 function passesOn(loader: unknown, name: string): boolean {
   const variables = [...String(loader).matchAll(/env(?:\.|\[['"])(\w+)\b(?!['"\]) ]*(?:\?\?|\|\||!=|\?))/g)];
   return variables.some(([, variable = '']) => isVariableOf(variable, name));
 }
 
-/** Modules that are off for want of a key which only their own `ConfigModule.forFeature()` would load. */
+/** Warns of a module that is off because it lacks a key which only its own `ConfigModule.forFeature()` would load. */
 export function warningsAboutNamespaces(plan: Plan, context: WarningContext): Warning[] {
   const off = plan.graph.modules.filter((module) => isConfigModule(module.type) && !plan.isOn(module));
   return off.flatMap((module) =>

@@ -14,13 +14,18 @@ const SHORT_FORMS = new Map([
   ['develop', 'development'],
 ]);
 
-/** Whether an active profile may be meant as a named one. `production` may be meant as `prod` only if no profile was asked for. */
+/**
+ * Whether an active profile may be a misspelling of a profile that a condition names. `production` counts as a
+ * misspelling of `prod` only if no profile was requested explicitly.
+ */
 const resembles = (profile: string, named: string, active: readonly string[]): boolean =>
   isTypo(profile, named) ||
   SHORT_FORMS.get(profile.toLowerCase()) === named ||
   (profile === 'production' && named === 'prod' && active.includes('default'));
 
-/** `named` are the profiles that the conditions which were evaluated name. */
+/**
+ * Warns of active profiles that nearly match one of `named`, which are the profiles that the evaluated conditions name.
+ */
 function nearMisses(context: WarningContext, named: readonly string[]): Warning[] {
   const { environment } = context;
   const { sources } = environment;
@@ -47,7 +52,7 @@ function nearMisses(context: WarningContext, named: readonly string[]): Warning[
   });
 }
 
-/** `NODE_ENV` is no property, so no other spelling sets it. */
+/** Warns of a misspelt `NODE_ENV`. It is a variable and not a property, so no other spelling sets it. */
 function misspeltNodeEnv(environment: Environment): string[] {
   const { exact, nodeEnv } = environment.profileSettings;
   if (exact || nodeEnv === false || isSet(environment.variable('NODE_ENV'))) return [];
@@ -58,7 +63,7 @@ function misspeltNodeEnv(environment: Environment): string[] {
     );
 }
 
-/** Profiles that are active, or inactive, against what was probably meant. */
+/** Warns of profiles that are active, or inactive, contrary to the probable intent. */
 export function warningsAboutProfiles(context: WarningContext, named: readonly string[]): Warning[] {
   const { environment } = context;
   const { active, byDefault } = environment.profiles;

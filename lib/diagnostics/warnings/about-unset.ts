@@ -21,7 +21,10 @@ function nearMiss({ name }: Property, context: WarningContext): Warning | undefi
   };
 }
 
-/** `signup: false` does not set `signup.enabled`. Nor does `enabled:false` below `signup:`, which YAML takes for text. */
+/**
+ * Warns of a scalar where a section is expected. `signup: false` does not set `signup.enabled`, and neither does
+ * `enabled:false` below `signup:`, which YAML reads as text.
+ */
 function scalarInPlaceOfSection({ name }: Property, context: WarningContext): Warning | undefined {
   const segments = segmentsOf(name);
   const tests = context.tests.get(name);
@@ -34,7 +37,7 @@ function scalarInPlaceOfSection({ name }: Property, context: WarningContext): Wa
     }
     const word = switchWordOf(section.name, section.value);
     if (word === undefined || (word && !(isSwitch(name) && length === segments.length - 1))) continue;
-    // A condition that comes out the same with that word as without it has not been misled.
+    // No warning is needed if the condition would have had the same result with that word.
     const matters = tests?.some(({ input }) => input.holdsFor(undefined) !== input.holdsFor(word)) ?? true;
     if (!matters || context.isRead(section.source as string)) return undefined;
     return {
@@ -48,9 +51,9 @@ function scalarInPlaceOfSection({ name }: Property, context: WarningContext): Wa
   return undefined;
 }
 
-/** Properties that are read and not set, though something near them is. */
+/** Warns of properties that are read and not set, although a similar key is set. */
 export function warningsAboutUnset(context: WarningContext): Warning[] {
-  // The library asks for its own settings in every application, and nearly none has them.
+  // The library's own settings are skipped, because it reads them in every application and few applications set them.
   const unset = context.unset().filter(({ name }) => !/^(conditional|profiles\.groups)\./.test(name));
   return unset.flatMap((property) => scalarInPlaceOfSection(property, context) ?? nearMiss(property, context) ?? []);
 }

@@ -25,7 +25,7 @@ function dropped(written: readonly Written[], context: WarningContext): Warning[
     (files.some(({ available }) => available.has(name)) || context.declared('profile').includes(name));
   const lossOf = ({ variable, value }: Written): string | undefined => {
     const spells = (name: string): boolean => name === variable || isVariableOf(variable, name);
-    // Placeholders are filled from process.env, where validation puts no list or object.
+    // Placeholders are filled from process.env, and validation never copies a list or an object there.
     const placeholder = files.flatMap(({ defaulted }) => [...defaulted]).find(([name]) => spells(name));
     if (placeholder) return `the placeholder in ${placeholder[1]} takes its default`;
     if (source.get(variable) !== undefined) return undefined;
@@ -57,7 +57,10 @@ function turnedOn({ predefined }: ConfigRoot, written: readonly Written[], conte
   });
 }
 
-/** `ConfigModule` puts the defaults of validation in `process.env`, where they look like variables that somebody set. */
+/**
+ * Warns of validation defaults that override a file. `ConfigModule` copies those defaults into `process.env`, where
+ * they look like variables that somebody set.
+ */
 function defaultsOverFiles(
   { predefined }: ConfigRoot,
   written: readonly Written[],
@@ -77,7 +80,7 @@ function defaultsOverFiles(
     });
 }
 
-/** What the `validate` or the `validationSchema` of `ConfigModule` does to a variable against its author's meaning. */
+/** Warns where the `validate` or the `validationSchema` of `ConfigModule` changes the meaning of a variable. */
 export function warningsAboutValidation(roots: readonly ConfigRoot[], context: WarningContext): Warning[] {
   return roots.flatMap((root) => {
     if (!root.isValidated) return [];

@@ -9,7 +9,7 @@ import { doubtAbout, type Doubt } from './leftovers.js';
 import type { PropertyTest, WarningContext } from './warning-context.js';
 import type { Warning } from './warning.js';
 
-/** Why a `havingValue` that missed may have been meant to match. */
+/** Returns the reason to suspect that a `havingValue` which did not match was meant to match. */
 function doubtAboutMiss({ name, value }: Property, { values, holdsFor }: PropertyTest['input']): Doubt | undefined {
   const word = switchWordOf(name, value);
   if (word !== undefined && values.some((expected) => switchWordOf(name, expected) === word))
@@ -65,7 +65,7 @@ function doubtInTest(property: Property, { input }: PropertyTest, context: Warni
     : undefined;
 }
 
-/** Values that are set, and may not be what their author meant. */
+/** Warns of values that are set, but may not be what their author intended. */
 export function warningsAboutValues(context: WarningContext): Warning[] {
   const { files = [] } = context.environment.sources;
   return [...context.properties.values()].flatMap((property) => {
@@ -74,7 +74,7 @@ export function warningsAboutValues(context: WarningContext): Warning[] {
     const tests = context.tests.get(name) ?? [];
     // Most values are a plain true or false for a condition without havingValue, and nothing about that is in doubt.
     if (booleanOf(value) !== undefined && tests.every(({ input }) => input.values.length === 0)) return [];
-    // A value that a condition names is meant, however odd.
+    // A value that a condition names is intended, however odd it looks.
     if (tests.some(({ input }) => input.values.length > 0 && input.holdsFor(value)) && typeof value !== 'number')
       return [];
     const warning = ([doubt, fix]: Doubt, outcome: string): Warning => ({

@@ -8,7 +8,10 @@ import { isSet, textOf } from '../../properties/values/values.js';
 import type { WarningContext } from './warning-context.js';
 import type { Warning } from './warning.js';
 
-/** A scalar or a list of them, less all that a config loader is likely to tidy. Nothing for a section. */
+/**
+ * Normalises a scalar, or a list of scalars, by removing the differences that a config loader is likely to introduce.
+ * Returns `undefined` for a section.
+ */
 function comparable(value: unknown): string | undefined {
   const items = (convert(value, 'list') as unknown[] | undefined)?.map(textOf);
   if (!items?.every((item) => item !== undefined)) return undefined;
@@ -19,7 +22,7 @@ function comparable(value: unknown): string | undefined {
   return tidied.map((word) => switchWordOf('enabled', word) ?? word).join();
 }
 
-/** Whether a variable says something else than a value, which a config loader may well have made of it. */
+/** Whether a variable contradicts a value, allowing for the conversions that a config loader may have applied to it. */
 export function disagrees(variable: unknown, value: unknown): boolean {
   if (variable === value || !isSet(variable) || comparable(value) === undefined) return false;
   return (
@@ -52,10 +55,10 @@ function losingVariables({ name, value, source: winner, isNumbered }: Property, 
   const numbered = (items.length > 0 ? numberedAlike : []).filter((key) =>
     /^_+\d+$/.test(restOfVariable(key, name) ?? ''),
   );
-  // API_KEY_2 beside API_KEY is no item of a list, unless there is a first one.
+  // API_KEY_2 beside API_KEY is not an item of a list, unless the first item is set too.
   const isList = Array.isArray(value) || numbered.some((key) => indexInList(key, name) === 0);
   const variables = source.variablesOf(name);
-  // A spelling that does not count, as DB_USER_NAME for db.username, loses too.
+  // A variable whose spelling is not accepted, such as DB_USER_NAME for db.username, is ignored too.
   const refused = alike.filter((key) => !variables.includes(key) && !source.isLoaded(key));
   return [
     ...variables.filter((variable) => loses(variable, value)),
@@ -64,7 +67,7 @@ function losingVariables({ name, value, source: winner, isNumbered }: Property, 
   ];
 }
 
-/** The first numbered variable that does not reach a list, because a number before it is missing. */
+/** Finds the first numbered variable that is not added to a list, because a lower number is missing. */
 function afterGap({ name, value, isNumbered }: Property, context: WarningContext): string | undefined {
   const { source } = context.environment;
   if (!isNumbered && value !== undefined) return undefined;
@@ -75,7 +78,7 @@ function afterGap({ name, value, isNumbered }: Property, context: WarningContext
   });
 }
 
-/** Variables that are set for a property, and do not reach it. */
+/** Warns of variables that are set for a property but have no effect on it. */
 export function warningsAboutVariables(context: WarningContext): Warning[] {
   const properties = [...context.properties.values()];
   const sources = new Map(properties.map((property) => [property.source, property]));

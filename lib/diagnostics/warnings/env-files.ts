@@ -15,7 +15,7 @@ export interface ConfigRoot extends Omit<EnvFiles, 'paths'> {
   readonly files: readonly EnvFile[];
 }
 
-/** `ConfigModule` has read the file before, and reports whatever keeps it from doing so. */
+/** Reads a file and ignores errors. `ConfigModule` has read the same file before, and reports any error itself. */
 function read(path: string): EnvFile | [] {
   try {
     return { path, name: basename(path), bytes: readFileSync(path) };
@@ -33,7 +33,10 @@ export function configRootsOf(plan: Plan, config: object): ConfigRoot[] {
   });
 }
 
-/** The lines of a file that look like `NAME=value`. A name is as it is written, whether or not dotenv takes it. */
+/**
+ * Returns the lines of a file that look like `NAME=value`. Each name is kept as written, whether or not dotenv accepts
+ * it.
+ */
 export function assignmentsIn({ bytes }: EnvFile): [name: string, value: string][] {
   const lines = bytes.toString().matchAll(/^[^\S\n]*(?:export +)?([^#=:\n]+?)[^\S\n]*[=:][ \t]*["'`]?([^"'`#\r\n]*)/gm);
   return [...lines].map(([, name = '', value = '']) => [name, value.trim()]);

@@ -3,37 +3,49 @@ import { jsonListOf } from '../../properties/values/conversion.js';
 import { scalarsIn } from '../../properties/values/tree.js';
 import { booleanOf, textOf } from '../../properties/values/values.js';
 
-// Finds what a template, a shell or an editor has left in a value.
+// This file finds the text that a template, a shell or an editor has accidentally left in a value.
 
-/** What seems wrong with a value, to follow the name of its property, and what to do about it. */
+/** A suspicion about a value: the text that follows the property's name in the warning, and the suggested fix. */
 export type Doubt = readonly [doubt: string, fix: string];
 
-/** Each stands for the whole value: `${X}`, `{{ x }}`, `$X`, `$(X)`, `%X%`, `#{X}#`, `__X__`, `@x.y@`, `<your-key>`. */
+/**
+ * The placeholders that make up a whole value: `${X}`, `{{ x }}`, `$X`, `$(X)`, `%X%`, `#{X}#`, `__X__`, `@x.y@` and
+ * `<your-key>`.
+ */
 const WHOLE_PLACEHOLDER =
   /^(\$?\{\{.+\}\}|[$#%]\{.+\}#?|\$[A-Z][A-Z\d_]{2,}|\$\([\w.]+\)|%[a-z_][\w.():]{2,}%|%\(\w+\)s|__[A-Z][\w.]*__|@\w+\.[\w.]+@|<%=.+%>|<[a-z][\w. -]+>|\{[A-Z][A-Z\d_]+\})$/i;
 
-/** Within other text only what names a variable counts, since `Hello {{name}}` and `app-%DATE%.log` are meant. */
+/**
+ * A placeholder within other text. It counts only if it names a variable, since `Hello {{name}}` and `app-%DATE%.log`
+ * are intended.
+ */
 const INNER_PLACEHOLDER =
   /\$\{[A-Z][A-Z\d_]*[}:-]|^\S*\$\{[\w.-]+(:[^}]*)?\}\S*$|\$\([A-Z][A-Z\d_]+\)|\{\{[ -]*(\.Values|\.Env|env\b|secrets\.|[A-Z][A-Z\d_]+ *\}\})|\$[A-Z]+_[A-Z\d_]+\b|%[A-Z]+_[A-Z\d_]+%|#\{[\w.]+\}#/;
 
-/** In an address, a path or a header, a part between delimiters is seldom meant: `https://$HOST/`, `user:<password>@`. `$SYS/` is MQTT's. */
+/**
+ * A placeholder between the delimiters of an address, a path or a header, such as `https://$HOST/` or
+ * `user:<password>@`. It is seldom intended, except for `$SYS/`, which MQTT uses.
+ */
 const PLACEHOLDER_AS_PART =
   /(^|[/:@]|^Bearer )\$(?!SYS\/)[A-Z]{3,}\d*([/:@]|$)|^[\w+]+:\/\/([^/\s]*[:@])?(%[A-Z]{3,}%|\{\{ ?\w+ ?\}\}|<[a-z][\w-]+>)([/:@]|$)|^\$[a-z]+(_[a-z]+)+$/;
 
-/** `#general` is a channel and `Order #1` is text. */
+/** A trailing comment. The pattern does not match the channel name `#general` or the text `Order #1`. */
 const COMMENT = /(^|\s)#\s|\S\s{2,}#|^[^\s#]*[\d.:/][^\s#]*\s#[A-Za-z]|^#[a-z]+ [a-z]|^#(TODO|FIXME)/;
 
-/** A Content-Security-Policy has its keywords in quotes. */
+/** A value in quotes. The pattern spares the keywords of a Content-Security-Policy, which are quoted on purpose. */
 const QUOTED = /^(?:"[^"]*"|'(?!(?:self|none|unsafe-\w+|strict-dynamic)')[^']*'|`[^`]*`|[“„‘][^“”]*[”“’])$/;
 
 const NOTHING = /^(null|nil|undefined|<nil>|<no value>|\[object Object\])$|^\S*\bundefined\b\S*$/i;
 
-/** Longer text is a certificate, a template or a script, in which any of these may be meant. */
+/**
+ * The length above which a value is not inspected. Longer text is a certificate, a template or a script, in which any
+ * of these patterns may be intended.
+ */
 const MAX_LENGTH = 2000;
 
 function isPlaceholder(text: string): boolean {
   if (PLACEHOLDER_AS_PART.test(text)) return true;
-  // A password may begin with a dollar sign, and a variable's name is in capitals.
+  // A password may begin with a dollar sign, so only a name in capitals is taken for a variable.
   return /^[${]\w+\}?$/.test(text) && /[a-z]/.test(text)
     ? false
     : WHOLE_PLACEHOLDER.test(text) || INNER_PLACEHOLDER.test(text);
@@ -47,7 +59,10 @@ function isNearBoolean(text: string): boolean {
   return ['true', 'false', 'enabled', 'disabled'].some((boolean) => isTypo(word, boolean));
 }
 
-/** A round number such as 1e18 was written so. Any other beyond the safe integers has been rounded. */
+/**
+ * Whether a number has lost digits. A round number such as 1e18 was written that way, but any other number beyond the
+ * safe integers has been rounded.
+ */
 const hasLostDigits = (number: number): boolean =>
   Number.isInteger(number) &&
   !Number.isSafeInteger(number) &&
@@ -72,7 +87,7 @@ function doubtAboutText(text: string, isEscaped: boolean): Doubt | undefined {
   return isNearBoolean(text) ? ['is nearly a boolean word', 'Write true or false'] : doubtAboutList(text);
 }
 
-/** `isEscaped` says that its author wrote `${` on purpose. */
+/** Returns the suspicion about a value, if there is one. `isEscaped` says that the author wrote `${` on purpose. */
 export function doubtAbout(value: unknown, isEscaped: boolean): Doubt | undefined {
   if (typeof value === 'string') return doubtAboutText(value.trim(), isEscaped);
   if (typeof value === 'number' && hasLostDigits(value))

@@ -9,7 +9,7 @@ import { isVariableOf, spells } from '../../properties/names/variable-names.js';
 import type { Property } from '../../properties/property-lookup.js';
 import type { PropertyRead } from '../../properties/read-log.js';
 
-/** A built-in condition that was evaluated, as far as it is about one property. */
+/** The part of an evaluated built-in condition that tests one property. */
 export interface PropertyTest {
   readonly input: PropertyInput;
   /** The outcome of the whole condition in words, as in `onProperty("a") holds`. */
@@ -19,7 +19,7 @@ export interface PropertyTest {
 /** Answers the questions that the searches for warnings have about the logs of an analysis. */
 export class WarningContext {
   readonly graph: Graph;
-  /** The latest of the environments. */
+  /** The most recent of the environments. */
   readonly environment: Environment;
   readonly reads: readonly PropertyRead[];
   /** The latest lookup of each property that was read. */
@@ -75,7 +75,7 @@ export class WarningContext {
     return this.cachedReaders.get(normalizedName(key))?.some(isReadAs) ?? false;
   }
 
-  /** The properties or the profiles that the conditions and `@Value`s of all modules name. */
+  /** The properties and profiles that are named by the conditions and `@Value`s of all modules. */
   declared(kind: Input['kind']): string[] {
     if (!this.cachedDeclared) {
       const { conditions, values } = declarationsIn(this.graph);

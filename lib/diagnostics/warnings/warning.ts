@@ -1,4 +1,4 @@
-/** Something in the configuration that may not mean what its author meant. */
+/** A setting that may not mean what its author intended. */
 export interface Warning {
   /** Identifies the doubt. Of several warnings with one id, only the first is given. */
   readonly id: string;
@@ -8,7 +8,7 @@ export interface Warning {
   readonly message: string;
 }
 
-/** A key that somebody typed, with spaces and invisible characters made visible. */
+/** Formats a key that somebody typed, and makes its spaces and invisible characters visible. */
 export const visible = (key: string): string =>
   key.replace(/[\p{C}\p{Z}]/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 

@@ -19,17 +19,19 @@ import { addReplTokens, isRepl } from './repl.js';
 import { SettlingOrder } from './settling-order.js';
 import { addShutdownModules } from './shutdown.js';
 
-/** What a testing module was told, apart from `overrideModule`. */
+/** The overrides that were given to a testing module, apart from `overrideModule`. */
 export interface TestOverrides {
   readonly overrides: readonly Override[];
   readonly hasMocker: boolean;
 }
 
-/** One application's container, with each thing that the library asks Nest to do in it. */
+/**
+ * Wraps one application's container, and has a method for each operation that the library asks Nest to perform in it.
+ */
 export class ApplicationContainer {
   readonly instances: BuiltInstances;
   early!: EarlyBuild;
-  /** Set for a testing module, once it is opened. */
+  /** The overrides of a testing module. The field is set when the container is opened. */
   test?: TestOverrides;
   private readonly container: Container;
   private readonly recorded: Override[] = [];
@@ -37,7 +39,7 @@ export class ApplicationContainer {
   private layoutScan!: LayoutScan;
   private lookups!: Lookups;
 
-  /** `stockScan` is the scanner's own `scan`. */
+  /** `stockScan` is the scanner's original `scan` method. */
   constructor(
     private readonly scanner: Scanner,
     readonly moduleOverrides: ModuleOverrides = [],
@@ -64,7 +66,10 @@ export class ApplicationContainer {
     return this.container.getModuleCompiler().compile(definition);
   }
 
-  /** A testing module applies its overrides right after the scan, which is put off. So they are kept for later. */
+  /**
+   * Records a testing module's overrides for later. The testing module applies them right after the scan, but the
+   * library postpones the real scan.
+   */
   recordOverrides(): void {
     const record: Container['replace'] = (token, { isProvider, ...use }) =>
       void this.recorded.push({ token, isProvider, provider: { ...use, provide: token } as Provider });
@@ -73,7 +78,10 @@ export class ApplicationContainer {
       throw seamMoved('it does not let NestContainer.replace be watched');
   }
 
-  /** Readies the container for a boot. Nest's core module comes first, since the configuration may inject from it. */
+  /**
+   * Prepares the container for a boot. Nest's core module is registered first, since the configuration may inject from
+   * it.
+   */
   async open(loader: Loader): Promise<void> {
     const { container, scanner } = this;
     const { setMocker, mocker } = loader.injector;
@@ -107,7 +115,7 @@ export class ApplicationContainer {
     });
   }
 
-  /** Has Nest build modules that it has scanned. `createInstances` is the loader's own step. */
+  /** Has Nest build modules that it has scanned. `createInstances` is the instance loader's original method. */
   async build({ injector }: Loader, given: NestModules, createInstances: () => Promise<void>): Promise<void> {
     // At the boot this is the container's own map, which lazy modules may join while it is being built.
     const modules = new Map(given);
@@ -128,7 +136,7 @@ export class ApplicationContainer {
     addShutdownModules(this.container, drain);
   }
 
-  /** Makes these tokens known to Nest's REPL, if that is what has started the application. */
+  /** Makes these tokens known to Nest's REPL, if the REPL has started the application. */
   showInRepl(tokens: () => InjectionToken[]): void {
     if (isRepl()) addReplTokens(this.container, tokens());
   }

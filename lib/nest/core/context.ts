@@ -2,7 +2,7 @@ import type { INestApplicationContext } from '@nestjs/common';
 import { types } from 'node:util';
 import type { Link, Links } from './internals.js';
 
-// What the library needs of a started application and of Nest's errors.
+// This file has the functions that inspect a started application and Nest's errors.
 
 const isNestError =
   (name: string) =>
@@ -12,12 +12,12 @@ const isNestError =
 export const isUnknownElement = isNestError('UnknownElementException');
 export const isUnknownDependency = isNestError('UnknownDependenciesException');
 
-/** How many providers or controllers answer to a token, whatever their scope. Builds none. */
+/** Counts the providers and controllers that answer to a token, whatever their scope, without building any of them. */
 export function countOf(application: INestApplicationContext, token: unknown): number {
   const { instanceLinksHost } = application as unknown as { instanceLinksHost: Links };
   try {
     const links = instanceLinksHost.get(token, { each: true }) as Link[];
-    // An instance that several modules pass on, as they do ConfigService, is still one.
+    // An instance that several modules pass on, as they do with ConfigService, is counted once.
     const isPassedOn = ({ wrapperRef: { instance }, moduleId }: Link, index: number): boolean =>
       typeof instance === 'object' &&
       links.slice(0, index).some((other) => other.wrapperRef.instance === instance && other.moduleId !== moduleId);
@@ -28,7 +28,10 @@ export function countOf(application: INestApplicationContext, token: unknown): n
   }
 }
 
-/** Before Nest 12, closing awaits the start, and so would skip the shutdown hooks after a failed one. */
+/**
+ * Makes an application forget its failed start. Before Nest 12, `close()` awaits the start, and would skip the shutdown
+ * hooks after a failed one.
+ */
 export function forgetStart(application: INestApplicationContext): void {
   Reflect.deleteProperty(application, 'initializationPromise');
 }

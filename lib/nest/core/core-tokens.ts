@@ -4,7 +4,7 @@ import { moduleList } from '../metadata/metadata.js';
 import { tokenOf } from '../metadata/providers.js';
 import { emptyModule, nest } from './internals.js';
 
-/** `APP_GUARD` and its like, of which a module may provide any number. */
+/** Whether a token is `APP_GUARD` or another global enhancer token, of which a module may provide any number. */
 export const isGlobalEnhancerToken = (token: unknown): boolean =>
   token === APP_GUARD || token === APP_INTERCEPTOR || token === APP_PIPE || token === APP_FILTER;
 

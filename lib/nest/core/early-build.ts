@@ -14,22 +14,26 @@ import type { Address, Layout, ModuleIdentity, Targets } from './layout.js';
 import { Lookups } from './lookups.js';
 import type { SettlingOrder } from './settling-order.js';
 
-/** A provider in a module of Nest's. */
+/** A provider together with its module in Nest's container. */
 interface Placed {
   readonly address: Address;
   readonly module: NestModule;
   readonly wrapper: NestWrapper;
 }
 
-/** The instances of the providers that were asked for, or else the first of them that failed. */
+/** The instances of the requested providers, or else the first of those providers that failed. */
 interface EarlyResult {
   readonly instances: unknown[];
   readonly failure?: { readonly index: number; readonly error: unknown };
 }
 
 /**
- * Lets Nest build some providers before it is known what else the application has. Their modules are scanned
- * into a scratch container, and what the injector built there is later handed to the application's own modules.
+ * Lets Nest build some providers before the rest of the application is known.
+ *
+ * Conditions need `ConfigService`, but Nest normally builds nothing until it has scanned every module. So the modules
+ * that lead to the configuration are scanned into a scratch container, where Nest's own injector builds the providers.
+ * When the real scan has run, `handOver` moves the built providers into the application's own modules, so that no
+ * provider is constructed twice.
  */
 export class EarlyBuild {
   private built: Placed[] = [];
@@ -44,14 +48,16 @@ export class EarlyBuild {
     return this.built.map(({ address }) => address);
   }
 
-  /** The definitions of a layout's modules, in the order in which Nest comes to them. */
+  /** Returns the definitions of a layout's modules, in the order in which Nest scans them. */
   async order(layout: Layout): Promise<ModuleIdentity[]> {
     const order: ModuleIdentity[] = [];
     await this.register(this.scratchContainer(), layout, (identity) => order.push(identity));
     return order;
   }
 
-  /** Builds the providers at `addresses` all at once, as Nest would, with whatever they inject. */
+  /**
+   * Builds the providers at `addresses` and their dependencies. They are built concurrently, as Nest would build them.
+   */
   async build(layout: Layout, addresses: readonly Address[], targets: Targets): Promise<EarlyResult> {
     const scratch = this.scratchContainer();
     const lookups = new Lookups(scratch, targets);
@@ -70,13 +76,13 @@ export class EarlyBuild {
     };
     try {
       await lookups.whileBuilding(this.loader.injector, async () => {
-        // They start in the order of the container, which decides between two config loaders that set one key.
+        // The builds start in the container's order, which decides between two config loaders that set the same key.
         await Promise.all(
           providersIn(scratch.getModules())
             .filter((each) => indexOf(each) >= 0)
             .map(load),
         );
-        // Nest 10 forgets the instances of a transient provider that it has not also loaded by itself.
+        // Nest 10 forgets the instances of a transient provider unless it has also loaded that provider directly.
         await Promise.all(
           built()
             .filter(({ wrapper }) => wrapper.isTransient)
@@ -89,12 +95,13 @@ export class EarlyBuild {
     } catch (error) {
       return { instances: [], failure: { index: Math.max(index, 0), error } };
     } finally {
-      // A ModuleRef that was injected meanwhile holds the scratch container, which from now on shows the real one.
+      // A ModuleRef that was injected early holds the scratch container, so that container must show the real one from
+      // now on.
       for (const key of Reflect.ownKeys(scratch)) Reflect.deleteProperty(scratch, key);
     }
   }
 
-  /** Drops what was built at an address, so that the next scan builds what it finds there. Gives what it was. */
+  /** Removes and returns the provider that was built at an address, so that the next scan builds a new one there. */
   takeBack({ module, token }: Address): { instance: unknown; loading?: Promise<void> } | undefined {
     const isThere = ({ address }: Placed): boolean => address.module === module && address.token === token;
     const { wrapper } = this.built.find(isThere) ?? {};
@@ -102,7 +109,7 @@ export class EarlyBuild {
     return wrapper && { instance: wrapper.instance, loading: this.loads.get(wrapper) };
   }
 
-  /** Puts what is built in the place of the same providers in modules that were just scanned. */
+  /** Replaces providers in freshly scanned modules with the same providers that were built early. */
   handOver(modules: NestModules): void {
     for (const { address, wrapper, module } of this.built) {
       const host = modules.get(address.module);
@@ -112,7 +119,8 @@ export class EarlyBuild {
       Object.assign(fresh, wrapper, { host, metatype: fresh.metatype, inject: fresh.inject });
       for (const enhancer of enhancers) fresh.addEnhancerMetadata(enhancer);
       if (module === host) continue;
-      // A ModuleRef that was injected early looks in the scratch module, so that is given all that the real one has.
+      // A ModuleRef that was injected early looks in the scratch module, so that module is given everything that the
+      // real one has.
       const moduleRef = module.providers.get(ModuleRef) as NestWrapper;
       Reflect.deleteProperty(moduleRef.instance as object, '_instanceLinksHost');
       host.providers.set(ModuleRef, moduleRef);
@@ -120,7 +128,7 @@ export class EarlyBuild {
     }
   }
 
-  /** A container that has all that the real one has, but keeps the modules that are scanned into it to itself. */
+  /** Creates a container that shares everything with the real one, but has its own map of modules. */
   private scratchContainer(): Container {
     const { container } = this.loader;
     return Object.assign(Object.create(container) as Container, {
@@ -141,7 +149,9 @@ export class EarlyBuild {
     return [scanner, scan];
   }
 
-  /** Readies a layout's modules for the injector, and at the boot Nest's core module too. Gives those modules. */
+  /**
+   * Scans a layout's modules for the injector, and returns them. During the boot, Nest's core module is prepared too.
+   */
   private async scan(scratch: Container, layout: Layout): Promise<NestModules> {
     const [scanner, scan] = await this.register(scratch, layout);
     const core = scratch.getInternalCoreModuleRef();

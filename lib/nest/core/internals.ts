@@ -9,14 +9,14 @@ import { DependenciesScanner } from '@nestjs/core/scanner.js';
 import { SeamError } from '../../errors.js';
 import type { ModuleIdentity } from './layout.js';
 
-// Every member of Nest's internals that the library touches, as far as it relies on it.
+// This file lists every member of Nest's internals that the library touches, typed as far as the library relies on it.
 
 export interface NestWrapper {
   readonly token?: InjectionToken;
   readonly metatype?: Type | null;
   readonly inject?: unknown;
   readonly isTransient: boolean;
-  /** Set once the injector has built the provider. */
+  /** Nest sets this field once the injector has built the provider. */
   readonly initTime?: number;
   instance?: unknown;
   isDependencyTreeStatic(): boolean;
@@ -106,7 +106,7 @@ interface Class<T, Arguments extends unknown[] = []> {
   readonly prototype: T;
 }
 
-/** Nest's classes, under the types above. */
+/** Nest's internal classes, cast to the types above. */
 export const nest = {
   DependenciesScanner: DependenciesScanner as unknown as Class<Scanner, [Container]>,
   InstanceLoader: InstanceLoader as unknown as Class<Loader, [Container, NestInjector]>,
@@ -157,7 +157,7 @@ export function seamMoved(detail: string): SeamError {
   );
 }
 
-/** Replaces a method, if it is there, with one that is given the original. */
+/** Replaces a method, if it exists, with a wrapper that receives the original method. */
 export function wrap<T extends object, K extends keyof T>(
   target: T,
   method: K,
@@ -166,5 +166,5 @@ export function wrap<T extends object, K extends keyof T>(
   if (typeof target[method] === 'function') target[method] = replace(target[method]) as T[K];
 }
 
-/** A module that belongs to no application, for asking Nest what it does with providers. */
+/** Creates a module that belongs to no application. It is used to ask Nest how it treats a list of providers. */
 export const emptyModule = (): NestModule => new nest.Module(class {}, {} as Container);

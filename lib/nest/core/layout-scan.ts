@@ -9,7 +9,7 @@ import type { SettlingOrder } from './settling-order.js';
 
 const isModuleList = (key: unknown): key is ModuleList => MODULE_LISTS.includes(key as ModuleList);
 
-/** Stands for a module while Nest scans, so that the user's classes and objects are never changed. */
+/** A stand-in represents a module while Nest scans, so that the user's classes and objects are never changed. */
 class StandIn {
   readonly #token: string;
   readonly #scan: LayoutScan;
@@ -28,15 +28,22 @@ class StandIn {
   }
 }
 
-/** A module that Nest is still to scan or, if it is lazy, to build, with the entry that Nest is given for each of its imports. */
+/**
+ * A module that Nest has yet to scan or, if it is lazy, to build. It holds the entry that Nest is given for each of its
+ * imports.
+ */
 interface Pending {
   readonly layout: ModuleLayout;
   readonly entries: readonly object[];
 }
 
 /**
- * Makes a scanner read the planned lists. Each import keeps the form in which it was written (a promise,
- * a `forwardRef`, one object in several places), so that Nest orders the modules as it would by itself.
+ * Makes Nest's scanner read the planned lists instead of the lists in the modules' metadata.
+ *
+ * The scanner is given a stand-in for each module, and the methods by which it reads a module's lists are wrapped to
+ * answer from the layout. Each import keeps the form in which it was written (a promise, a `forwardRef`, or one object
+ * in several places), because Nest's order of modules depends on those forms, and that order must be the same as
+ * without this library.
  */
 export class LayoutScan {
   private readonly pending = new Map<string, Pending>();
@@ -45,7 +52,7 @@ export class LayoutScan {
   private readonly answered = new WeakSet<object>();
   private readonly types = new Set<Type>();
 
-  /** `onCompile` is told of each module as Nest comes to it, as its importer defined it. */
+  /** `onCompile` is called for each module when Nest reaches it, with the definition that its importer used. */
   constructor(
     scanner: Scanner,
     private readonly settlingOrder: SettlingOrder,
@@ -62,7 +69,8 @@ export class LayoutScan {
       return function (entry) {
         const identity = identities.get(entry as object);
         const compiling = compile.call(this, entry);
-        // Nest gets its own promise back, because one more step here would change the order of modules.
+        // Nest's own promise is returned unchanged, because one more asynchronous step here would change the order of
+        // modules.
         if (identity)
           compiling.then(
             (compiled) => complete(compiled, identity),
@@ -82,7 +90,7 @@ export class LayoutScan {
     });
   }
 
-  /** Takes in a layout, and gives the entry that Nest is to scan. */
+  /** Registers a layout, and returns the entry that Nest has to scan. */
   add({ root, modules }: Layout): object {
     const replay = this.settlingOrder.replay();
     const entries = new Map<object, object>();
@@ -113,18 +121,24 @@ export class LayoutScan {
     return this.pending.has(token);
   }
 
-  /** Nest's lazy loader finds a loaded module by compiling what it was given, which may be a `when()`. */
+  /**
+   * Makes a lazy module findable under the entry that the user passed. Nest's lazy loader finds a loaded module by
+   * compiling that entry, which may be a `when()`.
+   */
   answerAs(entry: unknown, identity: ModuleIdentity): void {
     this.identities.set(entry as object, identity);
     this.answered.add(entry as object);
   }
 
-  /** These modules are never to be scanned again. */
+  /** Marks modules as finished, so that they are never scanned again. */
   finish(tokens: Iterable<string>): void {
     for (const token of tokens) if (this.pending.delete(token)) this.finished.add(token);
   }
 
-  /** Refuses modules that hold more or less than was planned. `whole` is a layout all of which must be among them. */
+  /**
+   * Checks that the scanned modules hold exactly what was planned, and throws if they do not. If `whole` is given, all
+   * modules of that layout must be among them.
+   */
   verify(modules: NestModules, whole?: Layout): void {
     const missing = whole?.modules.find(({ identity }) => !modules.has(identity.token));
     if (missing) throw seamMoved(`it did not register ${missing.identity.type.name}`);
@@ -136,7 +150,10 @@ export class LayoutScan {
     }
   }
 
-  /** Built modules are left out, since Nest 10 and 11 would fill one again if a lazy module led them to it. */
+  /**
+   * Returns the imports that Nest has to scan. Built modules are left out, since Nest 10 and 11 would fill one again if
+   * a lazy module imported it.
+   */
   importsToScan(token: string, onlyDynamic = false): object[] {
     const module = this.pending.get(token);
     if (!module) return [];
@@ -146,7 +163,10 @@ export class LayoutScan {
     });
   }
 
-  /** Nest registers the imports of a dynamic module's object ahead of those of its class, so it is shown them apart. */
+  /**
+   * Returns the form of a module that Nest's compiler is given. Nest registers the imports of a dynamic module's object
+   * before those of its class, so the two lists are kept apart.
+   */
   private compiledFormOf({ token, type }: ModuleIdentity): ModuleIdentity {
     const { identity, global } = this.pending.get(token)?.layout ?? {};
     const isStatic = !identity?.dynamicMetadata && (!global || isGlobalModule(type));

@@ -1,29 +1,35 @@
 import type { DynamicModule, InjectionToken, Provider, Type } from '@nestjs/common';
 
-// The plain data in which the rest of the library tells Nest what to scan and where to look.
+// This file defines the plain data by which the rest of the library tells Nest what to scan and where to look.
 
-/** The key of a module in Nest's container, which Nest calls its token. It is no injection token, and not the module's id. */
+/**
+ * The key of a module in Nest's container. Nest calls it the module's token, but it is neither an injection token nor
+ * the module's id.
+ */
 export type ModuleKey = string;
 
-/** A module as Nest tells it from others. */
+/** The data by which Nest tells one module from another. */
 export interface ModuleIdentity {
   readonly token: ModuleKey;
   readonly type: Type;
   readonly dynamicMetadata?: Partial<DynamicModule>;
 }
 
-/** An entry of `imports` as it was written, less its `when()`. Nest's order of modules depends on all of this. */
+/**
+ * An entry of `imports` as it was written, without its `when()`. Nest's order of modules depends on all of these
+ * fields.
+ */
 export interface ImportLayout {
   readonly identity: ModuleIdentity;
   /** The class or the dynamic module. */
   readonly definition: object;
   /** The promises and the `forwardRef` around the definition, outermost first. */
   readonly wrappers: readonly object[];
-  /** Listed by a dynamic module's object, and not by its class. */
+  /** Whether the import is listed in a dynamic module's object rather than in the `@Module()` of its class. */
   readonly dynamic: boolean;
 }
 
-/** The lists that Nest is to see for a module. */
+/** The lists that Nest has to see for a module. */
 export interface ModuleLayout {
   readonly identity: ModuleIdentity;
   readonly global: boolean;
@@ -37,37 +43,40 @@ export interface ModuleLayout {
 /** An `override…()` of a testing module. */
 export interface Override {
   readonly token: InjectionToken;
-  /** False for `overrideGuard` and its like. */
+  /** Whether the override is for a provider. It is false for `overrideGuard` and the other enhancer overrides. */
   readonly isProvider: boolean;
   readonly provider: Provider;
-  /** The one module in which it applies. Without this, it applies in all. */
+  /** The only module in which the override applies. If the field is absent, the override applies in all modules. */
   readonly module?: ModuleKey;
 }
 
-/** What Nest is to scan. Its imports may also name modules that the container has already. */
+/** The modules that Nest has to scan. Their imports may also name modules that are already in the container. */
 export interface Layout {
   readonly root: ImportLayout;
   readonly modules: readonly ModuleLayout[];
   readonly overrides: readonly Override[];
 }
 
-/** Where a provider is in the container. */
+/** The location of a provider in the container. */
 export interface Address {
   readonly module: ModuleKey;
   readonly token: InjectionToken;
 }
 
-/** What an injection or a `get()` is to give. */
+/** The result that an injection or a `get()` has to return. */
 export type Target =
   | { readonly kind: 'provider'; readonly address: Address }
   | { readonly kind: 'list'; readonly addresses: readonly Address[] }
   | { readonly kind: 'value'; readonly value: unknown };
 
-/** The library's answers to Nest's lookups. Where there is none, Nest looks for itself. */
+/** The library's answers to Nest's lookups. If the library has no answer, Nest does its own lookup. */
 export interface Targets {
   ofInjection(module: ModuleKey, consumer: unknown, token: unknown): Target | undefined;
-  /** For `get` and `resolve`: `module` is given when they are strict, `each` when they ask for all. */
+  /**
+   * Answers `get` and `resolve`. `module` is given for a strict lookup, and `each` is set when all providers are
+   * requested.
+   */
   ofGet(token: unknown, module: ModuleKey | undefined, each: boolean): Target | undefined;
-  /** Why Nest has not found a token, if that is because all that has it is off. */
+  /** Explains why Nest has not found a token, if the reason is that all providers of the token are off. */
   whyOff(token: unknown): string | undefined;
 }

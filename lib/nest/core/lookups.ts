@@ -6,11 +6,11 @@ import type { Address, Target, Targets } from './layout.js';
 
 const LOOKUPS = Symbol('lookups');
 
-/** A provider in a module of Nest's. */
+/** A provider together with its module in Nest's container. */
 interface Destination {
   readonly module: NestModule;
   readonly token: InjectionToken;
-  /** For a factory that Nest's loader does not know of: builds it as the loader would have. */
+  /** Builds a factory provider that Nest's instance loader does not know of, in the way that the loader would have. */
   readonly load?: (injector: NestInjector) => Promise<void>;
 }
 
@@ -18,8 +18,11 @@ export const lookupsOf = (container: Container | undefined): Lookups | undefined
   (container as { [LOOKUPS]?: Lookups } | undefined)?.[LOOKUPS];
 
 /**
- * Points a container's lookups at the provider that the plan chose. No alias is registered,
- * so discovery and lifecycle hooks meet each instance once.
+ * Points a container's lookups at the provider that the plan chose.
+ *
+ * Each candidate is registered in the container once, under a token of its own. When Nest's injector or `get()` looks
+ * for a token that has candidates, this class answers with the winner for that consumer. Registering aliases would be
+ * simpler, but discovery and lifecycle hooks would then meet the same instance twice.
  */
 export class Lookups {
   /** Whether Nest has injected anything through the seam. */
@@ -31,7 +34,7 @@ export class Lookups {
   private readonly modulesById = new Map<string, NestModule>();
   private builds = 0;
 
-  /** `isLoading` tells the lazy modules that Nest has scanned and not finished building. */
+  /** `isLoading` says whether a module is a lazy one that Nest has scanned but not finished building. */
   constructor(
     private readonly container: Container,
     private readonly targets: Targets,
@@ -44,7 +47,7 @@ export class Lookups {
     this.wasAsked = true;
     const item = this.items.get(token);
     if (item) return this.destinationOf(item);
-    // What moduleRef.create() builds has no token.
+    // A class that moduleRef.create() builds has no token.
     const consumer = wrapper.token ?? wrapper.metatype;
     const target = this.targets.ofInjection(module.token, consumer, token);
     if (!target || target.kind === 'provider') return target && this.destinationOf(target.address);
@@ -53,12 +56,12 @@ export class Lookups {
       target.kind === 'list' && target.addresses.some((address) => this.linkTo(address).wrapperRef.isTransient);
     const added = this.add(module, consumer, token, target, isTransient ? Scope.TRANSIENT : undefined);
     if (!added.load || this.builds === 0 || wrapper.token === undefined) return added;
-    // To wait for the list now could close a cycle that forwardRef is there to break.
+    // Waiting for the list now could close a cycle that a forwardRef is meant to break, so the list is built later.
     this.unloaded.add(added);
     return { module: added.module, token: added.token };
   }
 
-  /** `findStock` is Nest's own lookup. */
+  /** Answers a call of `get` or `resolve`. `findStock` is Nest's original lookup. */
   forGet(
     token: unknown,
     moduleId: string | undefined,
@@ -83,7 +86,7 @@ export class Lookups {
     return { token, wrapperRef, collection: new Map(), moduleId: moduleId ?? '' };
   }
 
-  /** Adds to Nest's own error, when it has not found a token, why that is off. */
+  /** Extends Nest's error about a token that it has not found with the reason why the token is off. */
   explain(error: unknown, token: unknown): unknown {
     const why = isUnknownElement(error) ? this.targets.whyOff(token) : undefined;
     if (why === undefined) return error;
@@ -93,8 +96,8 @@ export class Lookups {
   }
 
   /**
-   * Runs Nest's build, and then builds the lists that it asked for. Nest only looks up what a request-scoped provider
-   * injects, and would leave such a list unbuilt.
+   * Runs Nest's build, and then builds the lists that were looked up during it. Nest only looks up the dependencies of
+   * a request-scoped provider, and would leave such a list unbuilt.
    */
   async whileBuilding(injector: NestInjector, build: () => Promise<void>): Promise<void> {
     this.builds++;
@@ -109,7 +112,10 @@ export class Lookups {
     }
   }
 
-  /** A lazy module that failed is gone again. One that is still loading is found only if Nest itself would find it. */
+  /**
+   * Whether `get` may find a provider in a module. A lazy module that failed has been removed, and one that is still
+   * loading is found only if Nest itself would find it.
+   */
   private isFindable({ module, token }: Address, findStock: Links['get']): boolean {
     const moduleId = this.container.getModules().get(module)?.id;
     try {
@@ -134,7 +140,7 @@ export class Lookups {
     return linkOf(this.destinationOf(address));
   }
 
-  /** Adds the provider of a list or a value when it is first asked for. Each consumer has its own. */
+  /** Adds the provider of a list or a value when it is first requested. Each consumer gets its own provider. */
   private add(
     module: NestModule,
     consumer: unknown,
@@ -170,7 +176,7 @@ export class Lookups {
   }
 }
 
-/** Early Nest 10 takes a `useValue` of undefined for none. */
+/** Creates the provider of a value. Early versions of Nest 10 treat a `useValue` of `undefined` as absent. */
 function valueProvider(provide: symbol, value: unknown): Provider {
   return value === undefined ? { provide, useFactory: () => undefined } : { provide, useValue: value };
 }

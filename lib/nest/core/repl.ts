@@ -3,13 +3,14 @@ import { nest, type Container, type NestModule } from './internals.js';
 
 class ConditionalReplModule {}
 
-/** Nest's `repl()` starts its application with a logger of its own. */
+/** Whether Nest's `repl()` has started the application, which is recognised by the REPL's own logger. */
 export const isRepl = (): boolean =>
   (Reflect.get(Logger, 'staticInstanceRef') as object | undefined)?.constructor?.name === 'ReplLogger';
 
 /**
- * The REPL makes a variable of each token in the container, and a token that only candidates answer to is not there.
- * So these are listed in a module that nothing imports. A lookup still goes to the winner.
+ * Makes the tokens of candidates available in the REPL. The REPL creates a variable for each token in the container,
+ * but a token that only candidates answer to is not in the container. Such tokens are therefore listed in a module that
+ * nothing imports. A lookup still goes to the winner.
  */
 export function addReplTokens(container: Container, tokens: readonly InjectionToken[]): void {
   const modules = container.getModules();
@@ -18,7 +19,7 @@ export function addReplTokens(container: Container, tokens: readonly InjectionTo
   const module = new nest.Module(ConditionalReplModule, container);
   module.token = ConditionalReplModule.name;
   for (const provide of missing) module.addProvider({ provide, useValue: null });
-  // It goes before the last module, whose ModuleRef is the one that app.get() finds.
+  // The new module is inserted before the last one, because app.get() finds the ModuleRef of the last module.
   const last = [...modules.values()].at(-1) as NestModule;
   modules.delete(last.token);
   modules.set(module.token, module).set(last.token, last);

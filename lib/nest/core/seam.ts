@@ -5,25 +5,26 @@ import { ApplicationContainer } from './application-container.js';
 import { missingMethods, nest, seamMoved, wrap, type Container, type NestModule } from './internals.js';
 import { lookupsOf } from './lookups.js';
 
-// The five methods that are wrapped on Nest's prototypes. install.ts says which applications pass through them untouched.
+// The seam is the set of five methods that the library wraps on Nest's prototypes in order to take part in a boot.
+// boot/install.ts decides which applications pass through the wrappers untouched.
 
-/** The library's part in the life of one application. */
+/** The steps that the library performs in the life of one application. */
 export interface ApplicationSteps {
   /** Plans and scans the application, and calls `build` to have Nest build it. */
   boot(build: () => Promise<void>): Promise<void>;
-  /** Surrounds the build of lazy modules, which are given by their tokens. */
+  /** Wraps the build of lazy modules, which are identified by their keys in the container. */
   buildLazyModules(modules: readonly string[], build: () => Promise<void>): Promise<void>;
   admitMiddleware(module: string, type: Type): Promise<void>;
 }
 
 export interface SeamHandlers {
-  /** Reads an application's modules. Gives nothing if Nest can be left alone with them. */
+  /** Reads an application's modules. Returns `undefined` if Nest can boot them without the library. */
   read(root: unknown, container: ApplicationContainer): Promise<ApplicationSteps | undefined>;
-  /** Throws if one of these classes, which are about to be built without a plan, declares anything. */
+  /** Throws if one of these classes, which are about to be built without a plan, has a declaration. */
   refuseUnplanned(types: Iterable<unknown>): void;
 }
 
-/** Shared, so that the ESM and the CommonJS copy of this package wrap Nest once between them. */
+/** This marker is shared, so that the ESM and the CommonJS build of this package wrap Nest only once between them. */
 const INSTALLED = Symbol.for('nestjs-conditional.seam');
 
 const applications = new WeakMap<
@@ -36,7 +37,7 @@ export function installSeam(handlers: SeamHandlers): void {
   if (INSTALLED in scanner) return;
   const missing = missingMethods();
   const moved = (): Error => seamMoved(`it has no ${missing.join(', ')}`);
-  // With neither of these there is no later moment at which to refuse.
+  // If both of these methods are missing, there is no later moment at which the boot could be refused.
   if (!('scan' in scanner) && !('createInstancesOfDependencies' in nest.InstanceLoader.prototype)) throw moved();
   Object.defineProperty(scanner, INSTALLED, { value: true });
   wrapBoot(handlers, missing.length > 0 ? moved : undefined);
@@ -45,7 +46,7 @@ export function installSeam(handlers: SeamHandlers): void {
 }
 
 function wrapBoot(handlers: SeamHandlers, moved: (() => Error) | undefined): void {
-  // The real scan is put off until the loader is called, because a test's overrides arrive in between.
+  // The real scan is postponed until the instance loader is called, because a test's overrides arrive in between.
   wrap(nest.DependenciesScanner.prototype, 'scan', (scan) => {
     return async function (root, options) {
       const container = new ApplicationContainer(this, options?.overrides, (standIn) =>

@@ -1,10 +1,11 @@
 /**
- * After this many microtasks without news, whatever was going on is taken to be finished, or to wait for the event loop.
- * It is well above the longest run of Nest's own between two modules, and still takes only microseconds.
+ * The number of microtasks without activity after which the current work is assumed to be finished, or to be waiting
+ * for the event loop. It is well above Nest's longest run of microtasks between two modules, and still takes only
+ * microseconds.
  */
 const MICROTASKS_PER_TURN = 400;
 
-/** Gives a promise of `value` that settles in the place of a watched one. */
+/** Returns a promise of `value` that settles at the same point in the order as a watched promise did. */
 export type Replay = <T>(watched: object | undefined, value: T) => Promise<T>;
 
 /**
@@ -17,7 +18,10 @@ export class SettlingOrder {
   private turn = 0;
   private microtasksLeft = 0;
   private endOfTurn?: Promise<void>;
-  /** A promise is slow if it settled in a later turn than it was met in, however soon that was. Each has that turn. */
+  /**
+   * The slow promises, each with the turn in which it settled. A promise is slow if it settled in a later turn than the
+   * one in which it was first seen.
+   */
   private readonly slow = new Map<object, number>();
 
   get hasSlow(): boolean {
@@ -46,7 +50,7 @@ export class SettlingOrder {
     promise.then(note, note);
   }
 
-  /** Says that work is going on. Resolves when the turn ends. */
+  /** Signals that work is still going on in this turn. The returned promise resolves when the turn ends. */
   prolongTurn(): Promise<void> {
     this.microtasksLeft = MICROTASKS_PER_TURN;
     return (this.endOfTurn ??= this.countDown());

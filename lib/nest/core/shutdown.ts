@@ -3,8 +3,9 @@ import { nest, type Container, type NestModule, type NestWrapper } from './inter
 class ConditionalShutdownModule {}
 
 /**
- * Has `drain` awaited before and after each step of an application's shutdown; `isLast` is true only at the very end.
- * Nest calls hooks by a module's distance, in a direction that differs by version, so a module is put at either end.
+ * Makes Nest await `drain` before and after each step of an application's shutdown. `isLast` is true only at the very
+ * end. Nest calls hooks in the order of the modules' distance from the root, in a direction that differs by version, so
+ * one module is added at each end.
  */
 export function addShutdownModules(container: Container, drain: (isLast: boolean) => Promise<void>): void {
   let ended = 0;
@@ -13,7 +14,7 @@ export function addShutdownModules(container: Container, drain: (isLast: boolean
     beforeApplicationShutdown: () => drain(false),
     onApplicationShutdown: () => drain(++ended % 2 === 0),
   };
-  // They go before the last module, whose ModuleRef is the one that app.get() finds.
+  // The new modules are inserted before the last one, because app.get() finds the ModuleRef of the last module.
   const modules = container.getModules();
   const last = [...modules.values()].at(-1) as NestModule;
   modules.delete(last.token);

@@ -5,8 +5,8 @@ import { listAt, metadataAt } from './metadata.js';
 const ENHANCER_KEYS = Object.keys(ENHANCER_KEY_TO_SUBTYPE_MAP);
 
 /**
- * The guards, interceptors, pipes and filters that a class names, as classes or instances.
- * `isWanted` picks among its methods, and is given `undefined` for the class itself.
+ * Returns the guards, interceptors, pipes and filters that a class names, as classes or instances. `isWanted` selects
+ * the methods to inspect, and receives `undefined` for the class itself.
  */
 export function enhancersOf(type: Type, isWanted?: (method: string | undefined) => boolean): unknown[] {
   const found: unknown[] = [];
@@ -25,7 +25,7 @@ export function enhancersOf(type: Type, isWanted?: (method: string | undefined) 
       if (seen.includes(name) || isWanted?.(name) === false) continue;
       seen.push(name);
       const method: unknown = Object.getOwnPropertyDescriptor(prototype, name)?.value;
-      // A handler always has metadata, and most methods are none.
+      // A handler always has metadata, so the many methods that have none are skipped.
       const keys: unknown[] = typeof method === 'function' ? Reflect.getOwnMetadataKeys(method) : [];
       if (keys.length === 0) continue;
       collect(method as object, keys);
@@ -37,7 +37,10 @@ export function enhancersOf(type: Type, isWanted?: (method: string | undefined) 
   return found;
 }
 
-/** The class that the application named. With excluded routes, Nest gives the injector a subclass of it under the same name. */
+/**
+ * Returns the middleware class that the application named. When routes are excluded, Nest gives the injector a subclass
+ * with the same name.
+ */
 export function middlewareClassOf(type: Type): Type {
   const parent = Object.getPrototypeOf(type) as Type;
   // A subclass of the application's own may have its parent's name too, and conditions that the parent lacks.

@@ -10,12 +10,12 @@ import { isForwardReference, listAt, metadataAt, NONE } from './metadata.js';
 import { aliasTargetOf, classOf, isFactoryProvider, isValueProvider } from './providers.js';
 
 export interface Dependency {
-  /** `undefined` where a circular import left a hole. */
+  /** The token, or `undefined` if a circular import left it undefined. */
   readonly token: InjectionToken | undefined;
   readonly optional: boolean;
-  /** Asked for through `forwardRef`, so it may be part of a cycle. */
+  /** Whether the dependency is requested through `forwardRef`, and so may be part of a cycle. */
   readonly deferred: boolean;
-  /** Set for property injection. */
+  /** The key of the property, for property injection. */
   readonly property?: string | symbol;
 }
 
@@ -32,14 +32,17 @@ export function propertyType(prototype: object, property: string | symbol): unkn
   return Reflect.getMetadata('design:type', prototype, property);
 }
 
-/** Nest's `@Inject` and `@Optional` file a method's parameter under the prototype, without the method's name. */
+/**
+ * Whether Nest's `@Inject` or `@Optional` is on a method's parameter. Those decorators store the parameter under the
+ * prototype, without the method's name.
+ */
 export function hasNestDecoratorOnMethodParameter(type: Type): boolean {
   return [SELF_DECLARED_DEPS_METADATA, OPTIONAL_DEPS_METADATA].some((key) =>
     Reflect.hasMetadata(key, type.prototype as object),
   );
 }
 
-/** Every token that `@Inject` put on the constructor's parameters and on properties, by place. */
+/** Returns every token that `@Inject` put on the constructor's parameters and on properties, by injection point. */
 function injectionsOf(type: Type): [place: number | string | symbol, token: unknown][] {
   return [
     ...injectedParameters(type).map(({ index, param }): [number, unknown] => [index, param]),
@@ -47,7 +50,10 @@ function injectionsOf(type: Type): [place: number | string | symbol, token: unkn
   ];
 }
 
-/** Nest starts a subclass's list from a copy of its parent's. This is the rest. */
+/**
+ * Returns the injections that a class declares itself. Nest starts a subclass's list from a copy of its parent's list,
+ * and those entries are left out.
+ */
 export function ownInjectionsOf(type: Type): ReturnType<typeof injectionsOf> {
   const inherited = injectionsOf(Object.getPrototypeOf(type) as Type);
   return injectionsOf(type).filter(
@@ -55,7 +61,10 @@ export function ownInjectionsOf(type: Type): ReturnType<typeof injectionsOf> {
   );
 }
 
-/** Before Nest 12, a subclass's `@Inject` on a property comes on top of its parent's. This leaves the last. */
+/**
+ * Keeps only the last `@Inject` of each property. Before Nest 12, a subclass's entry is added to its parent's instead
+ * of replacing it.
+ */
 export function dropOverriddenInjections(type: Type): void {
   const properties = injectedProperties(type);
   const last = properties.filter(({ key }, index) => properties.findLastIndex((other) => other.key === key) === index);
@@ -77,7 +86,7 @@ function classDependencies(type: Type): Dependency[] {
   return dependencies;
 }
 
-/** What a provider injects: its arguments in order, then its properties. */
+/** Returns the dependencies of a provider: its arguments in order, and then its properties. */
 export function dependenciesOf(provider: Provider): Dependency[] {
   const type = classOf(provider);
   if (type) return classDependencies(type);

@@ -7,14 +7,17 @@ import {
   PATH_METADATA,
 } from '@nestjs/common/constants.js';
 
-// Reads what Nest's decorators wrote on modules and classes.
+// This file reads the metadata that Nest's decorators write on modules and classes.
 
 export const MODULE_LISTS = ['imports', 'providers', 'controllers', 'exports'] as const;
 export type ModuleList = (typeof MODULE_LISTS)[number];
 
 export const NONE: readonly never[] = [];
 
-/** Looking for inherited metadata costs as much again, and most classes extend nothing. */
+/**
+ * Reads metadata. Looking for inherited metadata doubles the cost, so it is skipped for the many classes that extend
+ * nothing.
+ */
 export function metadataAt(key: string, target: object, member?: string | symbol): unknown {
   const read = Object.getPrototypeOf(target) === Function.prototype ? Reflect.getOwnMetadata : Reflect.getMetadata;
   return read(key, target, member as string);

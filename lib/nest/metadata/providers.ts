@@ -12,7 +12,8 @@ import { SCOPE_OPTIONS_METADATA } from '@nestjs/common/constants.js';
 import { emptyModule } from '../core/internals.js';
 import { metadataAt } from './metadata.js';
 
-// A provider object may have several `use…` keys, some of them undefined. These read it as Nest does.
+// A provider object may have several `use…` keys, some of them undefined. The functions in this file read it as Nest
+// does.
 
 type AnyProvider = Partial<ClassProvider & ValueProvider & FactoryProvider & ExistingProvider>;
 
@@ -28,7 +29,7 @@ export const isValueProvider = (provider: Provider): provider is ValueProvider =
 export const isFactoryProvider = (provider: Provider): provider is FactoryProvider =>
   !classOf(provider) && !isValueProvider(provider) && Boolean((provider as AnyProvider).useFactory);
 
-/** The token that a `useExisting` provider stands for. */
+/** Returns the token that a `useExisting` provider stands for. */
 export function aliasTargetOf(provider: Provider | undefined): InjectionToken | undefined {
   if (!provider || classOf(provider) || isValueProvider(provider) || isFactoryProvider(provider)) return undefined;
   return (provider as AnyProvider).useExisting;
@@ -40,7 +41,10 @@ export function scopeOf(provider: Provider): Scope | undefined {
   return declared ?? (type && (metadataAt(SCOPE_OPTIONS_METADATA, type) as AnyProvider | undefined)?.scope);
 }
 
-/** Of the providers of one token in one module, the one that Nest keeps. Its rule differs by version, so it is asked. */
+/**
+ * Returns the provider that Nest keeps among several providers of one token in one module. The rule differs by version,
+ * so Nest itself is asked.
+ */
 export function keptProviderOf(providers: readonly Provider[]): Provider | undefined {
   const module = emptyModule();
   let kept: Provider | undefined;

@@ -6,9 +6,9 @@ import { isController } from '../metadata/metadata.js';
 export interface Handler {
   readonly kind: 'route' | 'job' | 'listener';
   readonly method: string;
-  /** As the decorators have it, such as `GET /orders/:id`, without a global prefix or a version. */
+  /** The route as the decorators define it, such as `GET /orders/:id`, without a global prefix or a version. */
   readonly route?: string;
-  /** The module without which nothing finds it. */
+  /** The module whose explorer discovers the handler. Without that module, the handler is never called. */
   readonly explorer?: string;
 }
 
@@ -24,7 +24,7 @@ function routesOf(type: Type, method: object): string[] {
   );
 }
 
-/** The routes, jobs and listeners of a class, with those that it inherits. */
+/** Returns the routes, jobs and listeners of a class, including the inherited ones. */
 export function handlersOf(type: Type): Handler[] {
   const methods = new Map<string, unknown>();
   for (let from = type.prototype as object | null; from; from = Object.getPrototypeOf(from) as object | null) {

@@ -7,17 +7,18 @@ type Key = string | symbol;
 type Methods = Record<Key, (...args: unknown[]) => unknown>;
 
 /**
- * The methods of an instance in a module that are off. `isConstructed` is false for what a factory or a value gave.
- * It gives nothing for a class without conditional methods, and throws if they cannot be hidden there.
+ * Returns the methods of an instance in a module that are off. `isConstructed` is false for an instance that came from
+ * a factory or a `useValue`. The function returns `undefined` for a class without conditional methods, and throws if
+ * the methods cannot be hidden on that instance.
  */
 export type OffMethodsOf = (module: ModuleKey, instance: object, isConstructed: boolean) => readonly Key[] | undefined;
 
-/** What `consumer.apply()` is called on, as far as it turns a controller into its routes. */
+/** The part of Nest's middleware consumer that turns a controller into its routes. */
 interface MiddlewareConsumer {
   readonly routesMapper?: { readonly pathsExplorer?: { scanForPaths(instance: object, prototype: object): unknown } };
 }
 
-/** A prototype on which each of these methods only calls the real one, and so has none of its metadata. */
+/** Creates a prototype on which each of these methods only calls the real method, and so has none of its metadata. */
 function prototypeWithout(prototype: object, keys: readonly Key[]): object {
   const hiding = Object.create(prototype) as object;
   for (const key of keys) {
@@ -52,16 +53,21 @@ export function skipEnhancersOfOffMethods(
   });
 }
 
-/** Hides the off methods of one application from whatever explores its instances, and from Nest's lifecycle hooks. */
+/**
+ * Hides the off methods of one application from Nest's explorers and lifecycle hooks. Explorers find routes, jobs and
+ * listeners by the metadata on an instance's prototype, so each affected instance gets a derived prototype on which the
+ * off methods have no metadata. The class itself is never changed, since another application in the same process may
+ * have those methods on.
+ */
 export class HiddenMethods {
-  /** By an instance, and by the wrapper that may make more of its kind. */
+  /** The off methods, keyed both by an instance and by the wrapper that may create more instances of its class. */
   private readonly off = new WeakMap<object, readonly Key[]>();
   private readonly hookViews = new WeakMap<object, object>();
-  /** By the prototype of a controller: the methods that are off in every module that has it. */
+  /** The methods that are off in every module that lists a controller, keyed by the controller's prototype. */
   private readonly routes = new Map<object, readonly Key[]>();
   private readonly explorers = new WeakSet<object>();
 
-  /** Is called between the build of some modules and their first hook. */
+  /** Hides the off methods of some modules. It is called after their build and before their first lifecycle hook. */
   hide(modules: readonly NestModule[], offMethodsOf: OffMethodsOf): void {
     const wrappers = modules.flatMap((module) =>
       [...module.providers.values(), ...module.controllers.values(), ...module.injectables.values()].map((wrapper) => ({
@@ -69,7 +75,7 @@ export class HiddenMethods {
         wrapper,
       })),
     );
-    // A factory may pass on an instance that Nest has constructed, so those come first.
+    // A factory may return an instance that Nest has constructed, so the constructed instances are handled first.
     const isConstructed = ({ metatype, inject }: NestWrapper): boolean => !!metatype && !inject;
     for (const { module, wrapper } of wrappers.toSorted(
       (a, b) => Number(isConstructed(b.wrapper)) - Number(isConstructed(a.wrapper)),
@@ -112,9 +118,10 @@ export class HiddenMethods {
   }
 
   /**
-   * Nest calls a hook by its name, and the application may too. So the instance stays as it is, and Nest's functions for
-   * hooks are shown a view that has only the hooks which are on. They alone ask for the non-alias providers of a module,
-   * and read its controllers and enhancers right after.
+   * Keeps Nest from calling the lifecycle hooks that are off. Nest calls a hook by its name, and the application may do
+   * so too, so the instance is left unchanged. Instead, Nest's hook functions are shown a view that has only the hooks
+   * which are on. They can be recognised because only they ask for the non-alias providers of a module, and they read
+   * its controllers and enhancers right afterwards.
    */
   private hideHooksIn(module: NestModule): void {
     if (typeof module.getNonAliasProviders !== 'function') throw seamMoved('it has no Module.getNonAliasProviders');
@@ -139,7 +146,7 @@ export class HiddenMethods {
         (hook) => !off.includes(hook) && typeof (instance as Methods)[hook] === 'function',
       );
       const hooks = on.map((hook) => [hook, (...args: unknown[]) => (instance as Methods)[hook]?.(...args)]);
-      // Nest 12 calls an instance that two providers have only once.
+      // Nest 12 calls a hook only once on an instance that two providers share.
       if (!this.hookViews.has(instance))
         this.hookViews.set(instance, { ...Object.fromEntries(hooks), constructor: instance.constructor } as object);
       return this.hookViews.get(instance);
@@ -152,7 +159,10 @@ export class HiddenMethods {
     }) as NestWrapper;
   }
 
-  /** `forRoutes(SomeController)` explores the class and not its instance, and would put middleware on the path of an off route. */
+  /**
+   * Hides off routes from `forRoutes(SomeController)`, which explores the class rather than its instance, and would put
+   * middleware on the path of an off route.
+   */
   private hideRoutesFromMiddlewareOf(module: NestModule): void {
     const instance = module.providers.get(module.metatype)?.instance as {
       configure?: (consumer: MiddlewareConsumer) => unknown;

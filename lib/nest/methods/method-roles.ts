@@ -2,7 +2,8 @@ import type { Type } from '@nestjs/common';
 import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
 import { isController } from '../metadata/metadata.js';
 
-// How Nest and its packages come to call a method, which decides whether hiding the method has any effect.
+// This file determines how Nest and its packages come to call a method, which decides whether hiding the method has any
+// effect.
 
 export const HOOKS: readonly PropertyKey[] = [
   'onModuleInit',
@@ -12,17 +13,20 @@ export const HOOKS: readonly PropertyKey[] = [
   'onApplicationShutdown',
 ];
 
-/** The metadata of `@Cron`, `@OnEvent`, `@MessagePattern`, `@SubscribeMessage` and their like. */
+/** The metadata keys of `@Cron`, `@OnEvent`, `@MessagePattern`, `@SubscribeMessage` and similar decorators. */
 const HANDLER = /^(SCHEDULER_TYPE|EVENT_LISTENER_METADATA|microservices:pattern|websockets:message_mapping)$/;
 
-/** Metadata that only says more about a handler, and makes none. */
+/** The metadata keys that only add detail to a handler, and do not make a method a handler. */
 const DETAIL = /^(__\w+__|design:|swagger\/|THROTTLER:|cache_module:|class_serializer:|Symbol\(nestjs-conditional)/;
 
-/** The methods of Nest's enhancers, gateways and adapters, of BullMQ's processors, of Passport's strategies and of CQRS's handlers. */
+/**
+ * The methods that are called by name: those of Nest's enhancers, gateways and adapters, of BullMQ's processors, of
+ * Passport's strategies and of CQRS's handlers.
+ */
 const CALLED_BY_NAME =
   /^(canActivate|intercept|transform|catch|use|configure|afterInit|handle(Connection|Disconnect)|process|validate|execute|handle)$/;
 
-/** The keys of the metadata on a method, and on those that it overrides. */
+/** Returns the keys of the metadata on a method and on the methods that it overrides. */
 function metadataKeysOf(instance: object, key: string | symbol): string[] {
   const keys: string[] = [];
   for (let from: object | null = instance; from; from = Object.getPrototypeOf(from) as object | null) {
@@ -32,20 +36,21 @@ function metadataKeysOf(instance: object, key: string | symbol): string[] {
   return keys;
 }
 
-/** Whether a method is a lifecycle hook, and not also a job or the like. */
+/** Whether a method is a lifecycle hook, and is not also a job or another kind of handler. */
 export const isOnlyHook = (instance: object, key: string | symbol): boolean =>
   HOOKS.includes(key) && metadataKeysOf(instance, key).every((each) => DETAIL.test(each));
 
 /**
- * A `discovered` method is found by its metadata. Metadata that is unknown here is taken to be some explorer's.
- * GraphQL's is `global`: it is kept in one store for all applications.
+ * Returns the role of a method. A `discovered` method is found by its metadata, and unknown metadata is assumed to
+ * belong to some explorer. A GraphQL method is `global`, because its metadata is kept in one store for all
+ * applications.
  */
 export function roleOf(type: Type, key: string | symbol): 'hook' | 'discovered' | 'global' | 'named' | 'plain' {
   if (HOOKS.includes(key)) return 'hook';
   // A subclass may override a conditional handler with a plain method, and then there is nothing left to hide.
   const keys = metadataKeysOf(type.prototype as object, key);
   if (keys.some((each) => each.startsWith('graphql:'))) return 'global';
-  // Explorers list a class's methods by name, and pass symbols by.
+  // Explorers list a class's methods by name, and skip symbols.
   if (typeof key === 'symbol') return 'plain';
   if (keys.some((each) => HANDLER.test(each)) || (keys.includes(PATH_METADATA) && isController(type)))
     return 'discovered';

@@ -8,8 +8,8 @@ interface Visit<T> {
 }
 
 /**
- * The strongly connected components of what `nodes` reach, each after those that it depends on.
- * This is Tarjan's algorithm on an explicit stack, so a long chain cannot overflow the call stack.
+ * Returns the strongly connected components that are reachable from `nodes`, each after the components that it depends
+ * on. This is Tarjan's algorithm with an explicit stack, so that a long chain cannot overflow the call stack.
  */
 export function components<T>(nodes: Iterable<T>, dependencies: (node: T) => readonly T[]): T[][] {
   const visits = new Map<T, Visit<T>>();
@@ -45,7 +45,7 @@ export function components<T>(nodes: Iterable<T>, dependencies: (node: T) => rea
   return found;
 }
 
-/** A shortest way from `start` back to itself, beginning with `start`. Empty if there is none. */
+/** Returns a shortest cycle through `start`, beginning with `start`, or an empty list if there is none. */
 export function cycleThrough<T>(start: T, dependencies: (node: T) => readonly T[]): T[] {
   const cameFrom = new Map<T, T | undefined>([[start, undefined]]);
   for (const node of cameFrom.keys()) {

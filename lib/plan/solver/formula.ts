@@ -1,15 +1,15 @@
 import type { CompositeRule } from '../../declarations/rules.js';
 
-// Conditions that depend on each other, as boolean formulas whose parts may have no value yet.
+// This file represents conditions that depend on each other as boolean formulas, whose parts may not have a value yet.
 
-/** Something that is on exactly when its formula holds. */
+/** An atom is a boolean variable that is true exactly when its formula holds. */
 export interface Atom {
   readonly kind: 'atom';
-  /** Off whenever this is false, in which case none of its questions is asked. */
+  /** The atom is off whenever the gate is false, and none of its questions is asked in that case. */
   readonly gate: Formula;
-  /** The gate and the conditions. */
+  /** The conjunction of the gate and the conditions. */
   readonly formula: Formula;
-  /** Among competing defaults, the lower one wins. Compared item by item. */
+  /** The rank among competing defaults. Ranks are compared item by item, and the lower one wins. */
   readonly rank: readonly number[];
   value?: boolean;
 }
@@ -17,7 +17,10 @@ export interface Atom {
 /** A condition that the environment answers. */
 export interface Question {
   readonly kind: 'question';
-  /** It runs the application's code, so it is asked only when nothing else decides. */
+  /**
+   * Whether the question runs the application's code. Such a question is asked only when nothing else decides the
+   * formula.
+   */
   readonly custom: boolean;
   value?: boolean;
   ask(): void | Promise<void>;
@@ -31,7 +34,7 @@ export type Formula =
   | { readonly kind: 'atLeast'; readonly count: number; readonly of: readonly Formula[] }
   | { readonly kind: 'way'; readonly search: WaySearch };
 
-/** Looks for a way through the imports. Gives the formulas of the steps on all ways that are open, if there is one. */
+/** Searches for a path through the imports. If there is one, it returns the formulas of the steps on all open paths. */
 export type WaySearch = (isOpen: (step: Formula) => boolean) => Formula[];
 
 export const not = (of: Formula): Formula => (typeof of === 'boolean' ? !of : { kind: 'not', of });
@@ -46,7 +49,7 @@ export function atLeast(wanted: number, formulas: readonly Formula[]): Formula {
 export const all = (formulas: readonly Formula[]): Formula => atLeast(formulas.length, formulas);
 export const any = (formulas: readonly Formula[]): Formula => atLeast(1, formulas);
 
-/** Holds when the search finds a way. */
+/** Creates a formula that holds when the search finds a path. */
 export function way(search: WaySearch): Formula {
   if (search((step) => step === true).length > 0) return true;
   return search((step) => step !== false).length > 0 && { kind: 'way', search };
@@ -58,7 +61,7 @@ export function combine({ kind }: CompositeRule, formulas: readonly Formula[]): 
 
 const mayHold = (formula: Formula): boolean => evaluate(formula) !== false;
 
-/** `undefined` while it depends on something that has no value yet. */
+/** Evaluates a formula. The result is `undefined` while it depends on a part that has no value yet. */
 export function evaluate(formula: Formula): boolean | undefined {
   if (typeof formula === 'boolean') return formula;
   if (formula.kind === 'not') {
@@ -82,11 +85,11 @@ export function evaluate(formula: Formula): boolean | undefined {
 
 interface Unknown {
   readonly leaf: Atom | Question;
-  /** Under an odd number of negations. */
+  /** Whether the leaf stands under an odd number of negations. */
   readonly negated: boolean;
 }
 
-/** The leaves without a value that could still change the formula's. */
+/** Returns the leaves that have no value yet and could still change the value of the formula. */
 export function unknownsOf(formula: Formula, negated = false, found: Unknown[] = []): Unknown[] {
   if (typeof formula === 'boolean' || evaluate(formula) !== undefined) return found;
   if (formula.kind === 'not') unknownsOf(formula.of, !negated, found);
@@ -99,12 +102,12 @@ export function unknownsOf(formula: Formula, negated = false, found: Unknown[] =
 export const questionsIn = (formula: Formula): Question[] =>
   unknownsOf(formula).flatMap(({ leaf }) => (leaf.kind === 'question' ? [leaf] : []));
 
-/** Asks a formula's questions one by one, as long as one could still change its value. */
+/** Asks a formula's questions one by one, as long as an answer could still change its value. */
 export async function askUntilKnown(formula: Formula): Promise<void> {
   for (let [question] = questionsIn(formula); question; [question] = questionsIn(formula)) await question.ask();
 }
 
-/** Whether the formula holds when each leaf is given a value that may depend on which side of a negation it is. */
+/** Whether the formula holds when each leaf is given a value, which may depend on whether the leaf is negated. */
 export function holds(
   formula: Formula,
   valueOf: (leaf: Atom | Question, negated: boolean) => boolean,

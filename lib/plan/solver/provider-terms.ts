@@ -16,21 +16,21 @@ import { aliasTargetOf } from '../../nest/metadata/providers.js';
 import type { Term } from '../winner.js';
 import { all, way, type Formula } from './formula.js';
 
-/** When subjects are on. */
+/** Supplies the formulas that say when subjects are on. */
 interface SubjectFormulas {
   of(subject: Subject): Formula;
-  /** A subject's conditions alone, whether or not anything leads to it. */
+  /** Returns the formula of a subject's own conditions, regardless of whether its parent is on. */
   conditionsOf(subject: Subject): Formula;
 }
 
-/** One class or object that a module lists twice is one provider. */
+/** Whether two members are the same provider. A class or an object that a module lists twice is one provider. */
 function isSameProvider(a: Member, b: Subject): boolean {
   if (b.kind === 'module' || b.kind === 'import' || a.module !== b.module) return false;
   if (a.owner?.kind !== 'configuration') return a.provider === b.provider;
   return a.name === b.name && a.owner.provider === b.owner?.provider;
 }
 
-/** The tokens that a rule is about: the one that it names, else those that its subject provides. */
+/** Returns the tokens that a rule is about: the token that it names, or else the tokens that its subject provides. */
 export function tokensOf(rule: ProviderRule, subject: Subject): Token[] {
   if (rule.token !== undefined) return [rule.token];
   const isMember = subject.kind === 'provider' || subject.kind === 'configuration';
@@ -44,7 +44,10 @@ export function tokensOf(rule: ProviderRule, subject: Subject): Token[] {
   return [...new Set((declared.length > 0 ? declared : all).map(({ token }) => token))];
 }
 
-/** Holds when a provider is on and `viewpoint` sees it, given when each step between them is open. */
+/**
+ * Creates a formula that holds when a provider is on and `viewpoint` sees it, given a formula for each step between
+ * them.
+ */
 export function seenFrom(
   viewpoint: ModuleNode,
   { member, exported }: Registration,
@@ -61,18 +64,19 @@ export function seenFrom(
   );
 }
 
-/** The other providers that a condition on `subject` counts, each with when it does. */
+/** Returns the other providers that a condition on `subject` counts, each with the formula that says when it counts. */
 export function termsFor(subject: Subject, registrations: readonly Registration[], formulas: SubjectFormulas): Term[] {
   const own = subject.kind === 'module' ? subject : subject.kind === 'import' ? subject.target : undefined;
   const behind = new Set(own ? [own] : []);
   for (const { imports } of behind) for (const { target } of imports) if (target) behind.add(target);
 
-  // A module looks through its imports as they would be if it were on. An import does not look through itself.
+  // A module's condition looks through its imports as they would be if the module were on. An import's condition does
+  // not look through that import.
   const isOn = (step: Step): Formula => {
     if (step === subject) return subject.kind === 'module';
     return subject.kind === 'module' && behind.has(moduleOf(step)) ? formulas.conditionsOf(step) : formulas.of(step);
   };
-  // What only the subject brings into the application is not "another provider".
+  // A provider that only the subject itself brings into the application does not count as another provider.
   const waysAround = (module: ModuleNode, isOpen: (step: Formula) => boolean): Formula[] => {
     const stepsFrom = ({ importers }: ModuleNode): Import[] =>
       importers.filter((edge) => edge !== subject && edge.module !== subject && isOpen(formulas.of(edge)));
@@ -88,7 +92,10 @@ export function termsFor(subject: Subject, registrations: readonly Registration[
   });
 }
 
-/** Tells which of some providers are one instance, as far as that is known before anything is decided. `arePlain` if their token has no candidates. */
+/**
+ * Creates the function that says which providers are the same instance, as far as that is known before anything is
+ * decided. `arePlain` is true if their token has no candidates.
+ */
 export function instancesAmong(terms: readonly Term[], arePlain: boolean): (member: Member) => unknown {
   const members = terms.map(({ registration }) => registration.member);
   const replaceEachOther = (a: Member, b: Member): boolean =>

@@ -2,16 +2,23 @@ import { append } from '../../collections.js';
 import { components, cycleThrough } from './components.js';
 import { askUntilKnown, evaluate, holds, questionsIn, unknownsOf, type Atom, type Question } from './formula.js';
 
-// Decides conditions that depend on each other. Take A with onMissingProvider(B), and B with onMissingProvider(A):
-// each is an atom, whose formula is "not the other". An atom that waits for another to be off is a default, which has
-// nothing to do with @Fallback. Defaults in a cycle have several answers, here "A alone" and "B alone", and their rank
-// picks one. An atom is founded if it can be on without counting on itself, as two that require each other cannot.
+// The solver decides conditions that depend on each other.
+//
+// Suppose that A has onMissingProvider(B) and B has onMissingProvider(A). Each is an atom whose formula is "not the
+// other". An atom that needs another atom to be off is called a default, which has nothing to do with @Fallback.
+// Defaults in a cycle have several consistent answers, here "only A" and "only B", and their ranks select one.
+//
+// An atom is founded if it can be on without relying on itself. Two atoms that only require each other are not founded,
+// so both are off. In logic programming, these answers are known as stable models.
 
-/** How many dead ends the search among entangled defaults may meet before it gives up. */
+/** The number of dead ends after which the search among interdependent defaults gives up. */
 export const MAX_DEAD_ENDS = 4096;
 
 export interface Conflict {
-  /** A tie has several answers of equal rank, a contradiction has none, and a tangle was too large to tell. */
+  /**
+   * The kind of conflict. A tie has several answers of equal rank, a contradiction has no answer, and a tangle was too
+   * large to search.
+   */
   readonly kind: 'tie' | 'contradiction' | 'tangle';
   readonly cycle: readonly Atom[];
 }
@@ -27,14 +34,17 @@ function compareRanks(a: Atom, b: Atom): number {
   return index < 0 ? 0 : (a.rank[index] as number) - (b.rank[index] as number);
 }
 
-/** Runs users' conditions last, once no other atom is awaited or `insist` is set: they may be slow, or not needed. */
+/**
+ * Asks the questions of an atom. Custom conditions may be slow or unnecessary, so they run only when no other atom is
+ * awaited or when `insist` is set.
+ */
 async function ask(atom: Atom, insist: boolean): Promise<void> {
   if (evaluate(atom.gate) === false) return;
   for (const question of questionsIn(atom.formula)) if (!question.custom) await question.ask();
   if (insist || waitsFor(atom).length === 0) await askUntilKnown(atom.formula);
 }
 
-/** Gives the atom its value, if what is known settles it. */
+/** Assigns the atom's value, if the known values determine it. */
 function conclude(atom: Atom): boolean {
   atom.value = evaluate(atom.formula);
   return !isUndecided(atom);
@@ -46,8 +56,8 @@ async function tryToDecide(atom: Atom): Promise<boolean> {
 }
 
 /**
- * Gives every atom its value, each after all that could change it. The result is the best-ranked
- * assignment in which everything that is on has a reason that does not lead back to itself.
+ * Assigns a value to every atom, each after the atoms that it depends on. The result is the best-ranked assignment in
+ * which every atom that is on is founded.
  */
 export async function solve(atoms: Iterable<Atom>): Promise<Conflict[]> {
   const conflicts: Conflict[] = [];
@@ -57,13 +67,13 @@ export async function solve(atoms: Iterable<Atom>): Promise<Conflict[]> {
     if (only && (conclude(only) || (await tryToDecide(only)))) continue;
     const conflict = await new Cycle(group).advance();
     if (conflict) conflicts.push(conflict);
-    // What is left may have fallen apart into smaller groups.
+    // The undecided atoms may have fallen apart into smaller components.
     for (const rest of components(group.filter(isUndecided), waitsFor).reverse()) stack.push(rest);
   }
   return conflicts;
 }
 
-/** Atoms that all depend on each other. */
+/** A strongly connected component, in which all atoms depend on each other. */
 class Cycle {
   private readonly dependents = new Map<Atom, Atom[]>();
   private readonly dependencies: Map<Atom, Atom[]>;
@@ -75,7 +85,10 @@ class Cycle {
     }
   }
 
-  /** Makes some progress: decides an atom, answers a question, or finds that the cycle is smaller than it looked. */
+  /**
+   * Makes one step of progress: it decides an atom, answers a question, or finds that the cycle is smaller than it
+   * looked.
+   */
   async advance(): Promise<Conflict | undefined> {
     const size = (): number =>
       this.atoms.reduce((sum, atom) => sum + (isUndecided(atom) ? 1 + unknownsOf(atom.formula).length : 0), 0);
@@ -95,7 +108,7 @@ class Cycle {
     }
   }
 
-  /** The atoms among `scope` that can be on without counting on themselves. */
+  /** Returns the atoms in `scope` that can be on without relying on themselves. */
   private founded(scope: readonly Atom[]): Set<Atom> {
     const within = new Set(scope);
     const founded = new Set<Atom>();
@@ -130,7 +143,7 @@ class Cycle {
     return this.atoms.every((atom) => atom.value === founded.has(atom));
   }
 
-  /** Looks for the best answer, and then for a rival that it does not beat. */
+  /** Searches for the best answer, and then for a rival answer of equal rank, which would be a tie. */
   private async choose(): Promise<Conflict | undefined> {
     const defaults = this.atoms.filter((atom) =>
       unknownsOf(atom.formula).some(({ leaf, negated }) => negated && leaf.kind === 'atom'),
@@ -149,7 +162,10 @@ class Cycle {
     return { kind, cycle: cycle.length > 0 ? cycle : cycleThrough(start, next) };
   }
 
-  /** Tries each default on before off, the best first, so that nothing beats the first answer found. */
+  /**
+   * Searches depth first. The defaults are tried in order of rank, each on before off, so that no answer beats the
+   * first one found.
+   */
   private async explore(search: Search): Promise<void> {
     const isWorthIt = (): boolean => search.answers.length < 2 && search.deadEnds < MAX_DEAD_ENDS && couldRival(search);
     if (!isWorthIt()) return;
@@ -178,7 +194,7 @@ class Cycle {
 }
 
 interface Search {
-  /** The defaults, in groups of equal rank. */
+  /** Returns the defaults in groups of equal rank. */
   readonly levels: readonly Atom[][];
   readonly answers: Set<Atom>[];
   deadEnds: number;
@@ -194,7 +210,10 @@ function levelsOf(defaults: readonly Atom[]): Atom[][] {
   return levels;
 }
 
-/** The first answer beats another if, at the best rank where they differ, it has on all that the other has. */
+/**
+ * Whether another answer could tie with the first. The first answer wins if, at the best rank where the two differ, it
+ * has every default on that the other has on.
+ */
 function couldRival({ levels, answers: [winner] }: Search): boolean {
   if (!winner) return true;
   for (const level of levels) {

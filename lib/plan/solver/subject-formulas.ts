@@ -22,7 +22,7 @@ import { hasWinner, type Term } from '../winner.js';
 import { all, any, combine, not, type Atom, type Formula } from './formula.js';
 import { instancesAmong, termsFor, tokensOf } from './provider-terms.js';
 
-/** A rule as a formula, with what is needed to explain its value afterwards. */
+/** A rule as a formula, together with the data that is needed to explain its value afterwards. */
 export type Clause = { readonly formula: Formula } & (
   | { readonly kind: 'environment'; readonly rule: Rule; readonly evaluation: Evaluation }
   | { readonly kind: 'composite'; readonly rule: CompositeRule; readonly clauses: readonly Clause[] }
@@ -35,14 +35,19 @@ export type Clause = { readonly formula: Formula } & (
   | { readonly kind: 'configuration'; readonly rule: ConfigurationRule; readonly targets: readonly Subject[] }
 );
 
-/** Its formula is built on first use, so that a long chain of conditions is not followed by recursion. */
+/**
+ * The atom of a subject. Its formula is built on first use, so that a long chain of conditions does not cause deep
+ * recursion.
+ */
 export class SubjectAtom implements Atom {
   readonly kind = 'atom';
   value?: boolean;
   private builtGate?: Formula;
   private built?: Formula;
 
-  /** One that is `supposed` stands for the subject's conditions alone, whether or not anything leads to it. */
+  /**
+   * An atom that is `supposed` stands only for the subject's own conditions, regardless of whether its parent is on.
+   */
   constructor(
     readonly subject: Subject,
     private readonly formulas: Formulas,
@@ -62,21 +67,21 @@ export class SubjectAtom implements Atom {
   }
 }
 
-/** Turns the rules of whatever a plan has not decided into formulas. */
+/** Turns the rules of the subjects that a plan has not decided into formulas. */
 export class Formulas {
-  /** The modules that may or may not be on. Any other that the plan has not decided is off. */
+  /** The modules that may or may not be on. Any other module that the plan has not decided is off. */
   readonly undecided = new Set<ModuleNode>();
   readonly atoms = new Map<Subject, SubjectAtom>();
   private readonly supposed = new Map<Subject, SubjectAtom>();
   private byClass?: Map<unknown, Subject[]>;
   private readonly moduleRanks: (module: ModuleNode) => number;
 
-  /** Throws if the auto-configurations cannot be put in order. */
+  /** The constructor throws if the auto-configurations cannot be put in order. */
   constructor(readonly plan: Plan) {
     this.moduleRanks = autoConfigurationRanks(plan.graph);
   }
 
-  /** When the subject is on. */
+  /** Returns the formula that holds when the subject is on. */
   of(subject: Subject): Formula {
     const { plan } = this;
     const decision = plan.decisionOf(subject);
@@ -92,7 +97,7 @@ export class Formulas {
     return decided ?? (this.plan.rulesOf(subject).length > 0 ? this.atomOf(subject, true) : this.gateOf(subject, true));
   }
 
-  /** What must hold before the subject's own conditions matter. */
+  /** Returns the formula that must hold before the subject's own conditions matter. */
   gateOf(subject: Subject, supposed: boolean): Formula {
     if (subject.kind === 'module') return supposed || any(subject.importers.map((edge) => this.of(edge)));
     return supposed ? !subject.owner || this.conditionsOf(subject.owner) : this.of(parentOf(subject));
@@ -102,13 +107,19 @@ export class Formulas {
     return this.plan.rulesOf(subject).map((rule) => this.clause(rule, subject));
   }
 
-  /** Among competing defaults: the place of its auto-configuration, then its `@Order`. */
+  /**
+   * Returns the rank among competing defaults, which is the position of the subject's auto-configuration and then its
+   * `@Order`.
+   */
   rankOf(subject: Subject): number[] {
     const ranked = subject.kind === 'import' ? (subject.target ?? subject.module) : subject;
     return [this.moduleRanks(moduleOf(ranked)), ranked.order ?? moduleOf(ranked).order ?? Infinity];
   }
 
-  /** Called when the plan has the values of the atoms. What is left serves to explain them. */
+  /**
+   * Frees the data that only solving needs, once the plan has the values of the atoms. The remaining data serves to
+   * explain them.
+   */
   release(): void {
     this.undecided.clear();
     this.atoms.clear();
@@ -178,7 +189,10 @@ export class Formulas {
     return this.byClass.get(type) ?? [];
   }
 
-  /** A decision is explained by what there was when it was made, and not by a lazy module that came later. */
+  /**
+   * Whether a module existed when the decision was made. A lazy module that came later must not appear in the
+   * explanation.
+   */
   private knows(subject: Subject): boolean {
     return moduleOf(subject).position < this.plan.size;
   }

@@ -32,7 +32,10 @@ export function checkWiring(wiring: Wiring, thorough: boolean): Problem[] {
   );
 }
 
-/** Nest builds an enhancer wherever it is named, so it must be on, and must be what its token gives. */
+/**
+ * Refuses an enhancer that is off. Nest builds an enhancer wherever it is named, so it must be on and must be the
+ * winner of its token.
+ */
 function offEnhancer(enhancer: Member, wiring: Wiring): Problem[] {
   const { isOn } = wiring.plan;
   const token = enhancer.token as Token;
@@ -51,19 +54,20 @@ function offEnhancer(enhancer: Member, wiring: Wiring): Problem[] {
 }
 
 /**
- * Refuses a class that has `@Primary` or its like, and nothing to compete with. In Spring it would be a candidate for
- * whatever it extends. Here, without `@Provides`, its rank would be ignored.
+ * Refuses a class that has `@Primary`, `@Fallback` or a similar rank, but no token to compete for. In Spring the class
+ * would be a candidate for every type that it extends. Here, without `@Provides`, its rank would be ignored.
  */
 function rankWithoutToken(member: Member, wiring: Wiring): Problem[] {
   const { type, provider, declaration } = member;
   if (!type || provider !== type || declaration?.provides.length !== 0 || !wiring.isLive(member)) return [];
   const { graph } = wiring;
-  // What makes sense of the rank may be in a module that is off.
+  // The competitor that gives the rank a meaning may be in a module that is off.
   readAll(graph);
   const isInjected = liveInjectionsOf(wiring).some(({ dependencies }) =>
     dependencies.some(({ token }) => token === type),
   );
-  // It extends a token that has providers, or is a primary that nothing injects: `@Provides` was forgotten.
+  // `@Provides` was probably forgotten if the class extends a token that has providers, or is a primary that nothing
+  // injects.
   const seemsForgotten =
     graph.registrations.has(Object.getPrototypeOf(type) as Token) || (declaration.options.primary && !isInjected);
   const hasRivals = registrationsFor(graph, type).some((other) => other.member.type !== type);
@@ -100,7 +104,7 @@ export function missedOverrides(required: readonly Token[], wiring: Wiring): Pro
 
 export function unknownExports(module: ModuleNode): Problem[] {
   const { exports, imports, members } = module;
-  // What an importWhen did not load cannot be told from a mistake.
+  // The competitor may be in a module that an importWhen did not load, so no error is certain in that case.
   const isUnloaded = ({ target, aliases: [marker] }: Import): boolean =>
     !target && !imports.some((other) => other.target && other.aliases[0] === marker);
   if (!exports?.size || imports.some(isUnloaded)) return [];

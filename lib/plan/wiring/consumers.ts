@@ -23,7 +23,7 @@ export const mayInjectLibraryTokens = (consumer: Consumer, wiring: Wiring): bool
   (consumer.kind !== 'module' &&
     (consumer.owner?.kind === 'configuration' || wiring.overrides.of(consumer).length > 0));
 
-/** The consumers that are on and that ask for a token by itself, and so for its winner. */
+/** Returns the consumers that are on and that ask for a bare token, and so for its winner. */
 export function askersIn(wiring: Wiring): { consumer: Consumer; token: Token }[] {
   return injectionsIn(wiring.modules).flatMap(({ consumer, dependencies }) =>
     dependencies.flatMap(({ token }) =>
@@ -34,7 +34,7 @@ export function askersIn(wiring: Wiring): { consumer: Consumer; token: Token }[]
   );
 }
 
-/** Each `@Value` that a live consumer has. */
+/** Returns every `@Value` of the live consumers. */
 export function valueRequestsOf(wiring: Wiring): Set<ValueRequest> {
   const injections = liveInjectionsOf(wiring, (consumer) => mayInjectLibraryTokens(consumer, wiring));
   return new Set(valuesAmong(injections).map(({ request }) => request));

@@ -6,7 +6,9 @@ import type { TestOverrides } from '../../nest/core/application-container.js';
 import type { Override } from '../../nest/core/layout.js';
 import { NONE } from '../../nest/metadata/metadata.js';
 
-/** Sends each of a test's overrides to the provider that owns the name, so that the original is never built. */
+/**
+ * Routes each of a test's overrides to the provider that owns the overridden name, so that the original is never built.
+ */
 export class ProviderOverrides {
   readonly all: readonly Override[];
   /** For a token whose override no single candidate can take, the added provider that stands for the override. */
@@ -28,7 +30,9 @@ export class ProviderOverrides {
     append(this.redirected, member, override);
   }
 
-  /** The overrides of a member under any of its names, in the order in which they were given. The last one wins. */
+  /**
+   * Returns the overrides of a member under any of its names, in the order in which they were given. The last one wins.
+   */
   of(member: Member): readonly Override[] {
     if (this.all.length === 0) return NONE;
     if (member.kind === 'enhancer')
@@ -40,7 +44,7 @@ export class ProviderOverrides {
     return this.all.filter((override) => isOwn(override) || this.redirected.get(member)?.includes(override));
   }
 
-  /** What is built for a member. */
+  /** Returns the provider that is built for a member, which is its override if it has one. */
   providerOf(member: Member): Provider | undefined {
     const override = member.provider && this.of(member).at(-1);
     return override ? ({ ...override.provider, provide: member.token } as Provider) : member.provider;

@@ -35,15 +35,24 @@ const MISSING: Resolution = { kind: 'missing' };
 const byOrder = ({ options: a }: Registration, { options: b }: Registration): number =>
   a.order === b.order ? 0 : (a.order ?? Infinity) - (b.order ?? Infinity);
 
-/** Which provider each module gets for each token, given what is on. */
+/**
+ * The wiring says which provider each module gets for each token, given a plan of what is on.
+ *
+ * A provider is live if it is on and no other provider replaces it. A token without candidates is resolved by Nest's
+ * own rules, which the wiring reproduces in order to check dependencies. For a token with candidates, the wiring picks
+ * the winner among the live providers that the consumer's module sees.
+ */
 export class Wiring {
   readonly graph: Graph;
   /** The modules that the plan has switched on. */
   readonly modules: readonly ModuleNode[];
   readonly overrides: ProviderOverrides;
-  /** The tokens that something asks for as a list, which makes candidates of their providers. */
+  /** The tokens that some consumer injects as a list, which makes their providers candidates. */
   private readonly injectedAsList: Set<Token>;
-  /** Providers that are on, but that are listed again or that another of their token replaces, as in Nest. */
+  /**
+   * The providers that are on but are not built, because they are listed again or another provider of their token
+   * replaces them, as in Nest.
+   */
   private readonly replaced: Set<Member>;
   private readonly tokensWithCandidates = new Map<Token, boolean>();
   private readonly seen = new Map<ModuleNode, Map<ModuleNode, boolean>>();
@@ -67,14 +76,14 @@ export class Wiring {
   }
 
   /**
-   * Whether the library, and not Nest, answers for a token: it has declared candidates or two conditional providers in
-   * one module, or is one of the library's own tokens for a qualifier, a list or a `@Value`.
+   * Whether the library, rather than Nest, resolves a token. That is so if the token has declared candidates or two
+   * conditional providers in one module, or is one of the library's own tokens for a qualifier, a list or a `@Value`.
    */
   hasCandidates(token: Token): boolean {
     return requestOf(token) !== undefined || this.settleDuplicates(token);
   }
 
-  /** On, and not replaced. */
+  /** Whether a member is on and is not replaced by another provider. */
   isLive(member: Member): boolean {
     if (!this.plan.isOn(member) || (member.owner && !this.isLive(member.owner))) return false;
     const own = member.registrations[0];
@@ -82,7 +91,7 @@ export class Wiring {
     return !this.replaced.has(member);
   }
 
-  /** Every live provider that a token asks for, anywhere in the application. */
+  /** Returns every live provider that a token asks for, anywhere in the application. */
   live(token: Token): readonly Registration[] {
     return registrationsFor(this.graph, token).filter(({ member }) => this.isLive(member));
   }
@@ -126,8 +135,9 @@ export class Wiring {
   }
 
   /**
-   * Where `app.get` looks for a token. Nest looks through the whole application there, so where the root module sees
-   * no provider, its imports are asked (a testing module wraps the real root), and then every module that has one.
+   * Returns the modules from which `app.get` looks for a token. Nest searches the whole application there. So if the
+   * root module sees no provider, its imports are used (a testing module wraps the real root), and after that every
+   * module that has a provider.
    */
   viewpointsOf(token: Token): ModuleNode[] {
     const { root } = this.graph;
@@ -137,7 +147,7 @@ export class Wiring {
     return imported.length > 0 ? imported : [...new Set(this.live(token).map(({ member }) => member.module))];
   }
 
-  /** What `app.get` gives. */
+  /** Resolves a token in the way that `app.get` does. */
   resolveAnywhere(token: Token): Resolution {
     const viewpoints = this.viewpointsOf(token);
     const found = new Set(viewpoints.flatMap((module) => membersOf(this.resolve(module, token))));
@@ -145,7 +155,7 @@ export class Wiring {
     const last = registrations.at(-1);
     if (!last) return this.resolve(this.graph.root, token);
     if (requestOf(token)?.kind === 'all') return this.listOf(registrations);
-    // Of copies of one class, or plain providers, in unrelated modules, Nest would give the last.
+    // Among copies of one class, or plain providers, in unrelated modules, Nest would return the last.
     const yieldsToLast = ({ member, explicit }: Registration): boolean =>
       member.module !== last.member.module &&
       ((member.type ?? member.name) === (last.member.type ?? last.member.name) || (!explicit && !last.explicit));
@@ -154,7 +164,7 @@ export class Wiring {
     );
   }
 
-  /** The provider that a `useExisting` leads to in the end, or else the member itself. */
+  /** Follows a chain of `useExisting` to the provider at its end. Any other member is returned as it is. */
   readonly aliasEndOf = (member: Member): Member => {
     const target = aliasTargetOf(member.provider);
     if (target === undefined || this.following.has(member)) return member;
@@ -180,7 +190,7 @@ export class Wiring {
     return contenders.length === 1 ? { kind: 'one', member: first.member } : { kind: 'ambiguous', contenders };
   }
 
-  /** Several names for one instance count once. */
+  /** Returns the items of a list. Several aliases of one instance count as one item. */
   private listOf(candidates: readonly Registration[]): Resolution {
     const members = candidates.toSorted(byOrder).map(({ member }) => member);
     return { kind: 'list', members: [...groupBy(members, this.aliasEndOf).values()].map(([first]) => first as Member) };
@@ -192,7 +202,10 @@ export class Wiring {
     return getOrCreate(seen, module, () => waysBetween(viewpoint, module, this.plan.isOpen).length > 0);
   }
 
-  /** The first time that it is asked of a token, notes which of its providers are `replaced`. Says whether it has candidates. */
+  /**
+   * Marks the providers of a token that are `replaced`, the first time that it is called for that token. Returns
+   * whether the token has candidates.
+   */
   private settleDuplicates(token: Token): boolean {
     const all = this.graph.registrations.get(token);
     if (!all || (all.length === 1 && !all[0]?.explicit)) return this.injectedAsList.has(token);
@@ -204,7 +217,8 @@ export class Wiring {
     const registrations = isGlobalEnhancerToken(token) ? [] : all.filter(({ member }) => isOn(member.module));
     const hasLiveOwner = ({ owner }: Member): boolean => !owner || owner.token === token || this.isLive(owner);
     const isDeclared = this.injectedAsList.has(token) || registrations.some(({ explicit }) => explicit);
-    // A configuration class may provide the token of another that provides its own, so the answer is there meanwhile.
+    // Caches a provisional result to stop a mutual recursion, since two configuration classes may provide each other's
+    // tokens.
     this.tokensWithCandidates.set(token, isDeclared);
     const on = registrations
       .map(({ member }) => member)
@@ -223,7 +237,7 @@ export class Wiring {
   }
 }
 
-/** The providers that a resolution names. */
+/** Returns the providers that a resolution names. */
 export function membersOf(resolution: Resolution): readonly Member[] {
   if (resolution.kind === 'one') return [resolution.member];
   if (resolution.kind === 'ambiguous') return resolution.contenders.map(({ member }) => member);

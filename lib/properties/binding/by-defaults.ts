@@ -8,7 +8,10 @@ import { mayHideFields } from './hidden-fields.js';
 import type { PropertyTree } from './property-tree.js';
 import { unsetProblem } from './value.js';
 
-/** Without a type, "false" would arrive as truthy text and "8080" would not add up. */
+/**
+ * Whether text needs a declared type. Without one, "false" would arrive as truthy text and "8080" could not be used as
+ * a number.
+ */
 const isAmbiguous = (value: unknown): boolean =>
   typeof value === 'string' && (booleanOf(value) ?? convert(value, 'number')) !== undefined;
 const AMBIGUOUS = 'could be text, a number or a boolean: give its field a default of the right type, or use a schema';
@@ -17,7 +20,9 @@ function raise(message: string): never {
   throw new ConfigurationError(message);
 }
 
-/** Binds properties to fields whose initial values say what types they have. Each fault goes to `problems`. */
+/**
+ * Binds properties to fields, and infers each field's type from its initial value. Each error is added to `problems`.
+ */
 export class DefaultsBinder {
   readonly problems: FieldProblem[] = [];
 
@@ -25,12 +30,12 @@ export class DefaultsBinder {
 
   bindFields(target: Fields, prefix: string, keys: readonly string[]): void {
     const fields = keys.filter((key) => typeof target[key] !== 'function');
-    // Each field claims its own variable before any looks for variables below it.
+    // Each field claims its own variable first, before any field looks for the variables below it.
     for (const path of [prefix, ...fields.map((key) => `${prefix}.${key}`)]) this.tree.value(path);
     for (const key of fields) target[key] = this.bind(`${prefix}.${key}`, target[key]);
   }
 
-  /** Binds the fields of a class's instance, and guesses at those that its compile target hides. */
+  /** Binds the fields of a class's instance, and guesses the fields that the compile target has removed. */
   bindInstance(target: Fields, prefix: string): void {
     this.bindFields(target, prefix, fieldsOf(target));
     for (const key of mayHideFields(target.constructor) ? this.otherKeys(target, prefix) : []) {
@@ -47,7 +52,7 @@ export class DefaultsBinder {
     }
   }
 
-  /** A plain object also takes keys that its default does not have. */
+  /** Binds a plain object, which also accepts keys that its default does not have. */
   private bindRecord(target: Fields, prefix: string): void {
     this.bindFields(target, prefix, Object.keys(target));
     for (const key of this.otherKeys(target, prefix)) {
@@ -70,11 +75,12 @@ export class DefaultsBinder {
     const declared = this.tree.typeOf(path);
     if (declared === 'list' && this.tree.length(path) > 0) return this.bindList(path, found, []);
     const type = declared ?? typeOfValue(initial);
-    // An empty list is a value only where a list may stand.
+    // An empty list counts as a value only where a list is expected.
     const value = type && type !== 'list' && !isSet(found) ? undefined : found;
     if (hasFields(initial) && !declared) {
       if (value !== undefined && !hasFields(value)) return this.refuse(path, 'is not an object');
-      // A plain object may be a constant that others share, and a copy of an instance would lose its private members.
+      // A plain object is copied, because it may be a shared constant. An instance is bound in place, because a copy
+      // would lose its private members.
       const nested: Fields = isRecord(initial) ? { ...initial } : initial;
       if (isRecord(initial)) this.bindRecord(nested, path);
       else this.bindInstance(nested, path);
@@ -103,7 +109,7 @@ export class DefaultsBinder {
     if (value === undefined && length === 0)
       return declared ? initial.map((item) => this.defaultOf(path, item, declared)) : initial;
     if (value === undefined || Array.isArray(value)) {
-      // Blank items are what stray commas leave, where a loader has split text.
+      // Blank items are dropped. They come from stray commas, where a loader has split text.
       const indexes = Array.from({ length }, (_, index) => index).filter((index) => !isBlank(value?.[index]));
       return indexes.map((index) => this.bindItem(`${path}.${index}`, this.tree.value(`${path}.${index}`), sample));
     }
@@ -129,12 +135,15 @@ export class DefaultsBinder {
     return declared === 'list' ? undefined : declared;
   }
 
-  /** A default may be written as a property would be, as `'30s'` for a duration. */
+  /** Returns a field's default. It may be written in the same form as a property, such as `'30s'` for a duration. */
   private defaultOf(path: string, initial: unknown, type: ValueType): unknown {
     return convert(initial, type) ?? this.refuse(path, `has a default that ${conversionProblem(initial, type)}`);
   }
 
-  /** The first item of a default list gives the others their types, and not its values. */
+  /**
+   * Keeps only the configured fields of a list item. The first item of a default list gives the other items their
+   * types, but not its values.
+   */
   private configuredPartOf(path: string, bound: unknown): unknown {
     if (!isRecord(bound)) return bound;
     const configured = Object.keys(bound).filter(

@@ -8,7 +8,10 @@ import type { PropertyTree } from './property-tree.js';
 import { lazyObject, pathOfIssue, type SchemaIssue, type SchemaResult, type StandardSchema } from './schema.js';
 import { unsetProblem } from './value.js';
 
-/** One property, and the forms in which it can be offered: text may stand for a number, a boolean or a list. */
+/**
+ * One property, with the forms in which it can be offered to the schema. Text may stand for a number, a boolean or a
+ * list.
+ */
 interface Slot {
   readonly raw: unknown;
   readonly forms: readonly (() => unknown)[];
@@ -17,13 +20,16 @@ interface Slot {
   givenUp?: boolean;
 }
 
-/** Zod and Valibot mark an issue that only says the type is wrong. */
+/** Whether an issue only says that the type is wrong, which Zod and Valibot mark as such. */
 const isTypeMismatch = (issue: SchemaIssue): boolean =>
   Reflect.get(issue, 'code') === 'invalid_type' || Reflect.get(issue, 'kind') === 'schema';
 
 const MAY_BE_BOOLEAN = 'it may be a boolean';
 
-/** A schema can accept a form and still get it wrong, by coercing it, by falling back, or by taking "false" as text. */
+/**
+ * Detects that a schema has accepted a form but misread it, by coercing it, by using a fallback, or by keeping "false"
+ * as text.
+ */
 function misreading({ raw, tried, givenUp, issues }: Slot, output: unknown): string | undefined {
   if (output === true && booleanOf(raw) === false) return 'the schema reads a false value as true';
   if (givenUp) return undefined;
@@ -36,8 +42,9 @@ function misreading({ raw, tried, givenUp, issues }: Slot, output: unknown): str
 }
 
 /**
- * A Standard Schema does not tell its shape. So it is given an object that looks up whatever
- * is read from it, and each property that it rejects is offered again in its next form.
+ * Binds properties with a Standard Schema, which does not expose its shape. The schema is therefore given an object
+ * that looks up whichever key is read from it. Each property that the schema rejects is converted to its next form, and
+ * the validation is retried.
  */
 export class SchemaBinder {
   readonly problems: FieldProblem[] = [];
@@ -54,7 +61,7 @@ export class SchemaBinder {
   }
 
   async bind(schema: StandardSchema, defaults: Fields): Promise<unknown> {
-    // A first pass lets each field claim its own variable, before any looks for variables below it.
+    // A first pass lets each field claim its own variable, before any field looks for the variables below it.
     await schema['~standard'].validate(this.objectAt(this.prefix, defaults));
     this.slots.clear();
     for (let retried: Slot[] = []; ;) {
@@ -71,7 +78,7 @@ export class SchemaBinder {
       const issues = result.issues ?? this.misreadings(result.value);
       const rejected = new Map(issues.toReversed().map((issue) => [this.pathOf(issue), issue]));
       for (const [path, message] of this.mistyped) rejected.set(path, { message });
-      // A schema may pass parts of its input through, and those must not stay live.
+      // A schema may pass parts of its input through, and those parts must not remain live views of the configuration.
       if (rejected.size === 0) return copyOf(result.value);
       retried = [...rejected].flatMap(([path, issue]) => this.advance(path, issue) ?? []);
       if (retried.length > 0) continue;
@@ -112,7 +119,8 @@ export class SchemaBinder {
       return `"${path}" ${unsetProblem(path, this.tree.environment)}`;
     }
     const issue = slot?.issues.find((each) => !isTypeMismatch(each)) ?? last;
-    // A message may quote any field. A short value of another one would only garble it.
+    // A message may quote the value of any field, so all are redacted. Short values of other fields are spared, since
+    // removing them would garble the message.
     const values = [...this.slots.values()].flatMap((each) =>
       !slot || each === slot || (textOf(each.raw)?.length ?? 0) > 3 ? [each.raw] : [],
     );
@@ -155,7 +163,7 @@ export class SchemaBinder {
     );
   }
 
-  /** A schema may take any text, so a value that is not of the type that its class gives is refused here. */
+  /** A schema may accept any text, so a value that does not have the type declared by its class is refused here. */
   private formOfType(path: string, value: unknown, type: ValueType): () => unknown {
     const converted = convert(value, type);
     if (converted === undefined) this.mistyped.set(path, `"${path}" ${conversionProblem(value, type)}`);

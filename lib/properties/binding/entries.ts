@@ -70,7 +70,10 @@ function entryOfVariable(
   return undefined;
 }
 
-/** An entry's name may have dots, as `example.com` has, where the section has it as one key and a field follows it. */
+/**
+ * Returns the name of the entry that a key belongs to. The name may contain dots, as `example.com` does, if the section
+ * has it as a single key and a field follows it.
+ */
 function entryOfKey({ rest, child }: KeyBelow, fields: readonly Field[]): string | undefined {
   const segments = segmentsOf(rest);
   const field = segments.findIndex(

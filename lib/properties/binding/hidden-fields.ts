@@ -1,13 +1,15 @@
 const COMMENT_OR_STRING = /\/\*[^]*?\*\/|\/\/.*|(["'`])(?:\\[^]|(?!\1)[^\\])*\1/g;
 
-/** A public field of an instance, as ES2022 writes it: `url;` or `port = 1`. */
+/** Matches a public instance field as ES2022 writes it: `url;` or `port = 1`. */
 const NATIVE_FIELD = /^class\b[^]*[{};]\s*[\w$]+\s*[=;}]/;
 
-/** How SWC, Babel, esbuild and tsc define a field for an older target, once names in quotes are replaced by `_`. */
+/**
+ * Matches a field as SWC, Babel, esbuild and tsc define it for an older target, once quoted names are replaced by `_`.
+ */
 const DEFINED_FIELD =
   /(?:_define_?property\w*|__publicField\w*)\(this,|Object\.defineProperty\(this, _, \{\s*enumerable: true,\s*configurable: true,\s*writable: true,/i;
 
-/** The code of a class without what is between the braces of its methods and initialisers. */
+/** Returns the source of a class without the bodies of its methods and initialisers. */
 function outlineOf(code: string): string {
   let depth = 0;
   let outline = '';
@@ -26,9 +28,10 @@ function definesFields(type: object): boolean {
 }
 
 /**
- * Without `useDefineForClassFields`, a compiler assigns initialisers in the constructor and drops every other field.
- * Only the compiled code can show that the option was on, by defining a field. Each base class has to show it too,
- * since it may come from a package that was compiled differently.
+ * Whether the compiler may have removed fields of a class. Without `useDefineForClassFields`, a compiler assigns
+ * initial values in the constructor and drops every other field. The only evidence that the option was on is compiled
+ * code that defines a field. Each base class has to show that evidence too, since it may come from a package that was
+ * compiled differently.
  */
 export function mayHideFields(type: unknown): boolean {
   if (typeof type !== 'function' || type === Function.prototype) return false;

@@ -22,7 +22,10 @@ export interface PropertiesDeclaration {
 const holdsInstance = (fields: Fields): boolean =>
   Object.values(fields).some((value) => hasFields(value) && (!isRecord(value) || holdsInstance(value)));
 
-/** Nested instances are bound in place, so one that `twin` has too is a constant, and is copied first. */
+/**
+ * Copies the nested instances that are shared constants, because nested instances are bound in place. An instance is
+ * shared if `twin`, a second instance of the class, has the same one.
+ */
 function unshare(fields: Fields, twin: Fields): void {
   for (const [key, value] of Object.entries(fields)) {
     if (!hasFields(value)) continue;
@@ -41,7 +44,7 @@ function assignInto(target: Fields, values: Fields): Fields {
   return target;
 }
 
-/** Below a field that is empty, any path may be meant. */
+/** Whether a path names a field. Any path is accepted below a field that is empty. */
 function hasField(node: unknown, path: readonly string[]): boolean {
   const [head, ...rest] = path;
   if (head === undefined || node === null || node === undefined) return true;

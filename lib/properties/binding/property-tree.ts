@@ -8,7 +8,7 @@ import { convert, typeOfValue, type ValueType } from '../values/conversion.js';
 import { childrenOf, Getter, isContainer, plainChildrenOf, walk } from '../values/tree.js';
 import { mayBeSet } from '../values/values.js';
 
-/** A list this long is a stray number in a variable's name. */
+/** The highest index of a list. A higher one is assumed to be an unrelated number in a variable's name. */
 const MAX_INDEX = 10_000;
 
 /** How one class is bound, beyond what its decorator says. */
@@ -23,7 +23,9 @@ function hasList(value: unknown): boolean {
   return false;
 }
 
-/** The items of a list all have the type that is given for the list. */
+/**
+ * Returns the key under which a path's type is declared. All items of a list have the type that is given for the list.
+ */
 const typeKeyOf = (path: string): string =>
   normalizedPath(path)
     .filter((part) => !/^\d+$/.test(part))
@@ -77,7 +79,7 @@ export class PropertyTree {
     return value;
   }
 
-  /** The items of a list that is given as text, with commas or as JSON. */
+  /** Returns the items of a list that is given as text, either separated by commas or as JSON. */
   itemsOf(path: string, text: unknown): unknown[] | undefined {
     const items = convert(text, 'list') as unknown[] | undefined;
     this.hold(path, items);
@@ -93,7 +95,10 @@ export class PropertyTree {
     return this.held.has(pathKey(path));
   }
 
-  /** The keys below a path: those of its object, and a guess from each variable that no field has claimed. */
+  /**
+   * Returns the keys below a path: the keys of its object, and one guessed key for each variable that no field has
+   * claimed.
+   */
   children(path: string): string[] {
     const value = this.value(path);
     const own = isContainer(value) ? Object.keys(value) : [];
@@ -112,13 +117,13 @@ export class PropertyTree {
     return typeof this.value(path) === 'object' || this.below(path).length > 0;
   }
 
-  /** Whether a field without a type is to be bound as a section or a list, and not left as it is. */
+  /** Whether a field without a type has to be bound as a section or a list, rather than left as it is. */
   isSection(path: string): boolean {
     // With a single underscore, a variable may just as well be a longer name beside the path, as DB_PASSWORD_FILE is.
     return this.below(path).some(({ rest, separator }) => separator !== '_' || /^0(_|$)/.test(rest));
   }
 
-  /** The length of the list at a path, from an array or from variables such as `HOSTS_0_NAME`. */
+  /** Returns the length of the list at a path, which comes from an array or from variables such as `HOSTS_0_NAME`. */
   length(path: string): number {
     const value = this.value(path);
     const indexes = this.below(path).map(({ rest }) => Number(/^\d+(?=$|[._])/.exec(rest)?.[0] ?? -1));

@@ -14,7 +14,7 @@ export interface ValueRequest {
   /** How the request was written. */
   readonly form: 'decorator' | 'call';
   readonly type: ValueType;
-  /** Present when there is a default, which may itself be `undefined`. */
+  /** This field is present when there is a default, which may itself be `undefined`. */
   readonly fallback?: { readonly value: unknown };
   /** Nest skips an injected property whose value is null, so a property is given its value as `{ value }`. */
   readonly boxed: boolean;

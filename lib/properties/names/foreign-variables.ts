@@ -1,4 +1,5 @@
-// Variables that whoever configures an application did not set, though their names may look like its properties.
+// This file recognises variables that the shell or the platform sets, and whose names may happen to look like an
+// application's properties.
 
 const OF_SHELL = new RegExp(
   '^(USER(NAME|PROFILE|DOMAIN)?|LOGNAME|HOME(DRIVE|PATH)?|PATH(EXT)?|SHELL|SHLVL|(OLD)?PWD|HOSTNAME|MAIL|LANG(UAGE)?|' +
@@ -7,7 +8,10 @@ const OF_SHELL = new RegExp(
     '(LC|XDG|npm)_\\w+|Path|_)$',
 );
 
-/** Kubernetes gives each pod `REDIS_PORT=tcp://…` and `REDIS_PORT_6379_TCP…` for a service named redis. */
+/**
+ * Whether a variable is a service link. For a service named redis, Kubernetes gives each pod `REDIS_PORT=tcp://…` and
+ * `REDIS_PORT_6379_TCP…`.
+ */
 export function isServiceLink(name: string, value: unknown): boolean {
   if (!name.includes('_PORT') || typeof value !== 'string') return false;
   return (
@@ -16,10 +20,10 @@ export function isServiceLink(name: string, value: unknown): boolean {
   );
 }
 
-/** Whether the shell or Kubernetes set a variable. `get` gives the value of any. */
+/** Whether the shell or Kubernetes set a variable. `get` returns the value of any variable. */
 export function isForeignVariable(name: string, get: (name: string) => unknown): boolean {
   if (OF_SHELL.test(name) || isServiceLink(name, get(name))) return true;
-  // People name their own variables like these too, so the link beside them has to show whose they are.
+  // People give their own variables such names too, so one counts as foreign only if a service link stands beside it.
   const [, service] = /^(.+)_SERVICE_(HOST|PORT(_\w+)?)$/.exec(name) ?? [];
   if (service === undefined) return false;
   const link = get(`${service}_PORT`);

@@ -1,10 +1,12 @@
-/** The usual ways to write a property's name. They are tried first, and are all that a mock is asked for. */
+/**
+ * The usual spellings of a property's name. They are tried first, and they are the only keys that a mock is asked for.
+ */
 interface Spellings {
-  /** `app.my-flag`, `app.myFlag`, `app.my_flag`, `app.myflag`. */
+  /** The spellings as a path, such as `app.my-flag`, `app.myFlag`, `app.my_flag` and `app.myflag`. */
   readonly paths: readonly string[];
-  /** `APP_MYFLAG`, `APP_MY_FLAG`, and those in lower case. */
+  /** The spellings as a variable, such as `APP_MYFLAG` and `APP_MY_FLAG`, and the same in lower case. */
   readonly variables: readonly string[];
-  /** The variable that people would write: `APP_MY_FLAG`. */
+  /** The variable that most people would write, such as `APP_MY_FLAG`. */
   readonly usualVariable: string;
 }
 
@@ -43,7 +45,7 @@ export const camelCase = (name: string): string =>
   kebabCase(name).replace(/-+([^.]?)/g, (_, first: string) => first.toUpperCase());
 
 export function spellingsOf(name: string): Spellings {
-  // Most names are of single words in lower case, and have few spellings.
+  // Most names consist of single words in lower case, and have few spellings.
   if (!/[^a-z\d.]/.test(name)) {
     const variable = name.replaceAll('.', '_');
     const usualVariable = variable.toUpperCase();

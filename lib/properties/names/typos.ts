@@ -69,7 +69,10 @@ function wordAt(name: TypedName, index: number): { word: string; offset: number;
   return { word: '', offset: 0, isLast: false };
 }
 
-/** `SQS` and `SMS` are different words, and so are `auth` and `oauth`: people seldom get the first letter wrong. */
+/**
+ * Whether a different letter can count as a typing mistake. `SQS` and `SMS` are different words, and so are `auth` and
+ * `oauth`, since people seldom mistype the first letter.
+ */
 function toleratesOtherLetter(name: TypedName, index: number): boolean {
   const { word, offset } = wordAt(name, index);
   return word.length >= (offset === 0 ? 7 : 5) && !/\d/.test(word) && !WORDS.has(word);

@@ -1,12 +1,14 @@
 import { pathKey, segmentsOf } from './property-names.js';
 
-// Which variables stand for a property. Letters and digits are compared part by part, in any case.
+// This file decides which variables stand for a property. Letters and digits are compared part by part, and case is
+// ignored.
 
 const breaksBetweenLetters = (text: string): string => text.toLowerCase().replace(/-(?=\d)|(?<=\d)-/g, '');
 
 /**
- * A name in lower case says where its words break, as in Spring, which refuses two of its spellings. One splits its
- * last word, and so is a longer path: `A_THE_BAR` for `a.thebar`. The other keeps some dashes and drops others.
+ * Whether Spring refuses a variable for a name in lower case, whose dashes say where its words break. Spring refuses
+ * two spellings. The first splits the last word, and so means a longer path, as `A_THE_BAR` does for `a.thebar`. The
+ * second keeps some dashes and drops others.
  */
 function isRefusedBySpring(parts: readonly string[], found: readonly string[]): boolean {
   if (parts.some((part) => /[A-Z_]/.test(part))) return false;
@@ -15,7 +17,10 @@ function isRefusedBySpring(parts: readonly string[], found: readonly string[]): 
   return new Set(actual.flatMap((part, index) => (wanted[index]?.includes('-') ? part.includes('-') : []))).size > 1;
 }
 
-/** What follows a name in a variable that begins with it, as `_SIZE` follows `db.pool` in `DB_POOL_SIZE`. */
+/**
+ * Returns the rest of a variable that begins with a property's name. For `db.pool`, the rest of `DB_POOL_SIZE` is
+ * `_SIZE`.
+ */
 export function restOfVariable(variable: string, name: string): string | undefined {
   const parts = segmentsOf(name);
   const found: string[] = [];
@@ -44,7 +49,7 @@ export function isVariableOf(variable: string, name: string): boolean {
 /** Whether a key names a property: as its path in any word style, or as one of its variables. */
 export const spells = (key: string, name: string): boolean => pathKey(key) === pathKey(name) || isVariableOf(key, name);
 
-/** The number of the item that a variable gives to a list: 2 for `HOSTS_2` and for `HOSTS_2_NAME`. */
+/** Returns the index of the list item that a variable sets, which is 2 for both `HOSTS_2` and `HOSTS_2_NAME`. */
 export function indexInList(variable: string, list: string): number | undefined {
   const [, digits] = /^_+(\d{1,4})(?:_|$)/.exec(restOfVariable(variable, list) ?? '') ?? [];
   return digits === undefined ? undefined : Number(digits);

@@ -20,7 +20,10 @@ export function flattened(name: string, value: unknown): [name: string, value: u
   return Object.entries(value).flatMap(([key, child]) => flattened(`${name}.${key}`, child));
 }
 
-/** The value is copied, since an application may change it and the next one must not see that. */
+/**
+ * Creates an assignment. The value is copied, since one application may change it and the next one must not see the
+ * change.
+ */
 function assignmentOf([name, value]: [string, unknown]): Assignment {
   const [segments, path] = [segmentsOf(name), normalizedPath(name)];
   return { name, segments, path, normalized: normalizedName(name), value: copyOf(value) };
@@ -50,7 +53,7 @@ export function inPlaceOf(old: unknown, given: unknown): unknown {
   return textOf(converted) === given ? converted : given;
 }
 
-/** A copy of `node` with one value changed. */
+/** Returns a copy of `node` in which one value is changed. */
 function setIn(node: unknown, [segment, ...rest]: readonly string[], value: unknown): unknown {
   if (segment === undefined) return inPlaceOf(node, value);
   const key = keyIn(node, segment) ?? segment;

@@ -3,20 +3,22 @@ import { convert } from '../values/conversion.js';
 import { textOf } from '../values/values.js';
 import { isProfileName } from './profile-expression.js';
 
-/** Where the active profiles come from. */
+/** The options that determine the active profiles. */
 export interface ProfileOptions {
-  /** Wins over the property `profiles.active`. */
+  /** The active profiles. This option wins over the property `profiles.active`. */
   active?: string | readonly string[];
-  /** Used when no profile is active. `['default']` unless given. */
+  /** The profiles to use when no other is active. The default is `['default']`. */
   default?: string | readonly string[];
-  /** Profiles that bring others with them. */
+  /** Profiles that activate other profiles with them. */
   groups?: Readonly<Record<string, readonly string[]>>;
-  /** Whether `NODE_ENV` is an active profile too. True unless given. */
+  /** Whether the value of `NODE_ENV` is an active profile too. The default is true. */
   nodeEnv?: boolean;
 }
 
 export interface ProfileSettings extends ProfileOptions {
-  /** Leaves `NODE_ENV` out, and lets an empty `active` mean none. */
+  /**
+   * Whether exactly the given profiles are active. `NODE_ENV` is then left out, and an empty `active` means no profile.
+   */
   exact?: boolean;
 }
 
@@ -34,7 +36,7 @@ export function profileNames(value: unknown, origin: string): string[] {
   return names.filter((name) => name !== '');
 }
 
-/** The profiles that one brings with it: by the option, or else by the property. */
+/** Returns the profiles that a profile activates. They come from the option, or else from the property. */
 export function groupOf(name: string, { groups = {} }: ProfileOptions, read: (name: string) => unknown): string[] {
   return profileNames(
     Object.hasOwn(groups, name) ? groups[name] : read(`profiles.groups.${name}`),
@@ -43,11 +45,17 @@ export function groupOf(name: string, { groups = {} }: ProfileOptions, read: (na
 }
 
 export interface Profiles {
-  /** Each group is followed by its members, and `NODE_ENV` comes last. */
+  /** The active profiles. Each group is followed by its members, and `NODE_ENV` comes last. */
   readonly active: readonly string[];
-  /** The same with `NODE_ENV` first, so that the file of a profile that was asked for wins over its file. */
+  /**
+   * The active profiles with `NODE_ENV` first, so that the file of an explicitly requested profile wins over the file
+   * of `NODE_ENV`.
+   */
   readonly inFileOrder: readonly string[];
-  /** The application's own default profiles, if they are active because no other was asked for, and `production` is not among them. */
+  /**
+   * The application's default profiles, if they are active because no other was requested and `production` is not among
+   * them.
+   */
   readonly byDefault: readonly string[];
 }
 

@@ -1,7 +1,10 @@
 import { bytesOf, millisecondsOf } from './units.js';
 import { BOOLEAN_WORD_LIST, booleanOf, isBlank, textOf, withoutLeftovers } from './values.js';
 
-/** What a property can be converted to. A duration is a number of milliseconds, and a size one of bytes. */
+/**
+ * The types that a property can be converted to. A duration becomes a number of milliseconds, and a size becomes a
+ * number of bytes.
+ */
 export type ValueType = 'string' | 'number' | 'boolean' | 'list' | 'duration' | 'size';
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
@@ -19,7 +22,7 @@ function numberOf(value: unknown): number | undefined {
   return Number.isFinite(number) && !losesDigits ? number : undefined;
 }
 
-/** An integer that would lose digits is kept as text. */
+/** Parses a JSON list. An integer that would lose digits is kept as text. */
 export function jsonListOf(text: string): unknown[] | undefined {
   if (!text.startsWith('[')) return undefined;
   const keepDigits = (token: string): string =>
@@ -31,7 +34,7 @@ export function jsonListOf(text: string): unknown[] | undefined {
   }
 }
 
-/** Blank items are what stray commas leave. */
+/** Converts a value to a list. Blank items come from stray commas, and are dropped. */
 function listOf(value: unknown): unknown[] | undefined {
   const text = textOf(value);
   const items = text === undefined ? value : (jsonListOf(text) ?? text.split(',').map((item) => item.trim()));
@@ -58,12 +61,12 @@ export const VALUE_TYPES = Object.keys(CONVERSIONS) as ValueType[];
 /** The types that JavaScript has, and that a default or a schema can therefore show. */
 export const PLAIN_TYPES: readonly ValueType[] = ['string', 'number', 'boolean', 'list'];
 
-/** The converted value, or `undefined` where it has no such form. */
+/** Returns the converted value, or `undefined` if the value cannot be converted to the type. */
 export function convert(value: unknown, type: ValueType): unknown {
   return CONVERSIONS[type].convert(value);
 }
 
-/** Says why a value could not be converted, without showing it. */
+/** Says why a value could not be converted, without showing the value. */
 export function conversionProblem(value: unknown, type: ValueType): string {
   const problem = `is not ${CONVERSIONS[type].expected}`;
   return convert(withoutLeftovers(value), type) === undefined
@@ -76,7 +79,10 @@ export function typeOfValue(value: unknown): ValueType | undefined {
   return VALUE_TYPES.find((type) => type === typeof value);
 }
 
-/** The type that a compiler emitted as design metadata. Unions and inferred types emit `Object`, which says nothing. */
+/**
+ * Maps the design type that a compiler emitted to a value type. Unions and inferred types are emitted as `Object`,
+ * which carries no information.
+ */
 export function typeOfEmitted(emitted: unknown): ValueType | undefined {
   const name = typeof emitted === 'function' ? emitted.name.toLowerCase() : undefined;
   return name === 'array' ? 'list' : PLAIN_TYPES.find((type) => type === name && type !== 'list');

@@ -10,7 +10,9 @@ const URL_CREDENTIALS = /(\/\/)[^\s/]*@/g;
 
 const alwaysRedacted = sharedByCopies('always-redacted', () => new Set<string>());
 
-/** Has `redact` remove these values too, for the rest of the process. The command gives it those of an env file. */
+/**
+ * Makes `redact` remove these values too, for the rest of the process. The command passes the values of an env file.
+ */
 export function alwaysRedact(values: readonly string[]): void {
   for (const value of values) alwaysRedacted.add(value);
 }
@@ -28,7 +30,7 @@ function formsOf(text: string): string[] {
   );
 }
 
-/** Removes `values`, likely secrets among the variables, and URL credentials from text that somebody else wrote. */
+/** Removes `values`, likely secrets among the variables, and URL credentials from text that other code has written. */
 export function redact(text: string, values: Iterable<unknown>): string {
   const names = asLibrary(() => Object.getOwnPropertyNames(process.env)).filter((name) => SECRET_NAME.test(name));
   const variables = asLibrary(() => names.map((name) => process.env[name]));
@@ -38,7 +40,8 @@ export function redact(text: string, values: Iterable<unknown>): string {
     .sort((a, b) => b.length - a.length);
   let redacted = text;
   for (const secret of secrets) {
-    // A short value would otherwise be cut out of the middle of ordinary words.
+    // A short value is removed only as a whole word, since it would otherwise be cut out of the middle of ordinary
+    // words.
     const pattern = secret.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
     redacted = redacted.replace(new RegExp(secret.length < 8 ? `(?<!\\w)${pattern}(?!\\w)` : pattern, 'g'), HIDDEN);
   }

@@ -1,4 +1,4 @@
-// Durations and sizes, as people write them.
+// This file parses durations and sizes in the forms in which people write them.
 
 const NUMBER = String.raw`(\d+(?:\.\d*)?|\.\d+)`;
 
@@ -13,13 +13,16 @@ const MILLISECONDS: [unit: RegExp, factor: number][] = [
   [/^(w|weeks?)$/, 604_800_000],
 ];
 
-/** Months and years are left out, since their length varies. */
+/** Matches an ISO 8601 duration. Months and years are left out, since their length varies. */
 const ISO_DURATION = /^p((?:[\d.]+w)?(?:[\d.]+d)?)(?:t(?=.)((?:[\d.]+h)?(?:[\d.]+m)?(?:[\d.]+s)?))?$/;
 
 const exact = (number: number): number | undefined =>
   Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number : undefined;
 
-/** `500ms`, `1m30s`, `1.5 h` or `PT2S`, in milliseconds. The units must come from the largest to the smallest. */
+/**
+ * Converts a duration such as `500ms`, `1m30s`, `1.5 h` or `PT2S` to milliseconds. The units must be in order from the
+ * largest to the smallest.
+ */
 export function millisecondsOf(written: string): number | undefined {
   const text = written.toLowerCase().replace(/^[+-]/, '');
   const terms = ISO_DURATION.exec(text)?.slice(1).join('') ?? text;
@@ -38,7 +41,7 @@ export function millisecondsOf(written: string): number | undefined {
   return exact(Number(total.toPrecision(15)) * (written.startsWith('-') ? -1 : 1));
 }
 
-/** `10MB`, `10 MiB`, `10Mi` or `1.5g`, in whole bytes. Every unit is a power of 1,024. */
+/** Converts a size such as `10MB`, `10 MiB`, `10Mi` or `1.5g` to whole bytes. Every unit is a power of 1,024. */
 export function bytesOf(text: string): number | undefined {
   const [, amount, prefix] = new RegExp(`^${NUMBER} *(?:([kmgtp])i?b?|b|bytes?)$`).exec(text.toLowerCase()) ?? [];
   if (amount === undefined) return undefined;

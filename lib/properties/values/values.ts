@@ -31,7 +31,10 @@ function givesValue(getter: Getter): boolean {
   }
 }
 
-/** `null`, `NaN` and blank text count as not set, and so does a list or a section that has nothing else in it. */
+/**
+ * Whether a value counts as set. `null`, `NaN` and blank text do not, and neither does a list or a section that holds
+ * only such values.
+ */
 export const isSet = (value: unknown): boolean => hasContent(value, givesValue);
 
 /** The form of {@link isSet} for diagnostics, which must not run user code: it takes every getter for a value. */
@@ -39,7 +42,7 @@ export const mayBeSet = (value: unknown): boolean => hasContent(value, () => tru
 
 export const isBlank = (value: unknown): boolean => typeof value === 'string' && value.trim() === '';
 
-/** A scalar as trimmed text; nothing for lists and objects. */
+/** Returns a scalar as trimmed text, and `undefined` for a list or an object. */
 export function textOf(value: unknown): string | undefined {
   const scalar = ['string', 'number', 'boolean', 'bigint'].includes(typeof value);
   return scalar ? String(value).trim() : undefined;
@@ -49,7 +52,7 @@ export function booleanOf(value: unknown): boolean | undefined {
   return BOOLEAN_WORDS.get(textOf(value)?.toLowerCase() ?? '');
 }
 
-/** The text without the quotes or the comment that were left in a value, as Docker's `--env-file` leaves them. */
+/** Removes the quotes or the comment that were left in a value, as Docker's `--env-file` leaves them. */
 export function withoutLeftovers(value: unknown): string | undefined {
   const text = textOf(value) ?? '';
   const uncommented = text.replace(/\s#.*$/s, '').trim();

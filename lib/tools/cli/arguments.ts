@@ -45,14 +45,14 @@ export interface Arguments {
   readonly file?: string;
   readonly project?: string;
   readonly envFile?: string;
-  /** The env files of `diff`, which always has them. */
+  /** The two env files that `diff` compares. That command always has them. */
   readonly sides?: { readonly from: string; readonly to: string };
   readonly exportName?: string;
   readonly optionsFile?: string;
   readonly properties: [string, unknown][];
   readonly profiles?: string[];
   readonly json: boolean;
-  /** For `properties`, which checks it. */
+  /** The output format of `properties`. That command validates it. */
   readonly format?: string;
 }
 

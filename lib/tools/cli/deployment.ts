@@ -9,11 +9,12 @@ import { alwaysRedact } from '../../properties/values/redaction.js';
 import type { EnvFile } from './env-file.js';
 
 function redirectConfigModule({ path, variables }: EnvFile): void {
-  // The library's own watch on forRoot() goes beneath this one, so that its warnings are about the given file.
+  // The library's own wrapper of forRoot() is installed beneath this one, so that its warnings are about the given
+  // file.
   install();
   wrap(ConfigModule, 'forRoot', (forRoot) => {
     return function (options) {
-      // ConfigModule expands only what is not set yet.
+      // ConfigModule expands only the variables that are not set yet.
       if (options?.expandVariables && !options.ignoreEnvFile) {
         for (const [name, value] of Object.entries(variables))
           if (value.includes('$') && process.env[name] === value) delete process.env[name];
@@ -23,10 +24,10 @@ function redirectConfigModule({ path, variables }: EnvFile): void {
   });
 }
 
-/** `.env`, `.env.local` and `staging.env`, but not a source file such as `.env.js`. */
+/** Matches `.env`, `.env.local` and `staging.env`, but not a source file such as `.env.js`. */
 const ENV_FILE = /^(\.env(?!\.([cm]?[jt]s|json)$)(\.[\w.-]+)?|.+\.env)$/;
 
-/** An application may load such a file by itself, with dotenv or with Node. */
+/** Redirects reads of local env files, which an application may load by itself with dotenv or with Node. */
 function redirectLocalFile({ path }: EnvFile): void {
   const { readFileSync } = fs;
   fs.readFileSync = ((file: fs.PathOrFileDescriptor, options: null) =>
@@ -38,7 +39,7 @@ function redirectLocalFile({ path }: EnvFile): void {
   syncBuiltinESMExports();
 }
 
-/** Makes a file's variables the only ones of this process. It must come before the application is loaded. */
+/** Makes a file's variables the only variables of this process. It must be called before the application is loaded. */
 export function enterDeployment(file: EnvFile): void {
   replaceProcessEnv(file.variables);
   alwaysRedact(Object.values(file.variables));

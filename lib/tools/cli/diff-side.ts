@@ -13,9 +13,9 @@ import { LoadError, loadRootModule } from './loading/load.js';
 import { strayError } from './stray-error.js';
 import { print } from './terminal.js';
 
-// An application reads its variables while it is imported, so each side of a diff has a process of its own.
+// An application reads its variables while it is imported, so each side of a diff runs in a process of its own.
 
-/** The one argument of such a process. */
+/** The only command line argument of a side's process. */
 export const SIDE_ARGUMENT = '--side-of-diff';
 
 interface Request {
@@ -25,10 +25,13 @@ interface Request {
 }
 
 export interface SideResult {
-  /** Left out if the application failed before it had a plan. */
+  /** The side's plan. It is absent if the application failed before it had a plan. */
   readonly snapshot?: Snapshot;
   readonly failure?: string;
-  /** Set if the failure is no verdict on the wiring: the file threw when loaded, or the command was used wrongly. */
+  /**
+   * This field is set if the failure says nothing about the wiring: the file threw when it was loaded, or the command
+   * was used wrongly.
+   */
   readonly fault?: 'load' | 'usage';
 }
 
@@ -43,14 +46,14 @@ function resultOf(error: unknown): SideResult {
   return { failure: error.message, fault: error instanceof LoadError ? 'load' : 'usage' };
 }
 
-/** The child's half. */
+/** Runs in the child process: analyses one side and sends the result to the parent. */
 export async function answerForSide(): Promise<void> {
   const [request] = (await once(process, 'message')) as [Request];
   const side = await Promise.race([strayError(), plan(request)]).catch(resultOf);
   await new Promise((sent) => process.send?.({ side }, sent));
 }
 
-/** The parent's half. */
+/** Runs in the parent process: starts the child for one side and returns its result. */
 export async function planSide(request: Request): Promise<SideResult> {
   const main = fileURLToPath(new URL('main.js', import.meta.url));
   const child = spawn(process.execPath, [...process.execArgv, main, SIDE_ARGUMENT], {

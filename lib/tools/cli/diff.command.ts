@@ -14,7 +14,7 @@ interface Verdict {
 }
 
 type Diff = Record<Side, Verdict> & {
-  /** `null` if a side failed before it had a plan. */
+  /** The differences, or `null` if a side failed before it had a plan. */
   readonly differences: Differences | null;
 };
 
@@ -72,14 +72,15 @@ function textOf(diff: Diff): string {
   return sections.join('\n\n');
 }
 
-/** Shows what differs between two deployments, and gives whether both could start. */
+/** Shows the differences between two deployments, and returns whether both could start. */
 export async function diff(args: Arguments, files: Readonly<Record<Side, string>>): Promise<boolean> {
   const envFiles = SIDES.map((side) => readEnvFile(files[side]));
   const input = findInput(args);
   alwaysRedact(envFiles.flatMap(({ variables }) => Object.values(variables)));
   const sides = await Promise.all(envFiles.map((envFile) => planSide({ input, envFile, args })));
   const [from, to] = sides as [SideResult, SideResult];
-  // A file that throws with one side's variables only is a difference, and not a fault of the command.
+  // A file that throws with only one side's variables is a difference between the sides, and not an error of the
+  // command.
   const faulty = from.fault && to.fault ? from : sides.find(({ fault }) => fault === 'usage');
   if (faulty) throw new UsageError(faulty.failure);
   const verdictOf = (file: string, { failure }: SideResult): Verdict => ({

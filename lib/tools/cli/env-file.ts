@@ -9,20 +9,23 @@ export interface EnvFile {
   readonly variables: Readonly<Record<string, string>>;
 }
 
-/** A value in quotes may span lines. */
+/** Matches one assignment. A value in quotes may span several lines. */
 const ASSIGNMENT =
   /^[ \t]*(?:export[ \t]+)?[\w.-]+(?:[ \t]*=|:[ \t])[ \t]*(?:(["'`])(?:\\\1|(?!\1)[^])*\1[ \t]*(?:#.*)?$|.*)/gm;
 
-/** The parser passes over a line that it does not understand, and the variable would seem to be unset. */
+/**
+ * Finds the first line that the parser does not understand. The parser would skip it, and the variable would seem to be
+ * unset.
+ */
 function firstStrayLine(text: string): number {
   const rest = text.replace(ASSIGNMENT, (assignment) => assignment.replace(/[^\n]/g, ''));
   return rest.split('\n').findIndex((line) => !/^\s*(#|$)/.test(line)) + 1;
 }
 
-/** Reads a file with the parser that the application's `ConfigModule` has. */
+/** Reads a file with the parser that the application's `ConfigModule` uses. */
 export function readEnvFile(file: string): EnvFile {
   const path = resolve(file);
-  // A pipe would not do, because the file is read more than once.
+  // A pipe is refused, because the file is read more than once.
   if (!statSync(path, { throwIfNoEntry: false })?.isFile())
     throw new UsageError(`There is no file ${path}. Give a regular file with lines of the form NAME=value.`);
   let bytes: Buffer;

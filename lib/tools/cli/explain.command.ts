@@ -6,7 +6,9 @@ import { analyzeDeployment } from '../deployment-analysis.js';
 import type { Arguments } from './arguments.js';
 import { print, printJson } from './terminal.js';
 
-/** Shows one plan, as a report or as a graph, and then why it could not start, if so. */
+/**
+ * Shows one plan as a report or as a graph, followed by the reason why the application cannot start, if there is one.
+ */
 export async function explain(root: Type | DynamicModule, args: Arguments): Promise<boolean> {
   const { command, json } = args;
   const analysis = await analyzeDeployment(root, args);

@@ -17,7 +17,10 @@ import { strayError } from './stray-error.js';
 import { print } from './terminal.js';
 import { verify } from './verify.command.js';
 
-/** Whatever the application logs while it loads must stay out of the JSON and the graph, and show no env file's value. */
+/**
+ * Redirects what the application logs while it loads. That text must stay out of the JSON and the graph, and must not
+ * show a value of an env file.
+ */
 function keepOutputClean(hasEnvFile: boolean): void {
   const cleaned = (text: string): string => (hasEnvFile ? redact(text, []) : text);
   const stream = new Writable({
@@ -47,7 +50,7 @@ async function run(): Promise<number> {
     print(HELP.trimEnd());
     return 0;
   }
-  // The list of properties does not depend on the configuration, and so outlives a validation that fails.
+  // The list of properties does not depend on the configuration, so it is still printed after a failed validation.
   const failures = args.command === 'properties' ? [] : [strayError()];
   return (await Promise.race([...failures, perform(args)])) ? 0 : 1;
 }
@@ -57,7 +60,7 @@ function fail(error: unknown): number {
   return error instanceof UsageError ? 2 : 1;
 }
 
-/** A config loader may have left a connection open, so the process is ended once its output is flushed. */
+/** Ends the process once its output is flushed, since a config loader may have left a connection open. */
 function exit(code: number): void {
   process.stderr.write('', () => process.stdout.write('', () => process.exit(code)));
 }

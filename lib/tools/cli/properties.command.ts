@@ -27,7 +27,7 @@ const FORMATS = new Map<string, Write>([
 function writerFor({ format, json, profiles }: Arguments): Write {
   if (json && format !== undefined) throw new UsageError('Give --json or --format, and not both.');
   if (profiles) throw new UsageError('properties lists what is read under every profile, so it takes no --profile.');
-  // Unlike printJson, this leaves out what is undefined, so that "no default" is not taken for a default of null.
+  // Unlike printJson, this leaves out undefined fields, so that "no default" is not mistaken for a default of null.
   if (json) return (list) => print(JSON.stringify(list, undefined, 2));
   const write = FORMATS.get(format ?? 'text');
   if (!write) throw new UsageError(`There is no format "${format}": use ${[...FORMATS.keys()].join(', ')}.`);
@@ -41,7 +41,10 @@ async function findingsOf(root: Type | DynamicModule, args: Arguments): Promise<
   return { reads, unseen: variables.length > 0 ? [...unseen, direct] : unseen };
 }
 
-/** An application that was loaded with its variables may have kept one in any default. */
+/**
+ * Removes the values from a listing. An application that was loaded with its variables may have kept one of them in any
+ * default.
+ */
 async function findingsWithoutValues(root: Type | DynamicModule, args: Arguments): Promise<Listing> {
   hideVariables();
   const { reads, unseen } = await findingsOf(root, args);
@@ -56,7 +59,7 @@ async function findingsWithoutValues(root: Type | DynamicModule, args: Arguments
   };
 }
 
-/** Lists every property that the application can read, and then says what could not be seen. */
+/** Lists every property that the application can read, followed by the places that could not be inspected. */
 export async function properties(root: Type | DynamicModule, args: Arguments): Promise<boolean> {
   const write = writerFor(args);
   if (isUnconfigured) {

@@ -1,6 +1,6 @@
 import { printable } from '../../diagnostics/report/text.js';
 
-/** A run shorter than this shows no progress, and a longer one shows it this often. */
+/** The interval between progress lines. A run that is shorter than this shows no progress. */
 const PROGRESS_MILLISECONDS = { terminal: 500, log: 5000 };
 
 const COLOURS: [line: RegExp, code: number][] = [
@@ -10,7 +10,7 @@ const COLOURS: [line: RegExp, code: number][] = [
   [/^(Not varied|Warning)/, 33],
 ];
 
-/** The terminal is described by the shell's variables, which an env file replaces. */
+/** A copy of the shell's variables, which describe the terminal. An env file replaces `process.env` later. */
 const SHELL = { ...process.env };
 
 export function print(text: string, stream: NodeJS.WriteStream = process.stdout): void {
@@ -23,7 +23,7 @@ export function print(text: string, stream: NodeJS.WriteStream = process.stdout)
   stream.write(`${lines.join('\n')}\n`);
 }
 
-/** JSON has no `undefined`, so a property that is to be unset shows as `null`. */
+/** Prints JSON. Since JSON has no `undefined`, a property that has to be unset is shown as `null`. */
 export function printJson(value: unknown): void {
   const lines = JSON.stringify(value, (_, item: unknown) => item ?? null, 2).split('\n');
   process.stdout.write(`${lines.map(printable).join('\n')}\n`);

@@ -5,8 +5,8 @@ import { pathToFileURL } from 'node:url';
 import { replaceProcessEnv } from '../../properties/overrides/process-env.js';
 import { ReadLog } from '../../properties/read-log.js';
 
-// A file may read process.env as it is imported, and a value that it keeps cannot be told from a constant.
-// So the command runs itself again, in a process where the application never sees a variable.
+// A file may read process.env while it is imported, and a value that it keeps cannot be told from a constant. The
+// command therefore runs itself again, in a process in which the application never sees a variable.
 
 const MARKER = 'NESTJS_CONDITIONAL_UNCONFIGURED';
 
@@ -37,7 +37,10 @@ export function hideVariables(): void {
   );
 }
 
-/** An import that rejects, as `ConfigModule` does on invalid variables, is told of with the rest that is not seen. */
+/**
+ * Keeps a rejected import from ending the process. `ConfigModule` rejects on invalid variables, and such an import is
+ * reported among the places that could not be inspected.
+ */
 export function tolerateFailedImports(): void {
   process.on('unhandledRejection', () => undefined);
 }
@@ -48,7 +51,7 @@ if (isUnconfigured) {
   tolerateFailedImports();
 }
 
-/** Runs the same command without variables, and gives what it answers. Nothing if it could not. */
+/** Runs the same command in a process without variables, and returns its answer, or `undefined` if it gave none. */
 export function askUnconfigured<T>(): Promise<T | undefined> {
   const child = fork(process.argv[1] as string, process.argv.slice(2), {
     env: { ...process.env, [MARKER]: 'true' },

@@ -16,17 +16,17 @@ export interface Differences {
   readonly warnings: { readonly message: string; readonly only: Side }[];
 }
 
-/** The items that `others` has no counterpart for. Items that are alike are counted. */
-function surplus<T>(items: readonly T[], others: readonly T[], keyOf: (item: T) => string): T[] {
-  const counterparts = groupBy(others, keyOf);
-  return items.filter((item) => counterparts.get(keyOf(item))?.pop() === undefined);
+/** Returns the items that have no counterpart in `others`. Equal items are matched one to one. */
+function surplus<T>(items: readonly T[], others: readonly T[], matchKey: (item: T) => string): T[] {
+  const counterparts = groupBy(others, matchKey);
+  return items.filter((item) => counterparts.get(matchKey(item))?.pop() === undefined);
 }
 
-/** What is on in `here` alone, with why it is on, and why it is not on `there`. */
+/** Returns the parts that are on only in `here`, each with the reason why it is on there and off in `there`. */
 function onlyOn(here: Snapshot, there: Snapshot): { part: Part; on: State; off: State }[] {
-  const keyOf = ({ key }: Part): string => key;
+  const partKey = ({ key }: Part): string => key;
   const activeIn = ({ parts }: Snapshot): Part[] => parts.filter(({ active, isImport }) => active && !isImport);
-  const [own, others] = [groupBy(here.parts, keyOf), groupBy(there.parts, keyOf)];
+  const [own, others] = [groupBy(here.parts, partKey), groupBy(there.parts, partKey)];
   const lineageOf = (part: Part): string[] => {
     const keys = [part.key];
     for (let key = part.parent; key !== undefined && !keys.includes(key); key = own.get(key)?.[0]?.parent)
@@ -35,9 +35,9 @@ function onlyOn(here: Snapshot, there: Snapshot): { part: Part; on: State; off: 
   };
   const reasonsIn = (parts: typeof own, keys: string[], fits: (part: Part) => boolean): readonly string[] =>
     keys.flatMap((key) => parts.get(key) ?? []).find((part) => part.reasons.length > 0 && fits(part))?.reasons ?? [];
-  return surplus(activeIn(here), activeIn(there), keyOf).map((part) => {
+  return surplus(activeIn(here), activeIn(there), partKey).map((part) => {
     const keys = lineageOf(part);
-    // A factory or an importWhen that is on may have given something else.
+    // A factory or an importWhen that is on may have returned something else.
     const mayExplain = ({ active, kind, isImport }: Part): boolean => !active || kind === 'factory' || isImport;
     const reasons = part.reasons.length > 0 ? part.reasons : reasonsIn(own, keys, ({ active }) => active);
     return {
@@ -49,15 +49,15 @@ function onlyOn(here: Snapshot, there: Snapshot): { part: Part; on: State; off: 
 }
 
 function winnersBetween(from: Snapshot, to: Snapshot): Differences['winners'] {
-  const keyOf = ({ token, consumer }: Winner): string => JSON.stringify([token, consumer]);
-  const later = groupBy(to.winners, keyOf);
+  const injectionKey = ({ token, consumer }: Winner): string => JSON.stringify([token, consumer]);
+  const later = groupBy(to.winners, injectionKey);
   const changes = from.winners.flatMap((earlier) => {
     const { winner, ...place } = earlier;
-    const other = later.get(keyOf(earlier))?.shift();
+    const other = later.get(injectionKey(earlier))?.shift();
     return other && other.winner !== winner ? [{ ...place, from: winner, to: other.winner }] : [];
   });
   const general = changes.filter(({ consumer }) => consumer === undefined);
-  // A consumer is named only where it fares otherwise than the application as a whole.
+  // A consumer is named only if its winner changes in another way than the winner of the whole application.
   return changes.filter(
     ({ token, consumer, from, to }) =>
       consumer === undefined || !general.some((each) => each.token === token && each.from === from && each.to === to),
@@ -76,7 +76,7 @@ export function differencesBetween(from: Snapshot, to: Snapshot): Differences {
       ...onlyOn(from, to).map(({ part, on, off }) => ({ ...placeOf(part), from: on, to: off })),
     ],
     winners: winnersBetween(from, to),
-    // A route's path may be made of a variable.
+    // The path of a route may be computed from a variable.
     handlers: onOneSide(({ handlers }) => handlers).map(([{ route, ...handler }, only]) => ({
       ...handler,
       ...(route === undefined ? {} : { route: redact(route, []) }),

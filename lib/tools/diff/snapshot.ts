@@ -2,7 +2,7 @@ import type { Analysis } from '../../boot/analyze.js';
 import { offMethodsIn } from '../../boot/layout/off-methods.js';
 import { nameOf, type Token } from '../../declarations/tokens.js';
 import type { ReportEntry } from '../../diagnostics/report/condition-report.js';
-import { View } from '../../diagnostics/report/plan-report.js';
+import { ReportState } from '../../diagnostics/report/plan-report.js';
 import { gaveLine, readLine } from '../../diagnostics/report/user-code.js';
 import {
   describe,
@@ -17,11 +17,16 @@ import { handlersOf, type Handler } from '../../nest/methods/handlers.js';
 import { askersIn } from '../../plan/wiring/consumers.js';
 import type { Resolution, Wiring } from '../../plan/wiring/wiring.js';
 
-/** Anything that is on or off. */
+/** A subject of the plan, which is on or off. */
 export interface Part extends Pick<ReportEntry, 'name' | 'kind' | 'module' | 'active'> {
-  /** The same in every process that loads the application. Parts that nothing tells apart share one. */
+  /**
+   * An identifier that is the same in every process that loads the application. Parts that cannot be told apart share
+   * one.
+   */
   readonly key: string;
-  /** The key of what brings it in, which says why it is missing from a plan that never loaded it. */
+  /**
+   * The key of the part that brings this one in. It explains why this part is missing from a plan that never loaded it.
+   */
   readonly parent?: string;
   readonly isImport: boolean;
   readonly reasons: readonly string[];
@@ -29,13 +34,13 @@ export interface Part extends Pick<ReportEntry, 'name' | 'kind' | 'module' | 'ac
 
 export interface Winner {
   readonly token: string;
-  /** Left out for what `app.get` gives. */
+  /** The consumer. It is absent for the choice that `app.get` makes. */
   readonly consumer?: string;
   readonly winner: string | null;
 }
 
 export interface LiveHandler extends Pick<Handler, 'kind' | 'route'> {
-  /** `Class.method`. */
+  /** The name, as `Class.method`. */
   readonly name: string;
   readonly module: string;
 }
@@ -48,13 +53,16 @@ export interface Snapshot {
   readonly warnings: readonly string[];
 }
 
-/** A config loader without a namespace, and the options of a configurable module, get a new token in each process. */
+/**
+ * Removes the random part of a name. A config loader without a namespace, and the options of a configurable module, get
+ * a new token in each process.
+ */
 const withoutRandomPart = (name: string): string =>
   name.replace(/[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|(?<=CONFIGURABLE_MODULE_OPTIONS\[)\w+/g, '…');
 
 const descriptionsOf = ({ rules }: Subject): string[] => rules.map(({ description }) => description);
 
-/** A provider's name, with the class or the token behind it. */
+/** Returns a provider's name, together with the class or the token behind it. */
 function labelOf({ name, provider }: Member): string {
   const { useClass, useExisting } = (typeof provider === 'object' ? provider : {}) as Record<string, Token | undefined>;
   const target = useClass ?? useExisting;
@@ -76,7 +84,7 @@ function partKey(subject: Subject): string {
   return [partKey(subject.owner ?? subject.module), subject.kind, name, ...rules].join('\0');
 }
 
-function partOf(subject: Subject, view: View): Part {
+function partOf(subject: Subject, view: ReportState): Part {
   const { name, kind, module, active, outcomes, reads = [], gave } = view.entryOf(subject);
   const parent = subject.kind === 'module' ? subject.importers.find(view.plan.isOn) : (subject.owner ?? subject.module);
   const decisive = outcomes.filter(({ matched }) => matched === active).map(({ message }) => message);
@@ -138,7 +146,7 @@ function handlersIn(wiring: Wiring): LiveHandler[] {
 }
 
 export function snapshotOf({ wiring, environment, warnings }: Analysis): Snapshot {
-  const view = new View([{ wiring, environment }]);
+  const view = new ReportState([{ wiring, environment }]);
   return {
     parts: subjectsOf(wiring.graph).map((subject) => partOf(subject, view)),
     winners: winnersIn(wiring),

@@ -4,7 +4,7 @@ import { injectionsIn } from '../../graph/declarations.js';
 import { describe, subjectsOf, type Graph, type Import, type Subject } from '../../graph/graph.js';
 import { hasValidation, isConfigRoot, namespaceOf } from '../../nest/config.js';
 
-/** The error is left out, since that of a validation may quote the `.env` file. */
+/** Describes an import that failed. The error is left out, since a validation error may quote the `.env` file. */
 export const failedImport = ({ module }: Import): string =>
   `An import of ${module.name} that fails here, as ConfigModule does if its validation misses a variable.`;
 
@@ -22,7 +22,7 @@ function blindSpotsOf(subject: Subject): string[] {
   return lines;
 }
 
-/** The places in a graph that may read properties where the listing cannot look. */
+/** Returns the places in a graph that may read properties in ways that the listing cannot see. */
 export function blindSpotsIn(graph: Graph): string[] {
   const lines = subjectsOf(graph).flatMap(blindSpotsOf);
   if ([...graph.registrations.keys()].some(namespaceOf))

@@ -8,13 +8,13 @@ import { typeOfValue, type ValueType } from '../../properties/values/conversion.
 import { describedFields, observedFields } from './schema-fields.js';
 import { ANY_ITEM, defaultAmong, type FieldUsage, type Listing } from './usage.js';
 
-/** The fields of an object, by their initial values. */
+/** Describes the fields of an object by their initial values. */
 function initialFields(prefix: string, instance: Fields): FieldUsage[] {
   return initialValuesOf(instance, `${prefix}.`).flatMap(([name, initial]): FieldUsage[] => {
     const field = { name, kind: 'value', checksType: true, required: initial === undefined } as const;
     if (hasFields(initial)) return [{ ...field, type: 'section' }];
     const sample: unknown = Array.isArray(initial) ? initial[0] : undefined;
-    // The first item of a list gives the others their types, and not its values.
+    // The first item of a list gives the other items their types, but not its values.
     const ofItems = hasFields(sample) ? initialFields(`${name}.${ANY_ITEM}`, sample) : [];
     return [
       { ...field, type: typeOfValue(initial), items: typeOfValue(sample), default: initial },
@@ -23,7 +23,10 @@ function initialFields(prefix: string, instance: Fields): FieldUsage[] {
   });
 }
 
-/** A schema decides on the fields that it covers, and is given the initial value of one that is not set. */
+/**
+ * Combines the fields of a schema with those of its class. The schema decides the fields that it covers, and receives
+ * the initial value of a field that is not set.
+ */
 function combined(initial: readonly FieldUsage[], ofSchema: readonly FieldUsage[]): FieldUsage[] {
   const covered = ofSchema.map((field): FieldUsage => {
     const own = initial.find(({ name }) => name === field.name);
@@ -54,7 +57,7 @@ function withDeclaredTypes(fields: readonly FieldUsage[], { prefix, types = {} }
   return all;
 }
 
-/** What a `@ConfigurationProperties` class reads under a prefix. */
+/** Returns the properties that a `@ConfigurationProperties` class reads under a prefix. */
 export async function classReads(type: Type, prefix: string, by: string): Promise<Listing> {
   const declaration = { ...declarationOf(type)?.properties, prefix };
   const { schema } = declaration;
@@ -63,7 +66,7 @@ export async function classReads(type: Type, prefix: string, by: string): Promis
     return withDeclaredTypes(combined(initialFields(prefix, new type() as Fields), ofSchema), declaration);
   };
   try {
-    // A default that is random differs the second time.
+    // The class is instantiated twice, because a random default differs the second time.
     const [fields, again] = [await list(), await list()];
     const reads = fields.map(({ default: first, ...field }, index) => ({
       ...field,

@@ -11,7 +11,7 @@ function isOpenVariant(subject: Subject): boolean {
 const placeOf = (subject: Subject): string =>
   subject.kind === 'import' && !subject.target ? `an import of ${subject.module.name}` : describe(subject);
 
-/** Each condition on the environment, with words for it and for what it is on. */
+/** Returns each condition on the environment, with a description of the condition and of its subject. */
 export function conditionsIn(graph: Graph): { rule: EnvironmentRule; by: string }[] {
   return declarationsIn(graph)
     .conditions.filter(({ subject }) => !isOpenVariant(subject))

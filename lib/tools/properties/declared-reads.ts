@@ -9,7 +9,7 @@ import { defaultAmong, type Listing, type Reader } from './usage.js';
 
 function conditionRead(input: PropertyInput, rule: EnvironmentRule, by: string): Reader {
   const { name, values, items, pattern } = input;
-  // Only a condition that wants a boolean refuses a word.
+  // Only a condition that expects a boolean refuses other words.
   const checksType = input.holdsFor('other') === undefined;
   const isText = pattern !== undefined || values.length > 0;
   return {

@@ -3,10 +3,10 @@ import { readersOf, summaryOf, type ListedProperty } from './listed-property.js'
 import { ANY_ENTRY, ANY_ITEM } from './usage.js';
 import { formsOf, inAnyCase, OPEN, UNSET_OR_PLACEHOLDER, type Schema } from './value-schemas.js';
 
-/** A key of the file: a property, a section, or both. */
+/** A key of the file, which is a property, a section, or both. */
 interface Key {
   readonly name: string;
-  /** Its name among the definitions of the schema. */
+  /** The key's name among the definitions of the schema. */
   readonly id: string;
   readonly properties: ListedProperty[];
   readonly children: Map<string, Key>;
@@ -31,7 +31,7 @@ function treeOf(properties: readonly ListedProperty[]): Key {
 const referenceTo = ({ id }: Key): Schema => ({ $ref: `#/definitions/${id}` });
 const isNamed = ({ name }: Key): boolean => name !== ANY_ENTRY && name !== ANY_ITEM;
 
-/** Each key below another, with the pattern of its path in any case and word style. */
+/** Returns each key below a key, with the pattern that matches its path in any case and word style. */
 function pathsBelow({ children }: Key): [pattern: string, key: Key][] {
   return [...children.values()].flatMap((child): [string, Key][] => {
     const spelled = `[-_]*${pathKey(child.name).replace(/./gu, (character) => `${inAnyCase(character)}[-_]*`)}`;
@@ -40,13 +40,16 @@ function pathsBelow({ children }: Key): [pattern: string, key: Key][] {
   });
 }
 
-/** `properties` give completion, and the patterns check the other spellings and the keys with dots. */
+/**
+ * Creates the schema of a section. `properties` gives editors their completions, and the patterns validate the other
+ * spellings and the keys with dots.
+ */
 function sectionOf(key: Key): Schema {
   const named = [...key.children.values()].filter(isNamed);
   const escaped = named.map(({ name }) => name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
   const others = named.length > 0 ? `(?!(${escaped.join('|')})$)` : '';
   const patterns = pathsBelow(key).map(([pattern, below]): [string, Schema] => {
-    // A key that is named is no entry, in whichever spelling.
+    // A key that has a name of its own is not an entry of `bindEach`, in any spelling.
     const siblings = pattern.startsWith('[^.]+')
       ? pathsBelow({ ...key, children: new Map(named.map((each) => [each.name, each])) })
       : [];
@@ -65,7 +68,7 @@ function definitionOf(key: Key): Schema {
   const [property] = properties;
   const item = children.get(ANY_ITEM);
   const readers = properties.flatMap((each) => each.readers);
-  // Any reader may be off, so a value that one of them takes is valid.
+  // Any reader may be off, so a value is valid if one of the readers accepts it.
   const checked = readers
     .filter(({ checksType }) => checksType)
     .flatMap((reader) => formsOf(reader, item && referenceTo(item)));
@@ -87,7 +90,10 @@ function definitionOf(key: Key): Schema {
   };
 }
 
-/** A schema for `application.yml`. It requires no key, since a variable may give any, and allows those that it does not know. */
+/**
+ * Creates a schema for `application.yml`. The schema requires no key, since a variable may supply any of them, and it
+ * allows unknown keys.
+ */
 export function jsonSchemaOf(properties: readonly ListedProperty[]): Schema {
   const root = treeOf(properties);
   const definitions = pathsBelow(root).map(([, key]): [string, Schema] => [key.id, definitionOf(key)]);

@@ -10,7 +10,10 @@ import { functionReads } from './function-reads.js';
 import { profileReads } from './profile-reads.js';
 import type { Listing } from './usage.js';
 
-/** The application without the imports that fail, as a `ConfigModule` with validation does where no variable is set. */
+/**
+ * Inspects the application without the imports that fail. A `ConfigModule` with validation fails when no variable is
+ * set.
+ */
 async function inspectWhatLoads(root: unknown): Promise<{ app: Application; failed: string[] }> {
   const container = await ApplicationContainer.detached();
   const reader = await GraphReader.of(root, container);
@@ -22,7 +25,7 @@ async function inspectWhatLoads(root: unknown): Promise<{ app: Application; fail
 }
 
 /**
- * Every read of a property that an application can make. No config loader runs, and `process.env` must be empty.
+ * Lists every read of a property that an application can make. No config loader runs, and `process.env` must be empty.
  */
 export async function listReads(root: unknown, samples: Samples): Promise<Listing> {
   const { app, failed } = await inspectWhatLoads(root);

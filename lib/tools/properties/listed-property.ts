@@ -2,14 +2,14 @@ import { groupBy } from '../../collections.js';
 import { normalizedPath, spellingsOf } from '../../properties/names/property-names.js';
 import { defaultAmong, type Reader, type Usage } from './usage.js';
 
-/** A property, and what its readers say of it together. */
+/** A property, with the combined information from all of its readers. */
 export interface ListedProperty extends Pick<Usage, 'default' | 'computedDefault'> {
   readonly name: string;
-  /** `null` where no variable can set it. */
+  /** The variable that sets the property, or `null` if no variable can. */
   readonly variable: string | null;
-  /** Readers that disagree give several, as in `number or string`. */
+  /** The type. Readers that disagree give several types, as in `number or string`. */
   readonly type: string;
-  /** Some reader fails without it, when that reader is on. */
+  /** Whether some reader fails without the property, when that reader is on. */
   readonly required: boolean;
   readonly values: readonly string[];
   readonly readers: readonly Reader[];
@@ -31,7 +31,7 @@ function propertyOf(reads: readonly Reader[]): ListedProperty {
     name: (reads[0] as Reader).name,
     variable: reads.map(variableOf).find(Boolean) ?? null,
     type: unique(deciding.map(({ type, items }) => (items ? `${type} of ${items}` : `${type}`))).join(' or ') || 'any',
-    // Where readers differ, each has its own.
+    // If the readers have different defaults, each default is shown with its reader.
     ...(defaults.computedDefault ? {} : defaults),
     ...(reads.some(({ computedDefault }) => computedDefault) && { computedDefault: true, default: undefined }),
     required: reads.some(({ required }) => required),
@@ -40,14 +40,14 @@ function propertyOf(reads: readonly Reader[]): ListedProperty {
   };
 }
 
-/** One property for all spellings of a name, in the order of the names. */
+/** Merges all spellings of a name into one property, and sorts the properties by name. */
 export function propertiesAmong(reads: readonly Reader[]): ListedProperty[] {
   const propertyKey = (read: Reader): string =>
     `${normalizedPath(read.name).join('.')} ${read.name.includes('.') ? '' : variableOf(read)}`;
   return [...groupBy(reads, propertyKey)].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, same]) => propertyOf(same));
 }
 
-/** Each default that a reader has, for people. */
+/** Formats the defaults of a property's readers for people. */
 export function defaultsText({ readers }: ListedProperty): string {
   const texts = readers.flatMap(({ default: value, computedDefault }) =>
     computedDefault ? '(not shown)' : value === undefined ? [] : JSON.stringify(value),
@@ -55,7 +55,7 @@ export function defaultsText({ readers }: ListedProperty): string {
   return unique(texts).join(' or ');
 }
 
-/** Its type, whether it is required, its default and its values, on one line. */
+/** Formats a property's type, whether it is required, its default and its values on one line. */
 export function summaryOf(property: ListedProperty): string {
   const { type, required, values } = property;
   const defaults = defaultsText(property);

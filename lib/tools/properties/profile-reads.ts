@@ -7,7 +7,10 @@ import type { UserFunction } from '../verify/user-function.js';
 import { conditionsIn } from './conditions.js';
 import type { Reader } from './usage.js';
 
-/** Whatever asks for the profiles reads `profiles.active`, unless `forRoot()` fixes them. */
+/**
+ * Returns the reads that profiles cause. Any code that asks for the profiles reads `profiles.active`, unless
+ * `forRoot()` fixes them.
+ */
 export function profileReads({ reader, options }: Application, functions: readonly UserFunction[]): Reader[] {
   if (isSet(options?.settings.profiles?.active)) return [];
   const read = (by: string, values: string[]): Reader => ({

@@ -54,7 +54,7 @@ function fieldsAt(name: string, node: JsonSchema, required: boolean): FieldUsage
   return [own, ...(items?.properties ? fieldsAt(`${name}.${ANY_ITEM}`, items, false) : [])];
 }
 
-/** The fields of a schema that can describe itself. */
+/** Returns the fields of a schema that can convert itself to JSON Schema. */
 export function describedFields(schema: StandardSchema, prefix: string): FieldUsage[] | undefined {
   try {
     const options = { target: 'draft-07', libraryOptions: { unrepresentable: 'any' } };
@@ -67,7 +67,10 @@ export function describedFields(schema: StandardSchema, prefix: string): FieldUs
   }
 }
 
-/** The fields that any other schema is seen to read. Those that it misses in empty sections are required. */
+/**
+ * Returns the fields that a schema is observed to read, for a schema that cannot describe itself. A field is required
+ * if the schema reports it as missing from an empty section.
+ */
 export async function observedFields(schema: StandardSchema, prefix: string): Promise<FieldUsage[]> {
   const paths = await fieldsReadBy(schema);
   const empty: Record<string, unknown> = {};

@@ -17,7 +17,7 @@ export function plainText(properties: readonly ListedProperty[]): string {
   );
 }
 
-/** A default as a `.env` file has it. Nothing where parsers would not agree on its quoting. */
+/** Formats a default for a `.env` file. Returns `undefined` if parsers would disagree about its quoting. */
 function envValueOf(value: unknown): string {
   const isPlainList =
     Array.isArray(value) && value.length > 0 && value.every((item) => /^[^,[]+$/.test(textOf(item) ?? ''));
@@ -26,7 +26,10 @@ function envValueOf(value: unknown): string {
   return /['$\p{Cc}]/u.test(text) ? '' : `'${text}'`;
 }
 
-/** Every line is a comment: even a blank variable, or one that repeats a default, changes what some reader gets. */
+/**
+ * Creates the text of a `.env.example`. Every line is a comment, because even a blank variable, or one that repeats a
+ * default, changes what some reader gets.
+ */
 export function envExample(properties: readonly ListedProperty[]): string {
   const blocks = [...groupBy(properties, ({ variable, name }) => variable ?? name).values()].map((same) => {
     const { variable, default: value } = same[0] as ListedProperty;

@@ -5,7 +5,7 @@ export type Schema = Record<string, unknown>;
 
 const text = (pattern: string): Schema => ({ type: 'string', pattern });
 
-/** A pattern for one character in either case, since JSON Schema has no flags. */
+/** Returns a pattern for one character in either case, since the patterns of JSON Schema have no flags. */
 export const inAnyCase = (character: string): string =>
   /[a-z]/i.test(character)
     ? `[${character.toLowerCase()}${character.toUpperCase()}]`
@@ -14,7 +14,7 @@ export const inAnyCase = (character: string): string =>
 const anyWord = (words: readonly string[]): Schema =>
   text(`^\\s*(${words.map((word) => word.replace(/./g, inAnyCase)).join('|')})\\s*$`);
 
-/** What may stand anywhere: nothing, blank text, or a placeholder. */
+/** The values that are valid for any property: null, blank text, or a placeholder. */
 export const UNSET_OR_PLACEHOLDER: Schema = { anyOf: [{ type: 'null' }, text('^\\s*$|\\$\\{')] };
 export const OPEN: Schema = { $ref: '#/definitions/unset-or-placeholder' };
 
@@ -32,7 +32,7 @@ const FORMS: Record<Exclude<Usage['type'], 'list' | undefined>, Schema[]> = {
   section: [{ type: 'object' }],
 };
 
-/** The forms that a reader takes. `item` is the schema of the items of a list of sections. */
+/** Returns the forms of a value that a reader accepts. `item` is the schema of the items in a list of sections. */
 export function formsOf({ kind, type, items }: Usage, item?: Schema): Schema[] {
   if (type === undefined) return [{}];
   if (type === 'boolean' && kind === 'condition') return [...FORMS.boolean, anyWord(['disable', 'disabled', 'none'])];

@@ -36,7 +36,9 @@ async function tryWordsForOne(
   }
 }
 
-/** A word may matter only if several keys have it, as 0 does to `a > 0 || b > 0`. */
+/**
+ * Tries each word for all keys at once. A word may matter only if several keys have it, as 0 does in `a > 0 || b > 0`.
+ */
 async function tryWordsForAll(fn: UserFunction, keys: readonly MadeUpKey[], outcomeWith: OutcomeWith): Promise<void> {
   const dimensions = keys.map(({ dimension }) => dimension);
   for (const word of WORDS) {

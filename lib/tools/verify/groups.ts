@@ -32,7 +32,7 @@ import type { Dimensions } from './dimensions.js';
 // there. So this file lists those places, called sites, and gives for each the dimensions that it depends on. To try every
 // combination within each group then finds every fault.
 
-/** The formulas that together decide whether something goes wrong at one place. */
+/** A site is a list of formulas that together decide whether something goes wrong at one place in the wiring. */
 type Site = Formula[];
 
 /**

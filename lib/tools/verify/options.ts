@@ -4,17 +4,17 @@ import { leavesOf, type Rule } from '../../declarations/rules.js';
 import { DeclarationError } from '../../errors.js';
 import { isRecord } from '../../properties/values/tree.js';
 
-/** Narrows what `verifyWiring` tries. */
+/** The options that narrow the configurations which `verifyWiring` tries. */
 export interface VerifyOptions {
-  /** Properties that always have this value. `undefined` means never set. */
+  /** The properties that always have the given value. `undefined` means that a property is never set. */
   fixed?: Readonly<Record<string, unknown>>;
-  /** For a property, the only values to try. `undefined` among them means unset. */
+  /** The only values to try for each property. An `undefined` among them stands for the property being unset. */
   values?: Readonly<Record<string, readonly unknown[]>>;
-  /** Exactly these profiles are active. */
+  /** The exact set of active profiles. */
   profiles?: readonly string[];
-  /** Combinations that are never deployed, as conditions on properties, profiles and packages. */
+  /** The combinations that are never deployed, written as conditions on properties, profiles and packages. */
   never?: readonly BuiltInCondition[];
-  /** Called after each combination, with the total as far as it is known. */
+  /** Called after each combination, with the total number of combinations as far as it is known. */
   onProgress?: (checked: number, total: number) => void;
 }
 
@@ -23,7 +23,7 @@ const isValueLists: Check = [
   'an object of lists that are not empty',
 ];
 
-/** Checks the options, and gives the rules of `never`. */
+/** Validates the options, and returns the rules of `never`. */
 export function ruledOutBy(options: VerifyOptions): Rule[] {
   checkOptions(options, {
     fixed: [isRecord, 'an object'],

@@ -1,4 +1,4 @@
-// Makes up text that a regular expression matches, so that verification can try a condition with `matching`.
+// This file generates text that matches a regular expression, so that verification can try a condition with `matching`.
 
 const MAX_SAMPLES = 16;
 const MAX_CUT = 12;
@@ -8,13 +8,19 @@ const PRINTABLE = `a1A_-./:${String.fromCharCode(...Array.from({ length: 95 }, (
 const TOKEN =
   /\((?:\?(?:[:=!]|<[=!]|<\w+>))?|\[(?:\\.|[^\]\\])*\]|\\(?:[pP]\{[^}]+\}|u[\da-fA-F]{4}|x[\da-fA-F]{2}|.)|(?:[*+?]|\{\d+(?:,\d*)?\})\??|./gsu;
 
-/** Texts that may match the patterns of two samples at once: one after the other, with less and less of either where they meet. */
+/**
+ * Returns texts that may match the patterns of two samples at once. Each text joins the samples, and drops more and
+ * more characters of either one at the joint.
+ */
 export function splicesOf(first: string, second: string): string[] {
   const cuts = Array.from({ length: first === second ? 0 : MAX_CUT }, (_, index) => index + 1);
   return [first + second, ...cuts.flatMap((cut) => [first + second.slice(cut), first.slice(0, -cut) + second])];
 }
 
-/** Takes each alternative, and each part as seldom as it may come. What it gives is tested, so it need not be exact. */
+/**
+ * Generates samples by taking each alternative, and repeating each part as few times as allowed. The samples are tested
+ * against the pattern afterwards, so they need not be exact.
+ */
 export function samplesOf(pattern: RegExp): string[] {
   const tokens = pattern.source.match(TOKEN) ?? [];
   let position = 0;
@@ -57,7 +63,7 @@ export function samplesOf(pattern: RegExp): string[] {
       .filter((text) => text.trim() !== '' && pattern.test(text.trim()))
       .slice(0, MAX_SAMPLES);
   } catch {
-    // A part may be valid only within the whole, as a reference to a group is.
+    // A part may be valid only within the whole pattern, as a reference to a group is.
     return [];
   }
 }

@@ -49,12 +49,12 @@ export class UserFunction<T = unknown> {
   readonly keys = new Map<string, TrialKey>();
   /** The variables that it has read directly from `process.env`. They are not varied for its sake. */
   readonly variables = new Set<string>();
-  /** Whether it has looked through the list of active profiles, without naming one. */
+  /** Whether the function has read the list of active profiles, without naming a profile. */
   readsProfileList = false;
-  /** Grows whenever there is more to try. */
+  /** A counter that increases whenever the function reveals more values to try, which invalidates the cached inputs. */
   version = 0;
   private readonly profiles = new Set<string>();
-  /** The prefixes of its `bindEach` calls, below which a listed value may add an entry. */
+  /** The prefixes of the function's `bindEach` calls. A listed value below one of them may add an entry. */
   private readonly prefixes = new Set<string>();
   private normalizedNames: string[] = [];
   private readonly cache = new RunCache<Run<T>>();

@@ -30,25 +30,25 @@ import { UserFunctionRegistry } from './user-function-registry.js';
 //    everything else that could not be tried.
 // 5. explore.ts repeats all that for as long as the trials show new keys, modules or links between dimensions.
 
-/** A fault, with a smallest change to the present configuration that brings it out. */
+/** A wiring problem, with a minimal change to the present configuration that reproduces it. */
 export interface WiringProblem {
   message: string;
-  /** `undefined` stands for a property that has to be unset. */
+  /** The properties to change. `undefined` stands for a property that has to be unset. */
   properties: Record<string, unknown>;
-  /** Exactly the profiles that are active. */
+  /** The exact set of profiles that are active. */
   profiles: string[];
-  /** Present only if a package has to be installed (`true`) or absent (`false`). */
+  /** This field is present only if a package has to be installed (`true`) or absent (`false`). */
   packages?: Record<string, boolean>;
 }
 
 export interface VerifyResult {
   ok: boolean;
-  /** How many combinations were planned. */
+  /** The number of combinations that were analysed. */
   checked: number;
   problems: WiringProblem[];
-  /** What could not be varied. A fault that depends on one of these may have been missed. */
+  /** The inputs that could not be varied. A problem that depends on one of them may have been missed. */
   notVaried: string[];
-  /** Present only if something in the configuration is in doubt. With `strict`, they are a problem too. */
+  /** The warnings about the configuration, if there are any. With `strict`, they are a problem too. */
   warnings?: string[];
 }
 

@@ -2,9 +2,9 @@ import { NestFactory } from '@nestjs/core';
 import { UsageError } from '../arguments.js';
 
 /**
- * Keeps the loaded code from starting an application. The refusal is thrown outside the caller, which could catch it.
- * Until `allowContextsBeside` names the root module, every start is refused. From then on a config loader may have a
- * context of its own.
+ * Keeps the loaded code from starting an application. The refusal is thrown outside the caller's stack, because the
+ * caller could catch it. Every start is refused until `allowContextsBeside` names the root module. After that, a config
+ * loader may create an application context of its own.
  */
 export function guardAgainstBoot(file: string): { allowContextsBeside(root: object): void } {
   let root: object | undefined;

@@ -7,7 +7,7 @@ import { isTypeScript, type Source, type Sources } from './sources.js';
 
 export type TypeScript = typeof TS;
 
-/** Only JavaScript is wanted, and it stays in memory. */
+/** The compiler options that emit only JavaScript, which is kept in memory. */
 const IN_MEMORY: TS.CompilerOptions = {
   noEmit: false,
   noEmitOnError: false,
@@ -23,10 +23,13 @@ const IN_MEMORY: TS.CompilerOptions = {
   suppressOutputPathCheck: true,
 };
 
-/** "No inputs were found", which is no fault here, since the given files are added. */
+/**
+ * The code of the diagnostic "No inputs were found". It is not an error here, since the given files are added
+ * afterwards.
+ */
 const NO_INPUTS = [18002, 18003];
 
-/** The project's own TypeScript. */
+/** Loads the project's own installation of TypeScript. */
 export function typescriptOf(tsconfig: string): TypeScript {
   const fix = 'Install typescript 5 or 6 in the project, or give the built file of the root module.';
   let ts: Partial<TypeScript>;
@@ -62,7 +65,10 @@ export function readTsconfig(ts: TypeScript, tsconfig: string): TS.ParsedCommand
   return config;
 }
 
-/** A project that leaves its modules to a bundler is compiled to the format that its `package.json` has. */
+/**
+ * Returns the module format to emit. A project that leaves its modules to a bundler is compiled to the format in its
+ * `package.json`.
+ */
 function moduleKindOf(ts: TypeScript, { module }: TS.CompilerOptions, file: string): TS.ModuleKind {
   const { CommonJS, ESNext, Node16, NodeNext } = ts.ModuleKind;
   if (module !== undefined && (module === CommonJS || (module >= Node16 && module <= NodeNext))) return module;

@@ -2,13 +2,16 @@ import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { resolveIn, type Source, type Sources } from './sources.js';
 
-// Node's hooks for `import`, which serve a compiled project. They run in a thread of their own.
+// This file has Node's hooks for `import`, which serve a compiled project. They run in a thread of their own.
 
 let sources: Sources;
 
 const pathOf = (url: string | undefined): string => (url?.startsWith('file:') ? fileURLToPath(url) : '');
 
-/** Node would look for a CommonJS file's export names in its TypeScript, so it is given a module that lists them. */
+/**
+ * Creates an ES module that lists the exports of a CommonJS file. Without it, Node would look for the export names in
+ * the file's TypeScript source.
+ */
 function facadeOf(path: string, { exportNames }: Source): string {
   const names = exportNames.filter((name) => name !== 'default').map((name) => JSON.stringify(name));
   return [

@@ -6,7 +6,9 @@ import { isBootingMain, isMainFile, rootImportOf } from './main-file.js';
 import { findProject, tsconfigOf } from './nest-project.js';
 import { isTypeScript, type Source, type Sources } from './sources.js';
 
-/** Where the root module is, and the compiled TypeScript that the command needs. None of it has run yet. */
+/**
+ * The location of the root module, and the compiled TypeScript that the command needs. None of that code has run yet.
+ */
 export interface CommandInput {
   readonly file: string;
   readonly exportName?: string;
@@ -18,7 +20,7 @@ function existing(file: string, fix: string): string {
   throw new UsageError(`There is no file ${resolve(file)}. ${fix}`);
 }
 
-/** The main file must not run even if another file imports it. */
+/** Neutralises the main file, which must not run even if another file imports it. */
 function withoutMain(sources: Sources, main: string): Sources {
   const source = sources.get(main) as Source;
   const message = `it imports ${main}, which is never run. Move what it needs from there to another file.`;

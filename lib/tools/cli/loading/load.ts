@@ -9,7 +9,7 @@ import { guardAgainstBoot } from './boot-guard.js';
 import type { CommandInput } from './input.js';
 import { serveSources } from './serve-sources.js';
 
-/** A file threw while it was loaded. */
+/** The error for a file that threw while it was being loaded. */
 export class LoadError extends UsageError {}
 
 export async function loadFile(file: string): Promise<Record<string, unknown>> {

@@ -14,14 +14,17 @@ export interface Imported {
 
 const isNamedMain = (file: string): boolean => /^main\.\w+$/.test(basename(file));
 
-/** Whether a file looks as if it starts the application, as a bundle does too. */
+/** Whether a file looks as if it starts the application. A bundle does too. */
 export function isMainFile(file: string): boolean {
   if (isNamedMain(file)) return true;
   const code = readFileSync(file, 'utf8').replace(/^\s*(\/\/|\/?\*).*/gm, (line) => (line.includes('*/') ? line : ''));
   return !/\.module\.\w+$/.test(file) && BOOT_CALL.test(code);
 }
 
-/** A `main.ts` that is imported may be some feature's, so there its text has to tell as well. */
+/**
+ * Whether an imported file starts the application. An imported `main.ts` may belong to some feature, so its text is
+ * checked as well as its name.
+ */
 export const isBootingMain = (file: string): boolean => isNamedMain(file) && BOOT_CALL.test(readFileSync(file, 'utf8'));
 
 function importsOf(ts: TypeScript, { statements }: TS.SourceFile): Map<string, Imported> {
@@ -36,7 +39,7 @@ function importsOf(ts: TypeScript, { statements }: TS.SourceFile): Map<string, I
   return imports;
 }
 
-/** Reads from a main file's text which module it starts. */
+/** Finds out from the text of a main file which module it starts. */
 export function rootImportOf(ts: TypeScript, main: string): Imported {
   const file = ts.createSourceFile(main, readFileSync(main, 'utf8'), ts.ScriptTarget.Latest, true);
   const calls: TS.CallExpression[] = [];

@@ -5,7 +5,7 @@ import { UsageError } from '../arguments.js';
 
 const NEST_CLI = 'nest-cli.json';
 
-/** What `nest-cli.json` says at its top, and again of each project of a monorepo. */
+/** The settings that `nest-cli.json` has at its top level, and again for each project of a monorepo. */
 interface Settings {
   readonly type?: string;
   readonly sourceRoot?: string;
@@ -23,7 +23,7 @@ function readSettings(): Settings | undefined {
     const settings: unknown = JSON.parse(readFileSync(NEST_CLI, 'utf8').replace(/^\uFEFF/, ''));
     if (isRecord(settings)) return settings;
   } catch {
-    // Refused below, like JSON that is no object.
+    // Invalid JSON is refused below, together with JSON that is not an object.
   }
   throw new UsageError(`${resolve(NEST_CLI)} cannot be read as a JSON object. Repair it.`);
 }
@@ -42,7 +42,7 @@ function nearestTsconfig(file: string): string {
   }
 }
 
-/** The `tsconfig` of the project in `nest-cli.json` that holds a file, or else the nearest one. */
+/** Returns the `tsconfig` of the project in `nest-cli.json` that contains a file, or else the nearest `tsconfig`. */
 export function tsconfigOf(file: string): string {
   const settings = readSettings() ?? {};
   const holders = [...Object.values(settings.projects ?? {}), settings]
@@ -53,7 +53,7 @@ export function tsconfigOf(file: string): string {
   return named ? resolve(named) : nearestTsconfig(file);
 }
 
-/** The file that `nest start` would run, and the `tsconfig` that it would be compiled with. */
+/** Finds the file that `nest start` would run, and the `tsconfig` that it would be compiled with. */
 export function findProject(name: string | undefined): { main: string; tsconfig: string } {
   const settings = readSettings();
   if (!settings)

@@ -5,7 +5,7 @@ export interface Source {
   readonly code: string;
   readonly format: 'module' | 'commonjs';
   readonly exportNames: readonly string[];
-  /** The project's files that it imports, by specifier, as TypeScript resolved them. */
+  /** The project files that this file imports, by specifier, as TypeScript resolved them. */
   readonly imports: ReadonlyMap<string, string>;
 }
 
@@ -14,7 +14,10 @@ export type Sources = ReadonlyMap<string, Source>;
 
 export const isTypeScript = (file: string): boolean => /\.([cm]?ts|tsx)$/.test(file);
 
-/** The project's file that a specifier names. TypeScript has not seen one that is computed, or given to `require`. */
+/**
+ * Returns the project file that a specifier names. TypeScript has not resolved a specifier that is computed or is
+ * passed to `require`, so those are resolved here.
+ */
 export function resolveIn(sources: Sources, specifier: string, importer: string): string | undefined {
   const known = sources.get(importer)?.imports.get(specifier);
   if (known !== undefined || !sources.has(importer) || !/^(\.{0,2}(\/|$)|\w:\\)/.test(specifier)) return known;
