@@ -9,7 +9,7 @@ import type { Wiring } from '../plan/wiring/wiring.js';
 import type { Environment } from '../properties/environment.js';
 import type { Application } from './application.js';
 import { bindValues } from './bound-values.js';
-import { checkPlan, confirmProfileFiles } from './check-plan.js';
+import { assertProfileFilesMatch, checkPlan } from './check-plan.js';
 import { planModules, wire, wireUnconditionalPart } from './planning.js';
 
 /** Everything that is known about an application before any of its providers is constructed. */
@@ -30,7 +30,7 @@ export interface Analysis {
 }
 
 export interface AnalysisOptions {
-  /** Set by a boot, which leaves the faults that no condition or candidate has a part in to Nest's own errors. */
+  /** Whether to skip the faults in which no condition or candidate has a part. A boot leaves those to Nest's own errors. */
   readonly leavesFaultsToNest?: boolean;
   /** Members that have joined modules which are on already, as middleware does. */
   readonly addedMembers?: readonly Member[];
@@ -50,7 +50,7 @@ export async function analyze(app: Application, options: AnalysisOptions = {}): 
 
   // Load the configuration of the modules that have no condition.
   const environment = await load(await wireUnconditionalPart(app));
-  confirmProfileFiles(app, environment);
+  assertProfileFilesMatch(app, environment);
 
   // Decide what is on, and which provider each consumer gets.
   const decided = await planModules(app, new Evaluations(environment, options.evaluate), options.addedMembers);
@@ -65,7 +65,10 @@ export async function analyze(app: Application, options: AnalysisOptions = {}): 
     try {
       const loaded = await load(wiring);
       const isChanged = !environment.isSameAs(loaded);
-      if (isChanged) confirmProfileFiles(app, (loadedEnvironment = loaded));
+      if (isChanged) {
+        loadedEnvironment = loaded;
+        assertProfileFilesMatch(app, loaded);
+      }
       problems.push(...(await bindValues(app, wiring, loadedEnvironment, boundValues)));
       if (isChanged) problems.push(...(await lateCheck.problemIn(loadedEnvironment)));
     } catch (error) {
@@ -73,7 +76,7 @@ export async function analyze(app: Application, options: AnalysisOptions = {}): 
     }
   }
 
-  // Look for doubts about everything that was read. They are given beside other problems too, since they may be why.
+  // Look for warnings about everything that was read. They accompany other problems too, since they may name the cause.
   const warnings = app.options ? warningsOf(decided, [...new Set([environment, loadedEnvironment])]) : [];
   if (warnings.length > 0 && isStrict(app.options?.settings, loadedEnvironment))
     problems.push({ kind: 'strict', warnings: warnings.map(({ message }) => message) });

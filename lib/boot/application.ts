@@ -61,7 +61,7 @@ export async function createApplication(
   if (container.test) reader.unwrapRoot();
   const test = container.test && withEnhancerOverrides(container.test, runner?.requiredOverrides ?? []);
 
-  // Whether `process.env` is hidden. Under the runner, modules that bring no configuration see only the values that the
+  // Under the runner, modules that bring no configuration see only the values that the
   // test gives.
   const hidesShell = runner !== undefined && !bringsConfigService(graph);
   const values = overridden ?? runner?.overridden;

@@ -47,7 +47,7 @@ export function checkPlan(
 }
 
 /** Throws if the profiles that conditions see would have made `configFiles()` read other files than it did. */
-export function confirmProfileFiles({ test }: Application, environment: Environment): void {
+export function assertProfileFilesMatch({ test }: Application, environment: Environment): void {
   // A test that replaces the ConfigService does not read the files at all.
   if (test && environment.sources.service !== 'stock') return;
   for (const { available, profiles } of environment.sources.files ?? []) {

@@ -1,6 +1,6 @@
 import { ConfigService } from '@nestjs/config';
 import { at, checkOptions, isName, type Check } from '../declarations/checks.js';
-import { watchEnvFiles } from '../nest/config.js';
+import { watchConfigCalls } from '../nest/config-calls.js';
 import { Environment } from '../properties/environment.js';
 import { fileLoaders, profilesWithFiles, type FileContext } from '../properties/file-context.js';
 import { asLibrary } from '../properties/overrides/process-env.js';
@@ -89,7 +89,7 @@ function load(dir: string, name: string, context: FileContext): Record<string, u
  */
 export function configFiles(options: ConfigFilesOptions = {}): () => Record<string, unknown> {
   at('configFiles()', () => checkOptions(options, { dir: isName, name: isFileName }));
-  watchEnvFiles();
+  watchConfigCalls();
   const { dir = 'config', name = 'application' } = options;
   const loader = (): Record<string, unknown> => asLibrary(() => load(dir, name, fileLoaders.context ?? WITHOUT_BOOT));
   (fileLoaders.loaders ??= new WeakMap()).set(loader, (context) =>

@@ -161,10 +161,13 @@ export class Resolver {
     }
   }
 
-  /** The value that a placeholder gets from a key of the files. A test or a tool may have overridden that key. */
+  /**
+   * Returns the value that a placeholder gets from a key of the files. A test or a tool may have overridden that key. An
+   * override that unsets the key does not count here, since no deployment can remove a key from a file.
+   */
   private valueOfKey({ node, path }: { node: Node; path: string }): unknown {
     const value = this.valueOf(node, path);
-    return (this.context.overrideOf(path, value) ?? { value }).value;
+    return this.context.overrideOf(path, value)?.value ?? value;
   }
 
   private fill(node: Scalar, path: string): Origin {

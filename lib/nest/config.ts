@@ -1,9 +1,6 @@
 import type { Type } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
-import { sharedByCopies } from '../package-copies.js';
-import { wrap } from './core/internals.js';
 import type { ModuleIdentity } from './core/layout.js';
-import { tokenOf } from './metadata/providers.js';
 
 export const isConfigModule = (type: Type): boolean => type === ConfigModule;
 
@@ -17,63 +14,6 @@ export const isForeignConfigModule = (type: Type): boolean =>
 /** Whether a module is the result of `ConfigModule.forRoot()`. Only that result says whether the module is global. */
 export const isConfigRoot = ({ type, dynamicMetadata = {} }: ModuleIdentity): boolean =>
   isConfigModule(type) && 'global' in dynamicMetadata;
-
-/** The `.env` files of one call of `ConfigModule.forRoot()`. */
-export interface EnvFiles {
-  readonly paths: readonly string[];
-  /**
-   * Whether the call has validation, so that only the variables which pass a schema or a function reach
-   * `ConfigService`.
-   */
-  readonly isValidated: boolean;
-  /** The variables that were set before a call with validation, if the call was observed. */
-  readonly predefined?: ReadonlySet<string>;
-}
-
-/**
- * `watched` holds each `ConfigModule` whose `forRoot()` is wrapped. `calls` holds each observed call, keyed by the
- * module or the promise that it returned.
- */
-const { watched, calls } = sharedByCopies('config-calls', () => ({
-  watched: new WeakSet<object>(),
-  calls: new WeakMap<object, Omit<EnvFiles, 'isValidated'>>(),
-}));
-
-/**
- * Records the files that each later call of `ConfigModule.forRoot()` reads. Since version 12 of `@nestjs/config`, there
- * is no other way to learn them.
- */
-export function watchEnvFiles(): void {
-  if (watched.has(ConfigModule)) return;
-  watched.add(ConfigModule);
-  wrap(ConfigModule, 'forRoot', (forRoot) => {
-    return function (options) {
-      const paths = options?.ignoreEnvFile ? [] : [options?.envFilePath || '.env'].flat();
-      const predefined = options?.validate || options?.validationSchema ? new Set(Object.keys(process.env)) : undefined;
-      const module = forRoot.call(this, options);
-      calls.set(module, { paths, predefined });
-      return module;
-    };
-  });
-}
-
-/** Whether a module is the result of a `ConfigModule.forRoot()` call that has `validate` or `validationSchema`. */
-export const hasValidation = ({ dynamicMetadata }: ModuleIdentity): boolean =>
-  !!dynamicMetadata?.providers?.some((provider) => String(tokenOf(provider)).includes('VALIDATED_ENV_LOADER'));
-
-/**
- * Returns the `.env` files of a config module. `forms` are the module as it was imported and the promises around it.
- * For a call that was not observed, the paths come from the service, or else are the default path.
- */
-export function envFilesOf(identity: ModuleIdentity, forms: readonly object[], config: object): EnvFiles {
-  const ofService = Reflect.get(config, 'envFilePaths') as string[] | undefined;
-  const seen = forms.map((form) => calls.get(form)).find(Boolean);
-  return {
-    paths: ofService?.length ? ofService : ['.env'],
-    ...seen,
-    isValidated: hasValidation(identity),
-  };
-}
 
 /** Whether a namespace is a UUID, which `ConfigModule` assigns to a loader that has no namespace. */
 export const isRandomNamespace = (namespace: string): boolean => /^[\da-f-]{36}$/.test(namespace);
@@ -121,8 +61,10 @@ export function loadedTreeOf(config: ConfigService): object {
 }
 
 /** The result of each validation of the variables. */
-export function validatedValuesOf(config: ConfigService): object[] {
-  const internals = internalsOf(config);
+export const validatedValuesOf = (config: ConfigService): object[] => validatedValuesIn(internalsOf(config));
+
+/** Returns the validated values that `ConfigModule` has stored in the object behind a `ConfigService`. */
+export function validatedValuesIn(internals: Record<string | symbol, unknown>): object[] {
   return Reflect.ownKeys(internals).flatMap((key) => {
     const held = isValidatedKey(key) ? (internals[key] as { layers?: { values: object }[] } | undefined) : undefined;
     return typeof key === 'symbol' ? (held?.layers?.map(({ values }) => values) ?? held ?? []) : (held ?? []);

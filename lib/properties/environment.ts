@@ -3,6 +3,7 @@ import { getOrCreate } from '../collections.js';
 import { canListKeys, internalsOf, loadedTreeOf, validatedValuesOf } from '../nest/config.js';
 import { originOf, type LoadedFiles } from './file-context.js';
 import { KeyIndex } from './names/key-index.js';
+import { segmentsOf } from './names/property-names.js';
 import type { EnvironmentOverrides } from './overrides/environment-overrides.js';
 import { asLibrary, currentVariables } from './overrides/process-env.js';
 import type { Packages } from './packages.js';
@@ -11,6 +12,7 @@ import { lookUpProperty, type LookupOptions, type Property } from './property-lo
 import { PropertySource } from './property-source.js';
 import { ReadLog, readOf } from './read-log.js';
 import { redact } from './values/redaction.js';
+import { childOf } from './values/tree.js';
 import { isSet, mayBeSet } from './values/values.js';
 import { getUnwatched } from './watch-reads.js';
 
@@ -154,10 +156,15 @@ export class Environment {
     const indexOf = (owner: object, values = owner): KeyIndex => KeyIndex.of(owner, Object.getOwnPropertyNames(values));
     const ofProcess = KeyIndex.of(PROCESS_ENV, currentVariables().names());
     const [loaded = {}, ...overridden] = this.trees;
+    const validated = validatedValuesOf(config);
     const isComplete = service === 'stock' && canListKeys(config);
     return new PropertySource((key) => getUnwatched(config, key), {
       loaded: [indexOf(internalsOf(config), loaded), ...overridden.map((tree) => indexOf(tree))],
-      variables: [ofProcess, ...validatedValuesOf(config).map((values) => indexOf(values))],
+      variables: [ofProcess, ...validated.map((values) => indexOf(values))],
+      sectionsAt: (path) =>
+        (validated.length > 0 ? [loaded, ...validated] : [])
+          .map((tree) => segmentsOf(path).reduce(childOf, tree))
+          .map((section) => (overrides ? overrides.properties.apply(path, section) : section)),
       // An overridden property answers to every spelling, which no index lists.
       areCompleteFor: (name) => isComplete && !overrides?.properties.affects(name),
     });

@@ -21,7 +21,8 @@ export interface KeyBelow {
 /** The keys inside each section that spells the path. Each child is walked apart, since several may share an object. */
 function keysInSections(source: PropertySource, path: string): KeyBelow[] {
   const found = new Map<string, KeyBelow>();
-  for (const [sectionKey, section] of new Map(spellingsIn(source, path))) {
+  const others = source.keys.sectionsAt?.(path).map((section) => [path, section] as const) ?? [];
+  for (const [sectionKey, section] of [...spellingsIn(source, path), ...others]) {
     for (const [child, content] of childrenOf(section)) {
       for (const [below, value] of walk(content)) {
         const rest = below ? `${child}.${below}` : child;

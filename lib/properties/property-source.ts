@@ -12,6 +12,11 @@ export interface TopLevelKeys {
   readonly variables: readonly KeyIndex[];
   /** Whether a name can have a value only through these keys. A mock or a custom service may answer to any name. */
   readonly areCompleteFor: (name: string) => boolean;
+  /**
+   * Returns the loaded and the validated sections at a path. `ConfigService` returns only one of them for the path itself,
+   * but it finds the keys inside each.
+   */
+  readonly sectionsAt?: (path: string) => unknown[];
 }
 
 const union = (indexes: readonly KeyIndex[], select: (index: KeyIndex) => readonly string[]): readonly string[] => {

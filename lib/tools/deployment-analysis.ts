@@ -5,6 +5,7 @@ import { messageOf } from '../errors.js';
 import { GraphReader } from '../graph/graph-reader.js';
 import { ApplicationContainer } from '../nest/core/application-container.js';
 import type { OverriddenValues } from '../properties/overrides/environment-overrides.js';
+import { VariableDerivation } from './variable-derivation.js';
 
 /** The values of a deployment that a tool is given beside the variables of its process, by `--set` and `--profile`. */
 export type Deployment = Pick<OverriddenValues, 'properties' | 'profiles'>;
@@ -14,11 +15,31 @@ export interface DeploymentAnalysis extends Analysis {
   readonly failure?: string;
 }
 
-/** Reads an application's modules into a container of its own, without Nest starting the application. */
-export async function readApplication(root: unknown, { properties, profiles }: Deployment = {}): Promise<Application> {
+/** An application that a tool has read, with the means to work out the effects of further overrides. */
+export interface ToolApplication extends Application {
+  readonly derivation: VariableDerivation;
+}
+
+/**
+ * Reads an application's modules into a container of its own, without Nest starting the application. Throws if the
+ * application's validation refuses the given properties.
+ */
+export async function readApplication(
+  root: unknown,
+  { properties = [], profiles }: Deployment = {},
+  earlier?: ToolApplication,
+): Promise<ToolApplication> {
   const container = await ApplicationContainer.detached();
   const reader = await GraphReader.of(root, container);
-  return createApplication(container, reader, { properties, profiles, reachesProcessEnv: true });
+  const derivation = earlier?.derivation ?? (await VariableDerivation.of(reader.graph));
+  const app = await createApplication(container, reader, {
+    properties,
+    profiles,
+    reachesProcessEnv: true,
+    derived: await derivation.derive(properties),
+    variablesOfLoaders: earlier?.environmentLoader.settings.overrides?.values.variablesOfLoaders ?? new Set(),
+  });
+  return { ...app, derivation };
 }
 
 /** Analyzes one deployment, for `explain`, `graph` and each side of `diff`. */

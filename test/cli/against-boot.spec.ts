@@ -43,6 +43,31 @@ describe('the command and a boot', () => {
     expect(boot({ TARGET: 'bucket' })).toMatchObject(failing(/credentials/));
   });
 
+  it('both show a value from --set or a variable to validation, and to code that runs on import', () => {
+    const boot = application(
+      `imports: [ConfigModule.forRoot({ ignoreEnvFile: true, validate }), ConditionalModule.forRoot()],
+      providers: process.env.UPLOAD_TO === 'bucket' ? [{ provide: 'uploads', useFactory() {}, inject: ['credentials'] }] : []`,
+      `const validate = (env) => { if (!env.UPLOAD_TO) throw new Error('a target is required'); return env; };`,
+    );
+
+    expect([cli('explain app.mjs --set upload.to=disk').status, boot({ UPLOAD_TO: 'disk' }).status]).toEqual([0, 0]);
+    expect(cli('explain app.mjs --set upload.to=bucket')).toMatchObject(failing(/credentials/));
+    expect(boot({ UPLOAD_TO: 'bucket' })).toMatchObject(failing(/credentials/));
+  });
+
+  it('both leave it to a loader what its variable means', () => {
+    const boot = application(
+      `imports: [ConfigModule.forRoot({ ignoreEnvFile: true, load: [cache] }), ConditionalModule.forRoot()],
+      providers: [when(onProperty('cache.enabled'), { provide: 'cache', useFactory() {}, inject: ['redis'] })]`,
+      `const cache = registerAs('cache', () => ({ enabled: process.env.CACHE_ENABLED === '1' }));`,
+    );
+
+    expect([cli('explain app.mjs --set CACHE_ENABLED=true').status, boot({ CACHE_ENABLED: 'true' }).status]).toEqual([
+      0, 0,
+    ]);
+    expect(cli('explain app.mjs --set CACHE_ENABLED=1')).toMatchObject(failing(/redis/));
+  });
+
   it('both refuse a condition on a namespace that arrives too late', () => {
     const boot = application(
       `imports: [

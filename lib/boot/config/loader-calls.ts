@@ -62,7 +62,8 @@ export class LoaderCalls {
 
   /** Gives the provider of a loader with its function wrapped. Any other provider is returned as it is. */
   around(member: Member, provider: FactoryProvider): FactoryProvider {
-    if (!namespaceOf(member.token) || !(fileLoaders.loaders || this.interceptor)) return provider;
+    const isForTool = this.overrides?.values.reachesProcessEnv;
+    if (!namespaceOf(member.token) || !(fileLoaders.loaders || isForTool)) return provider;
     this.trees.set(member, undefined);
     // Any other loader may name the profiles, so a loader of configFiles() waits for them all.
     if (isFileLoader(member))
@@ -93,7 +94,7 @@ export class LoaderCalls {
       run: () => {
         fileLoaders.context = this.contextFor(member, call);
         try {
-          return this.overrides ? this.overrides.runUserCode(call.log, load) : load();
+          return this.overrides ? this.overrides.runLoader(call.log, load) : load();
         } finally {
           fileLoaders.context = undefined;
         }

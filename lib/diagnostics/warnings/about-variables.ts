@@ -61,7 +61,8 @@ function losingVariables({ name, value, source: winner, isNumbered }: Property, 
   // A variable whose spelling is not accepted, such as DB_USER_NAME for db.username, is ignored too.
   const refused = alike.filter((key) => !variables.includes(key) && !source.isLoaded(key));
   return [
-    ...variables.filter((variable) => loses(variable, value)),
+    // The variable of a lookalike entry, such as eu-11 beside eu-1-1, is not ignored: it supplies that other entry.
+    ...variables.filter((variable) => loses(variable, value) && !context.suppliesLookalike(variable, name)),
     ...refused.filter((key) => loses(key, value) && !context.isRead(key)),
     ...numbered.filter((key) => isList && loses(key, items[indexInList(key, name) ?? 0] ?? '')),
   ];

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { envFilesOf, isConfigRoot, type EnvFiles } from '../../nest/config.js';
+import { configCallOf, envFilesOf, type EnvFiles } from '../../nest/config-calls.js';
+import { isConfigRoot } from '../../nest/config.js';
 import type { Plan } from '../../plan/plan.js';
 
 /** A `.env` file that exists. */
@@ -27,8 +28,7 @@ function read(path: string): EnvFile | [] {
 export function configRootsOf(plan: Plan, config: object): ConfigRoot[] {
   const roots = plan.newModules().filter(({ identity }) => isConfigRoot(identity));
   return roots.map(({ identity, importers }) => {
-    const forms = importers.flatMap(({ wrappers, definition }) => [...wrappers, definition as object]);
-    const { paths, ...call } = envFilesOf(identity, forms, config);
+    const { paths, ...call } = envFilesOf(identity, configCallOf(importers), config);
     return { ...call, files: paths.flatMap(read) };
   });
 }

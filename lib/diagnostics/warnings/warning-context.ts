@@ -4,7 +4,7 @@ import { declarationsIn } from '../../graph/declarations.js';
 import type { Graph } from '../../graph/graph.js';
 import type { Plan } from '../../plan/plan.js';
 import type { Environment } from '../../properties/environment.js';
-import { normalizedName } from '../../properties/names/property-names.js';
+import { normalizedName, pathKey, wordsOf } from '../../properties/names/property-names.js';
 import { isVariableOf, spells } from '../../properties/names/variable-names.js';
 import type { Property } from '../../properties/property-lookup.js';
 import type { PropertyRead } from '../../properties/read-log.js';
@@ -66,13 +66,26 @@ export class WarningContext {
   /** Whether any declaration reads a key, even one that is off. This reads every module, so ask it last. */
   isRead(key: string): boolean {
     this.cachedReaders ??= groupBy(
-      [...this.asked, ...this.declared('property')].filter((name) => !this.isSection(name)),
+      // A list is read as a whole, although binding also asks for its items.
+      [...this.asked, ...this.declared('property')].filter(
+        (name) => !this.isSection(name) || Array.isArray(this.properties.get(name)?.value),
+      ),
       normalizedName,
     );
     // A variable such as A_B does not spell the one-word property `ab`, though both normalize alike.
     const isReadAs = (name: string): boolean =>
       key === name || (/^[A-Z\d_]+$/.test(key) ? isVariableOf(key, name) : spells(key, name));
     return this.cachedReaders.get(normalizedName(key))?.some(isReadAs) ?? false;
+  }
+
+  /** Whether a key supplies another property whose name normalizes like `name`, but has different words. */
+  suppliesLookalike(key: string, name: string): boolean {
+    return [...this.properties.values()].some(
+      (other) =>
+        other.source === key &&
+        pathKey(other.name) === pathKey(name) &&
+        wordsOf(other.name).join() !== wordsOf(name).join(),
+    );
   }
 
   /** The properties and profiles that are named by the conditions and `@Value`s of all modules. */

@@ -1,5 +1,6 @@
 import type { Type } from '@nestjs/common';
-import { watchEnvFiles } from '../config.js';
+import { watchConfigCalls } from '../config-calls.js';
+import { hideCausesFromJsonLogger } from '../json-logger.js';
 import { enhancersOf, middlewareClassOf } from '../metadata/enhancers.js';
 import { ApplicationContainer } from './application-container.js';
 import { missingMethods, nest, seamMoved, wrap, type Container, type NestModule } from './internals.js';
@@ -42,7 +43,8 @@ export function installSeam(handlers: SeamHandlers): void {
   Object.defineProperty(scanner, INSTALLED, { value: true });
   wrapBoot(handlers, missing.length > 0 ? moved : undefined);
   wrapLookups();
-  watchEnvFiles();
+  watchConfigCalls();
+  hideCausesFromJsonLogger();
 }
 
 function wrapBoot(handlers: SeamHandlers, moved: (() => Error) | undefined): void {

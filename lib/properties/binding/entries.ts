@@ -1,9 +1,9 @@
 import type { Type } from '@nestjs/common';
-import { groupBy } from '../../collections.js';
+import { append, groupBy } from '../../collections.js';
 import { ConfigurationError } from '../../errors.js';
 import type { Environment } from '../environment.js';
 import { keysBelow, type KeyBelow } from '../keys-below.js';
-import { normalizedPath, pathKey, segmentsOf, wordsOf } from '../names/property-names.js';
+import { entryKey, normalizedPath, pathKey, segmentsOf, wordsOf } from '../names/property-names.js';
 import { isTypo } from '../names/typos.js';
 import { restOfVariable } from '../names/variable-names.js';
 import { childrenOf } from '../values/tree.js';
@@ -83,9 +83,6 @@ function entryOfKey({ rest, child }: KeyBelow, fields: readonly Field[]): string
   return segments.length > 1 ? segments[0] : undefined;
 }
 
-/** All spellings of one entry's name have the same identity. A dash between digits counts: `eu-1-1` is not `eu-11`. */
-const identityOf = (name: string): string => `${pathKey(name)} ${name.match(/\d+/g)?.join()}`;
-
 /** Gives the function that finds the names of a class's entries in an environment. */
 export async function entryFinderFor(
   type: Type,
@@ -100,14 +97,17 @@ function namesIn(environment: Environment, prefix: string, fields: readonly Fiel
   const keys = keysBelow(environment.source, prefix);
   const ofSections = keys.flatMap((key) => (key.child === undefined ? [] : (entryOfKey(key, fields) ?? [])));
   const ofVariables = keys.flatMap((key) => (key.separator && entryOfVariable(key, prefix, fields, environment)) || []);
-  // Two keys of one section are two entries, however alike they are. Otherwise a second spelling adds nothing.
+  // Two keys of one section are two entries if their words differ, as those of `a-bc` and `ab-c` do. Any other second
+  // spelling of a name adds no entry.
   const section = new Set(childrenOf(environment.peek(prefix).value).map(([key]) => key));
+  const areDistinct = (a: string, b: string): boolean =>
+    section.has(a) && section.has(b) && wordsOf(a).join() !== wordsOf(b).join();
   const names = new Set<string>();
-  const firstSpellings = new Map<string, string>();
-  for (const name of [...ofSections, ...ofVariables.sort()]) {
-    const first = firstSpellings.get(identityOf(name));
-    if (first === undefined) firstSpellings.set(identityOf(name), name);
-    if (first === undefined || (section.has(first) && section.has(name))) names.add(name);
+  const spellings = new Map<string, string[]>();
+  for (const name of new Set([...ofSections, ...ofVariables.sort()])) {
+    if (spellings.get(entryKey(name))?.some((other) => !areDistinct(name, other))) continue;
+    append(spellings, entryKey(name), name);
+    names.add(name);
   }
   return [...names];
 }

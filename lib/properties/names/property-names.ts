@@ -17,11 +17,14 @@ export const segmentsOf = (name: string): string[] => withDotsForBrackets(name).
 
 /**
  * Normalizes a name, so that all its word styles are equal: `app.myFlag` and `APP.my-flag` both give `app.myflag`.
- * Names are compared only in this form, or in one of the two below that follow from it.
+ * Names are compared only in this form, or in one of those below that follow from it.
  */
 export function pathKey(name: string): string {
   return /[^a-z\d.]/.test(name) ? withDotsForBrackets(name).replace(/[-_]/g, '').toLowerCase() : name;
 }
+
+/** Normalizes the name of an entry in a section. Unlike {@link pathKey}, it tells `eu-1-1` from `eu-11`. */
+export const entryKey = (name: string): string => `${pathKey(name)} ${name.match(/\d+/g)?.join() ?? ''}`;
 
 /** The normalized segments of a name, such as `['app', 'myflag']`. */
 export const normalizedPath = (name: string): string[] => pathKey(name).split('.');

@@ -8,6 +8,15 @@ import type { Get } from '../watch-reads.js';
 import { inPlaceOf, Overlay } from './overlay.js';
 import { asLibrary, currentVariables, runWithVariables, type Variables } from './process-env.js';
 
+/** A variable that validation or expansion gives another value, because some property is overridden. */
+export interface DerivedVariable {
+  readonly name: string;
+  /** The text that `process.env` has for the variable. */
+  readonly text: string | undefined;
+  /** The value that `ConfigService` has for the variable. */
+  readonly value: unknown;
+}
+
 /** The values that the runner or a tool puts in the place of an application's own. */
 export interface OverriddenValues {
   /** Properties that win over the configuration in every spelling. The value `undefined` unsets a property. */
@@ -22,13 +31,21 @@ export interface OverriddenValues {
   readonly hidesShell?: boolean;
   /** User code finds the properties in `process.env` too, as if their variables were set. The tools ask for this. */
   readonly reachesProcessEnv?: boolean;
+  /** The variables that follow from `properties`. Only the tools work them out. */
+  readonly derived?: readonly DerivedVariable[];
+  /**
+   * Collects the variables that the config loaders read. A property that is overridden under the name of such a variable
+   * reaches the loaded configuration through the loader, as the real variable would, and does not replace the loader's
+   * result. Only the tools pass this set.
+   */
+  readonly variablesOfLoaders?: Set<string>;
 }
 
 /** Stands for "not overridden", which `undefined` cannot, since a property may be overridden to be unset. */
 const ABSENT = Symbol('absent');
 
-/** A value as a variable would have it. A section has no such form. */
-function asVariable(value: unknown): string | undefined {
+/** Formats a value as the text of a variable. A section has no such form. */
+export function asVariable(value: unknown): string | undefined {
   if (Array.isArray(value)) return value.some(isContainer) ? JSON.stringify(value) : value.join();
   return typeof value === 'string' ? value : textOf(value);
 }
@@ -40,7 +57,7 @@ function asVariable(value: unknown): string | undefined {
 export class EnvironmentOverrides {
   readonly properties: Overlay;
   readonly profiles?: readonly string[];
-  /** How often user code has written to `process.env` through a view of these overrides. */
+  /** The number of times that user code has written to `process.env` through a view of these overrides. */
   writes = 0;
   /** The variables as they were at the start. A run may write more of them later. */
   private readonly variables: ReadonlyMap<string, string | undefined>;
@@ -48,7 +65,11 @@ export class EnvironmentOverrides {
   private readonly stock = new WeakSet<object>();
 
   constructor(readonly values: OverriddenValues) {
-    this.properties = new Overlay(values.properties ?? []);
+    const { properties = [], derived = [], variablesOfLoaders } = values;
+    this.properties = new Overlay(
+      [...properties, ...derived.map(({ name, value }) => [name, value] as const)],
+      (name) => variablesOfLoaders?.has(name) || derived.some((each) => each.name === name),
+    );
     this.profiles = values.profiles;
     this.variables = new Map(values.variables);
   }
@@ -59,6 +80,8 @@ export class EnvironmentOverrides {
   }
 
   variable(name: string): unknown {
+    const derived = this.values.derived?.find((each) => each.name === name);
+    if (derived) return derived.text;
     const real = asLibrary(() => process.env[name]);
     const value = this.adjust(name, real, this.values.hidesShell === true && name !== 'NODE_ENV');
     // The property home.enabled makes a section of `home`, and leaves the variable HOME as it is.
@@ -72,7 +95,7 @@ export class EnvironmentOverrides {
   }
 
   /** A view of the variables with the overridden properties among them. Reads of it are added to `log`. */
-  variablesFor(log?: ReadLog): Variables {
+  variablesFor(log?: ReadLog, namesRead?: Set<string>): Variables {
     const current = currentVariables();
     const outer = current.forLibrary ?? current;
     return {
@@ -80,6 +103,7 @@ export class EnvironmentOverrides {
       get: (name) => {
         const readAgain = (environment: Environment): unknown => asVariable(environment.variable(name));
         const value = asVariable(this.variable(name));
+        namesRead?.add(name);
         log?.add({ kind: 'variable', name, value, isSet: value !== undefined, readAgain });
         return value;
       },
@@ -99,6 +123,12 @@ export class EnvironmentOverrides {
   /** Runs user code. For a tool, the code sees the overridden properties in `process.env`, and its reads are logged. */
   runUserCode<T>(log: ReadLog, work: () => T): T {
     return this.values.reachesProcessEnv ? runWithVariables(this.variablesFor(log), work) : work();
+  }
+
+  /** Runs a config loader as user code, and notes which variables it reads. */
+  runLoader<T>(log: ReadLog, load: () => T): T {
+    const { reachesProcessEnv, variablesOfLoaders } = this.values;
+    return reachesProcessEnv ? runWithVariables(this.variablesFor(log, variablesOfLoaders), load) : load();
   }
 
   /** Gives a `ConfigService` that shows the overrides. The original stays as it is. */

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { normalizedName, normalizedPath, overlaps, pathKey, segmentsOf, spellingsOf } from '../names/property-names.js';
+import { entryKey, normalizedName, overlaps, segmentsOf, spellingsOf } from '../names/property-names.js';
 import { indexInList, isVariableOf, restOfVariable } from '../names/variable-names.js';
 import { convert, typeOfValue } from '../values/conversion.js';
 import { childrenOf, copyOf, defineChild, isPlainContainer, isRecord } from '../values/tree.js';
@@ -9,7 +9,7 @@ import { textOf } from '../values/values.js';
 interface Assignment {
   readonly name: string;
   readonly segments: readonly string[];
-  readonly path: readonly string[];
+
   readonly normalized: string;
   readonly value: unknown;
 }
@@ -25,13 +25,15 @@ export function flattened(name: string, value: unknown): [name: string, value: u
  * change.
  */
 function assignmentOf([name, value]: [string, unknown]): Assignment {
-  const [segments, path] = [segmentsOf(name), normalizedPath(name)];
-  return { name, segments, path, normalized: normalizedName(name), value: copyOf(value) };
+  return { name, segments: segmentsOf(name), normalized: normalizedName(name), value: copyOf(value) };
 }
+
+/** Whether two segments spell the same key. A dash between digits counts, so that `eu-1-1` is not `eu-11`. */
+const isSameSegment = (a: string, b: string): boolean => a === b || entryKey(a) === entryKey(b);
 
 function keyIn(node: unknown, segment: string): string | undefined {
   if (typeof node !== 'object' || node === null) return undefined;
-  return Object.hasOwn(node, segment) ? segment : Object.keys(node).find((key) => pathKey(key) === pathKey(segment));
+  return Object.hasOwn(node, segment) ? segment : Object.keys(node).find((key) => isSameSegment(key, segment));
 }
 
 function getIn(node: unknown, [segment, ...rest]: readonly string[]): unknown {
@@ -62,9 +64,8 @@ function setIn(node: unknown, [segment, ...rest]: readonly string[], value: unkn
   if (isList && /^\d+$/.test(key))
     return Object.assign(Array.isArray(node) ? [...(node as unknown[])] : [], { [key]: child });
   // A key with dots may spell the same path, and would still be found where the value is being unset.
-  const path = [segment, ...rest].map(pathKey);
   const isShadowed = (other: string): boolean =>
-    other !== key && path.every((part, at) => part === normalizedPath(other)[at]);
+    other !== key && [segment, ...rest].every((part, at) => isSameSegment(part, segmentsOf(other)[at] ?? ''));
   return containerOf({}, [...childrenOf(node).filter(([other]) => !isShadowed(other)), [key, child]]);
 }
 
@@ -78,7 +79,11 @@ export class Overlay {
   private readonly assignments: Assignment[];
   private cachedTree?: object;
 
-  constructor(properties: Iterable<readonly [name: string, value: unknown]>) {
+  /** A property for which `isOnlyVariable` holds applies under its exact name, and in no other spelling. */
+  constructor(
+    properties: Iterable<readonly [name: string, value: unknown]>,
+    private readonly isOnlyVariable: (name: string) => boolean = () => false,
+  ) {
     this.assignments = [...properties].flatMap(([name, value]) => flattened(name, value)).map(assignmentOf);
   }
 
@@ -110,20 +115,22 @@ export class Overlay {
   apply(key: string, value: unknown): unknown {
     if (!this.affects(key)) return value;
     const segments = segmentsOf(key);
-    const path = normalizedPath(key);
     const normalized = normalizedName(key);
     return this.assignments.reduce(
       (current, given) => {
+        if (!overlaps(given.normalized, normalized)) return current;
+        const [head = ''] = given.segments;
+        if (segments[0] !== head && this.isOnlyVariable(head)) return current;
         // The key is the property itself, a section around it, or a part of its value.
-        if (path.every((segment, index) => segment === (given.path[index] ?? segment))) {
-          const below = given.segments.slice(path.length);
+        if (segments.every((segment, index) => isSameSegment(segment, given.segments[index] ?? segment))) {
+          const below = given.segments.slice(segments.length);
           return below.length > 0
             ? setIn(current, below, given.value)
-            : inPlaceOf(current, getIn(given.value, segments.slice(given.path.length)));
+            : inPlaceOf(current, getIn(given.value, segments.slice(given.segments.length)));
         }
         if (!normalized.startsWith(given.normalized)) return current;
         // One of the two names is a variable of the other.
-        if (isVariableOf(key, given.name) || (given.path.length === 1 && isVariableOf(given.name, key)))
+        if (isVariableOf(key, given.name) || (given.segments.length === 1 && isVariableOf(given.name, key)))
           return inPlaceOf(current, given.value);
         // The key is a numbered variable of a list that the overlay replaces.
         const replacesList = given.value === undefined || Array.isArray(given.value);

@@ -1,7 +1,8 @@
+import { inspect, types } from 'node:util';
 import { sharedByCopies } from '../../package-copies.js';
 import { asLibrary } from '../overrides/process-env.js';
 import { convert } from './conversion.js';
-import { scalarsIn } from './tree.js';
+import { childrenOf, Getter, scalarsIn, walk } from './tree.js';
 import { booleanOf, textOf } from './values.js';
 
 const HIDDEN = '***';
@@ -19,23 +20,55 @@ export function alwaysRedact(values: readonly string[]): void {
 
 /**
  * The forms in which a message may quote a value: the whole text, each of its lines, its items if it is a list, and its
- * password if it is a URL. Each of those is given as it is, and as JSON and a URL would escape it.
+ * password if it is a URL. Each of those is given as it is, and as JSON, `util.inspect` and a URL would escape it.
  */
 function formsOf(text: string): string[] {
   const lines = text.split(/[\r\n]+/).map((line) => line.trim());
   const items = /^\[|,/.test(text) ? scalarsIn(convert(text, 'list')).map((item) => textOf(item) ?? '') : [];
   const passwords = [...text.matchAll(/\/\/[^\s/:]*:([^\s/]+)@/g)].map(([, password]) => password as string);
   return [...new Set([text, ...lines.filter((line) => /[\p{L}\p{N}]/u.test(line)), ...items, ...passwords])].flatMap(
-    (each) => [each, JSON.stringify(each).slice(1, -1), encodeURIComponent(Buffer.from(each).toString())],
+    (each) => [
+      each,
+      JSON.stringify(each).slice(1, -1),
+      inspect(each, { breakLength: Infinity }).slice(1, -1),
+      encodeURIComponent(Buffer.from(each).toString()),
+    ],
   );
 }
 
+/** Binary data above this size is not searched for in a message. */
+const MAX_BINARY_BYTES = 2 ** 16;
+
+/**
+ * Returns the text of one node of a value. The code that wrote the message may have called a getter, so a getter is called
+ * here too. That happens only after a failure, and the getter's result is not searched further.
+ */
+function quotableTextOf(node: unknown): string | undefined {
+  try {
+    const value = node instanceof Getter ? node.call() : node;
+    return Buffer.isBuffer(value) && value.length <= MAX_BINARY_BYTES ? value.toString() : textOf(value);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Makes the walk descend into the values of maps and sets too. The keys of a map are names, and are not secret. */
+const valuesIn = (node: unknown): [string, unknown][] =>
+  childrenOf(types.isMap(node) || types.isSet(node) ? [...node.values()] : node);
+
+/** Returns the values of the variables that are likely secrets, judged by their names or by having several lines. */
+const secretVariables = (): unknown[] =>
+  asLibrary(() =>
+    Object.entries(process.env).flatMap(([name, value]) =>
+      SECRET_NAME.test(name) || value?.includes('\n') ? value : [],
+    ),
+  );
+
 /** Removes `values`, likely secrets among the variables, and URL credentials from text that other code has written. */
 export function redact(text: string, values: Iterable<unknown>): string {
-  const names = asLibrary(() => Object.getOwnPropertyNames(process.env)).filter((name) => SECRET_NAME.test(name));
-  const variables = asLibrary(() => names.map((name) => process.env[name]));
-  const secrets = [...new Set(scalarsIn([...values, ...variables, ...alwaysRedacted]))]
-    .flatMap((value) => formsOf(textOf(value) ?? ''))
+  const nodes = [...walk([...values, ...secretVariables(), ...alwaysRedacted], valuesIn)];
+  const secrets = [...new Set(nodes.map(([, node]) => quotableTextOf(node) ?? ''))]
+    .flatMap(formsOf)
     .filter((secret) => secret !== '' && booleanOf(secret) === undefined && text.includes(secret))
     .sort((a, b) => b.length - a.length);
   let redacted = text;

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { types } from 'node:util';
 
 // The one way in which the library walks a value of the configuration. Such a value may be anything that a config
@@ -26,11 +27,19 @@ export const isContainer = (value: unknown): value is Record<string, unknown> =>
 /** The own enumerable entries of a container, with a {@link Getter} in the place of each value that has one. */
 export function childrenOf(value: unknown): [key: string, value: unknown][] {
   if (!isContainer(value)) return [];
-  return Object.keys(value).map((key) => {
-    const descriptor = Object.getOwnPropertyDescriptor(value, key) ?? {};
-    return [key, 'value' in descriptor ? descriptor.value : new Getter(() => value[key])];
-  });
+  try {
+    return Object.keys(value).map((key) => {
+      const descriptor = Object.getOwnPropertyDescriptor(value, key) ?? {};
+      return [key, 'value' in descriptor ? descriptor.value : new Getter(() => value[key])];
+    });
+  } catch {
+    // Only a proxy can refuse to list its keys. It is then treated as a value that cannot be looked into.
+    return [];
+  }
 }
+
+/** Returns one child as {@link childrenOf} gives it. */
+export const childOf = (value: unknown, key: string): unknown => childrenOf(value).find(([each]) => each === key)?.[1];
 
 /**
  * Yields a value and everything inside it with its path, breadth first. `childrenIn` chooses where the walk descends.
@@ -55,6 +64,7 @@ export const plainChildrenOf = (value: unknown): [string, unknown][] =>
 export const scalarsIn = (value: unknown): unknown[] =>
   [...walk(value)].map(([, each]) => each).filter((each) => !isContainer(each));
 
+/** Makes {@link walk} descend into maps and sets too. The entries are sorted by key. */
 const contentOf = (value: unknown): [string, unknown][] =>
   (types.isMap(value) || types.isSet(value) ? childrenOf([...value]) : childrenOf(value)).sort(([a], [b]) =>
     a < b ? -1 : 1,
@@ -63,7 +73,10 @@ const contentOf = (value: unknown): [string, unknown][] =>
 function describeNode(value: unknown): string {
   if (typeof value === 'function') return `function ${value.name}`;
   if (typeof value !== 'object' || value === null) return `${typeof value} ${String(value)}`;
-  if (ArrayBuffer.isView(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('hex');
+  if (ArrayBuffer.isView(value))
+    return createHash('sha256')
+      .update(value as NodeJS.ArrayBufferView)
+      .digest('hex');
   if (types.isDate(value)) return `date ${value.getTime()}`;
   if (value instanceof URL || types.isRegExp(value)) return `object ${value.toString()}`;
   return JSON.stringify(contentOf(value).map(([key]) => key)) + String(Array.isArray(value));

@@ -4,14 +4,14 @@ import { syncBuiltinESMExports } from 'node:module';
 import { basename } from 'node:path';
 import { install } from '../../boot/install.js';
 import { wrap } from '../../nest/core/internals.js';
+import { spellingsOf } from '../../properties/names/property-names.js';
+import { asVariable } from '../../properties/overrides/environment-overrides.js';
 import { replaceProcessEnv } from '../../properties/overrides/process-env.js';
 import { alwaysRedact } from '../../properties/values/redaction.js';
+import type { Deployment } from '../deployment-analysis.js';
 import type { EnvFile } from './env-file.js';
 
 function redirectConfigModule({ path, variables }: EnvFile): void {
-  // The library's own wrapper of forRoot() is installed beneath this one, so that its warnings are about the given
-  // file.
-  install();
   wrap(ConfigModule, 'forRoot', (forRoot) => {
     return function (options) {
       // ConfigModule expands only the variables that are not set yet.
@@ -39,10 +39,22 @@ function redirectLocalFile({ path }: EnvFile): void {
   syncBuiltinESMExports();
 }
 
-/** Makes a file's variables the only variables of this process. It must be called before the application is loaded. */
-export function enterDeployment(file: EnvFile): void {
-  replaceProcessEnv(file.variables);
-  alwaysRedact(Object.values(file.variables));
-  redirectConfigModule(file);
-  redirectLocalFile(file);
+/**
+ * Gives this process the variables of a deployment. It must be called before the application is loaded, so that validation
+ * and code that runs on import see them. The variables of `file` become the only ones. Each property from `--set` is then
+ * set as its usual variable.
+ */
+export function enterDeployment(file: EnvFile | undefined, properties: Deployment['properties'] = []): void {
+  // The library records the calls of ConfigModule.forRoot() from now on, beneath the redirection to the given file.
+  install();
+  if (file) {
+    replaceProcessEnv(file.variables);
+    alwaysRedact(Object.values(file.variables));
+    redirectConfigModule(file);
+    redirectLocalFile(file);
+  }
+  for (const [name, value] of properties) {
+    const variable = /^[A-Z\d_]+$/.test(name) ? name : spellingsOf(name).usualVariable;
+    process.env[variable] = asVariable(value) ?? '';
+  }
 }

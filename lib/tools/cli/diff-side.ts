@@ -36,7 +36,7 @@ export interface SideResult {
 }
 
 async function plan({ input, envFile, args }: Request): Promise<SideResult> {
-  enterDeployment(envFile);
+  enterDeployment(envFile, args.properties);
   const analysis = await analyzeDeployment(await loadRootModule(input), args);
   return { snapshot: snapshotOf(analysis), failure: analysis.failure };
 }

@@ -39,7 +39,8 @@ async function perform(args: Arguments): Promise<boolean> {
   const envFile = args.envFile === undefined ? undefined : readEnvFile(args.envFile);
   const input = findInput(args);
   keepOutputClean(envFile !== undefined);
-  if (envFile) enterDeployment(envFile);
+  // The list of properties is made in a process without variables.
+  enterDeployment(envFile, args.command === 'properties' ? [] : args.properties);
   return { explain, graph: explain, verify, properties }[args.command](await loadRootModule(input), args);
 }
 

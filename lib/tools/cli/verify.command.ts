@@ -1,8 +1,9 @@
 import type { DynamicModule, Type } from '@nestjs/common';
 import { warningLines } from '../../diagnostics/report/text.js';
 import { messageOf } from '../../errors.js';
+import { redact } from '../../properties/values/redaction.js';
 import { isRecord } from '../../properties/values/tree.js';
-import { ruledOutBy, type VerifyOptions } from '../verify/options.js';
+import { checkVerifyOptions, type VerifyOptions } from '../verify/options.js';
 import { verifyWiring, type VerifyResult, type WiringProblem } from '../verify/verify-wiring.js';
 import { UsageError, type Arguments } from './arguments.js';
 import { loadFile } from './loading/load.js';
@@ -19,7 +20,7 @@ function circumstancesOf({ properties, profiles, packages = {} }: WiringProblem)
     ...Object.entries(packages).map(([name, present]) => `package ${name} ${present ? 'installed' : 'absent'}`),
   ];
   return parts.length > 0
-    ? `with ${parts.join(', ')}`
+    ? `with ${redact(parts.join(', '), [])}`
     : 'as configured, with none of the profiles that conditions name';
 }
 
@@ -39,7 +40,7 @@ async function optionsIn(file: string | undefined): Promise<VerifyOptions> {
   if (!isRecord(options))
     throw new UsageError(`${file} must have the options of verifyWiring() as its default export.`);
   try {
-    ruledOutBy(options);
+    checkVerifyOptions(options);
   } catch (error) {
     throw new UsageError(`${file}: ${messageOf(error)}`);
   }

@@ -2,7 +2,8 @@ import { environmentRulesOf } from '../../declarations/rules.js';
 import { nameOf } from '../../declarations/tokens.js';
 import { injectionsIn } from '../../graph/declarations.js';
 import { describe, subjectsOf, type Graph, type Import, type Subject } from '../../graph/graph.js';
-import { hasValidation, isConfigRoot, namespaceOf } from '../../nest/config.js';
+import { hasValidation } from '../../nest/config-calls.js';
+import { isConfigRoot, namespaceOf } from '../../nest/config.js';
 
 /** Describes an import that failed. The error is left out, since a validation error may quote the `.env` file. */
 export const failedImport = ({ module }: Import): string =>

@@ -3,6 +3,7 @@ import { wireUnconditionalPart } from '../../boot/planning.js';
 import { groupBy } from '../../collections.js';
 import { summaryOfError } from '../../diagnostics/errors/failures.js';
 import { redact } from '../../properties/values/redaction.js';
+import { VariableDerivation } from '../variable-derivation.js';
 import { Coverage } from '../verify/coverage.js';
 import { explore } from '../verify/explore.js';
 import { MAX_COMBINATIONS } from '../verify/search.js';
@@ -31,6 +32,7 @@ export async function callFunctions(
       configured,
       unconditional: await wireUnconditionalPart(app),
       load: () => Promise.resolve({ identity: configured, environment: configured }),
+      derivation: VariableDerivation.NONE,
       coverage: new Coverage(),
     });
     return [...search.oversized].map(

@@ -15,7 +15,7 @@ export interface Dimension {
   readonly linked: Set<Dimension>;
   /** The ways in which conditions and functions use it. */
   readonly uses: Set<Use>;
-  /** Its values come from the option `values`. Otherwise verification makes them up. */
+  /** Whether the dimension's values come from the option `values`. Otherwise verification makes them up. */
   readonly isListed: boolean;
 }
 
@@ -39,7 +39,11 @@ export const settingsOf = (combination: Combination): Setting[] =>
 export const valuesOf = (combination: Combination, kind: Dimension['kind']): [name: string, value: unknown][] =>
   settingsOf(combination).flatMap(([dimension, choice]) => (dimension.kind === kind ? [[dimension.name, choice]] : []));
 
-/** Whether verification has made a setting up. A profile is named in the code, and a listed value is the caller's. */
+/**
+ * Whether a setting is made up, which means that verification chose it: any value of a property that is not listed in
+ * `values`, including unset and a condition's own `havingValue`, and a package that is assumed present or absent. A profile
+ * does not count, since the code names it and it has no value that could be wrong.
+ */
 export const isMadeUp = ([{ kind, isListed }, choice]: Setting): boolean =>
   kind !== 'profile' && !isListed && choice !== AS_CONFIGURED;
 

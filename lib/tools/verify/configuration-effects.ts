@@ -1,5 +1,7 @@
 import { getOrCreate, groupBy } from '../../collections.js';
 import type { Environment } from '../../properties/environment.js';
+import { spells } from '../../properties/names/variable-names.js';
+import { EnvironmentOverrides } from '../../properties/overrides/environment-overrides.js';
 import { fingerprintOf } from '../../properties/values/tree.js';
 import { booleanOf } from '../../properties/values/values.js';
 import type { Combination, Dimension, Setting } from './combination.js';
@@ -18,14 +20,23 @@ interface Sighting {
 export class ConfigurationEffects {
   /** Grows whenever there is something new to compare. */
   version = 0;
-  private readonly sightings = new Map<object, Sighting>();
+  private readonly sightings = new Map<string, Sighting>();
+  private readonly configurationIds = new Map<object, number>();
   private readonly cache = new Map<string, Dimension[]>();
 
-  /** Notes that a combination has led to a configuration. `environment` must not have the combination's overrides. */
-  note(configuration: object, environment: Environment, combination: Combination): void {
+  /**
+   * Notes that a combination has led to a configuration. `loaded` is that configuration without any overrides. Of the
+   * combination's `overrides`, only the variables that were derived from other ones count as effects.
+   */
+  note(configuration: object, loaded: Environment, overrides: EnvironmentOverrides, combination: Combination): void {
+    const { properties = [], derived = [] } = overrides.values;
+    const indirect = derived.filter(({ name }) => !properties.some(([other]) => spells(name, other)));
+    const id = getOrCreate(this.configurationIds, configuration, () => this.configurationIds.size);
+    const key = indirect.length > 0 ? `${id} ${fingerprintOf(indirect)}` : String(id);
     const moves = [...combination].filter(([{ choices }, choice]) => choice !== choices[0]);
-    if ((this.sightings.get(configuration)?.moves.length ?? Infinity) <= moves.length) return;
-    this.sightings.set(configuration, { environment, moves });
+    if ((this.sightings.get(key)?.moves.length ?? Infinity) <= moves.length) return;
+    const environment = indirect.length > 0 ? loaded.with(new EnvironmentOverrides({ derived: indirect })) : loaded;
+    this.sightings.set(key, { environment, moves });
     this.cache.clear();
     // With one configuration there is nothing to compare.
     if (this.sightings.size > 1) this.version++;

@@ -119,6 +119,7 @@ export class Coverage {
         return reason ? `${rule.description} on ${describe(subject)} ${reason}` : [];
       }),
     );
+    const readsAnyVariable = conditions.some(({ rule }) => rule.inputs.some(({ kind }) => kind === 'process-env'));
     const otherReads = [
       ...variablesRead,
       ...functions.all.flatMap(({ variables }) => [...variables]),
@@ -131,7 +132,7 @@ export class Coverage {
       ...ofConditions,
       ...functions.all.flatMap((fn) => this.linesAbout(fn, functions.subjectOf(fn), dimensions)),
       ...this.notes,
-      ...dimensions.listed.flatMap((dimension) => unreachedLine(dimension, otherReads)),
+      ...(readsAnyVariable ? [] : dimensions.listed).flatMap((dimension) => unreachedLine(dimension, otherReads)),
     ];
   }
 
@@ -168,8 +169,8 @@ function unreachedLine({ name, normalized, linked }: Dimension, otherReads: read
   const isUsed = [...linked].some(({ uses }) => uses.size > 0);
   if (isUsed || otherReads.some((other) => other !== '' && normalized.startsWith(normalizedName(other)))) return [];
   return (
-    `"${name}" is read by no declaration, function or config loader, so its values have changed nothing. ` +
-    'Validation, and code that runs when a file is imported, see only the configured value'
+    `"${name}" is read by no declaration, function or config loader. ` +
+    'Code that runs when a file is imported sees only its configured value'
   );
 }
 

@@ -164,14 +164,20 @@ export class Dimensions {
     return members;
   }
 
-  /** `sources` are the other dimensions that change this one's configured value. */
+  private followsVariable(name: string, listedAs: string): boolean {
+    const isReadByLoader = this.configured.sources.overrides?.values.variablesOfLoaders?.has(listedAs) ?? false;
+    return isReadByLoader && pathKey(name) !== pathKey(listedAs);
+  }
+
+  /** Returns the values to try for a dimension. `sources` are the other dimensions that change this one's configured value. */
   private choicesOf({ kind, name, uses }: Dimension, sources: readonly Dimension[]): unknown[] {
     const { configured, options } = this;
     if (kind === 'profile') return areProfilesFixed(configured, options) ? [AS_CONFIGURED] : [AS_CONFIGURED, true];
     if (kind === 'package') return [AS_CONFIGURED, configured.sources.packages.find(name) === undefined];
     if (entryFor(name, options.fixed)) return [AS_CONFIGURED];
     const listed = entryFor(name, options.values);
-    if (listed) return [...listed[1]];
+    // A property that is listed under the name of its variable follows the dimension of that variable.
+    if (listed) return this.followsVariable(name, listed[0]) ? [AS_CONFIGURED] : [...listed[1]];
     // A variable may switch off what a profile's file switches on. Any other value of such a file is taken as it stands.
     const isDerived = sources.some((source) => source.kind === 'property') || this.effects.isSwitchedByProfile(name);
     return choicesForProperty([...uses], configured.property(name), isDerived);

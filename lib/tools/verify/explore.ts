@@ -45,13 +45,16 @@ export async function explore(
   const trials = new TrialRunner(app, { ...setup, effects }, functions, readAgain);
   const search = new Search(trials, dimensions, never, options.onProgress);
 
-  const knowledge = (): number =>
+  // Each of these counters only grows, so their sum stays the same exactly when a round has learnt nothing.
+  const progress = (): number =>
     functions.all.reduce((sum, { version }) => sum + version, subjectsOf(graph).length + effects.version);
-  for (let known = -1; known !== (known = knowledge());) {
+  let before: number;
+  do {
+    before = progress();
     dimensions.update([...never, ...subjectsOf(graph).flatMap(({ rules }) => rules)]);
     const groups = interactingGroups(app, configured, dimensions);
     if (variablesRead && functions.all.length > 0) groups.push(listedForLoaders(dimensions, variablesRead));
     await search.run(groups);
-  }
+  } while (progress() !== before);
   return { dimensions, trials, search };
 }

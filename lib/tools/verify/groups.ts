@@ -31,6 +31,11 @@ import type { Dimensions } from './dimensions.js';
 // But each fault shows at one place, such as one dependency of one provider, and only a few dimensions decide what happens
 // there. So this file lists those places, called sites, and gives for each the dimensions that it depends on. To try every
 // combination within each group then finds every fault.
+//
+// Suppose that Mailer, which needs the profile "web", injects a Transport, and that the only Transport needs "smtp.url". The
+// site of that dependency has two formulas, "Mailer is on" and "Transport is on and visible", so its group has the profile
+// and the property. The formulas are those of the solver (plan/solver/formula.ts). Their leaves are atoms, each of which
+// stands for a module or a member being on, and questions, each of which is the `Evaluation` of one condition.
 
 /** A site is a list of formulas that together decide whether something goes wrong at one place in the wiring. */
 type Site = Formula[];
@@ -124,7 +129,7 @@ function dimensionsOfSites(sites: readonly Site[], dimensions: Dimensions): Set<
   return leavesBySite.map(unionOf);
 }
 
-/** For each place where the application can fail, the dimensions that decide whether it does. */
+/** Returns, for each place where the application can fail, the dimensions that decide whether it does. */
 export function interactingGroups(app: Application, configured: Environment, dimensions: Dimensions): Set<Dimension>[] {
   const { graph } = app.reader;
   // In a plan that has decided nothing, the formula of each subject says when it would be on.

@@ -24,7 +24,7 @@ const isValueLists: Check = [
 ];
 
 /** Validates the options, and returns the rules of `never`. */
-export function ruledOutBy(options: VerifyOptions): Rule[] {
+export function checkVerifyOptions(options: VerifyOptions): Rule[] {
   checkOptions(options, {
     fixed: [isRecord, 'an object'],
     values: isValueLists,

@@ -54,7 +54,7 @@ export class Search {
 
   /** Tries each combination of these groups that was not tried before. */
   async run(interacting: readonly Set<Dimension>[]): Promise<void> {
-    await this.chooseDeployedStart();
+    await this.chooseAllowedStart();
     const start = this.dimensions.all.flatMap((dimension): Setting[] =>
       dimension.choices[0] === AS_CONFIGURED ? [] : [[dimension, dimension.choices[0]]],
     );
@@ -69,7 +69,7 @@ export class Search {
       for (const moves of take(combinationsOf(group), MAX_COMBINATIONS)) {
         const combination = new Map([...start, ...moves]);
         const key = this.combinationKey(combination);
-        if (!this.tried.has(key) && (await this.isDeployed(combination, this.never))) pending.push(combination);
+        if (!this.tried.has(key) && (await this.isAllowed(combination, this.never))) pending.push(combination);
         this.tried.add(key);
       }
     }
@@ -85,13 +85,17 @@ export class Search {
     }
   }
 
-  /** Removes the settings of the start that are not needed to reproduce a problem. */
+  /**
+   * Removes the settings that are not needed to reproduce a problem. `run` has already kept the combination with the fewest
+   * moves, so only the settings of the start are candidates. The start has settings where a dimension's first choice is not
+   * its configured value, as with the option `values`.
+   */
   async shrink(found: Found): Promise<Found> {
     let smallest = found;
     for (const [dimension, choice] of settingsOf(found.combination)) {
       if (choice !== dimension.choices[0]) continue;
       const combination = new Map([...smallest.combination].filter(([other]) => other !== dimension));
-      if (!(await this.isDeployed(combination, this.never))) continue;
+      if (!(await this.isAllowed(combination, this.never))) continue;
       const finding = (await this.trials.run(combination)).find(({ id }) => id === found.id);
       if (finding) smallest = { ...finding, combination };
     }
@@ -108,26 +112,27 @@ export class Search {
   }
 
   /** Reorders the choices so that `never` does not rule out the start, which is part of every combination. */
-  private async chooseDeployedStart(): Promise<void> {
+  private async chooseAllowedStart(): Promise<void> {
     for (const rule of this.never) {
       const group = this.groupOf(this.dimensions.of(rule));
       const rules = this.never.filter(
         (other) => other === rule || this.dimensions.of(other).some((dimension) => group.includes(dimension)),
       );
       const start = rules.flatMap((each) => this.dimensions.of(each)).map((each): Setting => [each, each.choices[0]]);
-      let deployed: Combination | undefined;
+      let allowed: Combination | undefined;
       for (const moves of take(combinationsOf(group), MAX_COMBINATIONS)) {
-        if (await this.isDeployed(new Map([...start, ...moves]), rules)) deployed = moves;
-        if (deployed) break;
+        if (await this.isAllowed(new Map([...start, ...moves]), rules)) allowed = moves;
+        if (allowed) break;
       }
-      if (!deployed)
+      if (!allowed)
         throw new DeclarationError(`verifyWiring(): "never" rules out every combination, with ${rule.description}.`);
-      for (const [dimension, choice] of deployed)
+      for (const [dimension, choice] of allowed)
         dimension.choices = [choice, ...dimension.choices.filter((other) => other !== choice)];
     }
   }
 
-  private async isDeployed(combination: Combination, never: readonly Rule[]): Promise<boolean> {
+  /** Whether no condition of `never` rules out a combination. */
+  private async isAllowed(combination: Combination, never: readonly Rule[]): Promise<boolean> {
     return never.length === 0 || !(await this.trials.anyHolds(never, combination));
   }
 

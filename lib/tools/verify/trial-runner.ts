@@ -32,32 +32,39 @@ export interface Finding {
 export interface FoundWarning {
   readonly message: string;
   /** The first combination in which `strict` makes a problem of it. */
-  strictIn?: Combination;
+  strictCombination?: Combination;
 }
 
 /** Reads the application a second time, with the means to load its configuration. */
 export type ReadAgain = () => Promise<{ app: Application; setup: TrialSetup }>;
 
 function analyzeTrial(app: Application, trial: Trial, evaluate?: Evaluate): Promise<Analysis> {
-  // Only the wiring of the whole plan has evaluations. The other is that of the unconditional modules.
+  // The analysis loads the configuration twice. The first time, no condition is evaluated yet, and the trial already has
+  // that configuration. The second time, it asks for the configuration of the whole plan.
   const loadEnvironment = async (wiring: Wiring): Promise<Environment> =>
     wiring.plan.evaluations ? trial.loadFor(wiring) : trial.environment;
   return analyze(app, { loadEnvironment, evaluate });
 }
 
-/** Verification only notes a value that is missing here, and collects the warnings of `strict` by themselves. */
+/**
+ * Whether a problem of the analysis is reported as it is. A value that cannot be bound, whether it is missing or malformed,
+ * is only noted, since a deployment has other values. The warnings that `strict` refuses are collected over all trials.
+ */
 const isFault = ({ kind }: Problem): boolean => kind !== 'unusable-value' && kind !== 'strict';
 
 /**
  * Analyzes the application under one combination after another. The analysis alone finds the problems. This class only
- * sorts them: what a made-up value has caused is no fault of the application, and becomes a note in the coverage.
+ * sorts them: user code that throws on a made-up value shows no fault of the application, and becomes a note in the coverage.
  */
 export class TrialRunner {
   readonly warnings = new Map<string, FoundWarning>();
   /** The ids of the warnings that the shared graph has shown, each with whether `strict` was on. */
   private readonly seenWarnings = new Set<string>();
 
-  /** Without `readAgain`, no problems are reported. The list of properties needs only the calls of the functions. */
+  /**
+   * The list of properties passes no `readAgain`. It runs the trials only to have the user functions called, and ignores
+   * their findings, so the steps that would confirm a finding are skipped.
+   */
   constructor(
     private readonly app: Application,
     private readonly setup: TrialSetup,
@@ -91,9 +98,9 @@ export class TrialRunner {
     if (failedOnMadeUpValue || trial.isInconclusive || !this.readAgain) return [];
 
     const warnings = this.newWarningsOf(analysis, trial);
-    const isInDoubt = analysis.problems.some(isFault) || warnings.length > 0 || this.excludesByName(trial);
-    const confirmed =
-      isInDoubt && this.functions.hasCallbacks ? await this.analyzeInOwnGraph(combination, this.readAgain) : analysis;
+    const mayHaveFindings = analysis.problems.some(isFault) || warnings.length > 0 || this.excludesByName(trial);
+    const needsOwnGraph = mayHaveFindings && this.functions.hasCallbacks;
+    const confirmed = needsOwnGraph ? await this.analyzeInOwnGraph(combination, this.readAgain) : analysis;
     this.keepWarnings(warnings, confirmed, combination);
     const { plan, problems } = confirmed;
     return problems
@@ -120,7 +127,7 @@ export class TrialRunner {
   }
 
   /**
-   * The shared graph holds everything that the callbacks have given in any trial, which a boot would not know of. So a
+   * The shared graph (see {@link UserFunctionRegistry}) holds everything that the callbacks have given in any trial, which a boot would not know of. So a
    * trial that has something to report is analyzed once more in a graph of its own, exactly as a boot would be.
    */
   private async analyzeInOwnGraph(combination: Combination, readAgain: ReadAgain): Promise<Analysis> {
@@ -166,7 +173,7 @@ export class TrialRunner {
   private keepWarnings(wanted: readonly Warning[], { warnings, problems }: Analysis, combination: Combination): void {
     for (const { id, message } of warnings.filter((warning) => wanted.some((each) => each.id === warning.id))) {
       const found = getOrCreate(this.warnings, id, () => ({ message }));
-      if (problems.some(({ kind }) => kind === 'strict')) found.strictIn ??= combination;
+      if (problems.some(({ kind }) => kind === 'strict')) found.strictCombination ??= combination;
     }
   }
 }

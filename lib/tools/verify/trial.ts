@@ -4,6 +4,7 @@ import { normalizedName } from '../../properties/names/property-names.js';
 import { EnvironmentOverrides } from '../../properties/overrides/environment-overrides.js';
 import type { ReadLog } from '../../properties/read-log.js';
 import { fingerprintOf } from '../../properties/values/tree.js';
+import type { VariableDerivation } from '../variable-derivation.js';
 import { isMadeUp, settingsOf, valuesOf, type Combination, type Setting } from './combination.js';
 import type { ConfigurationEffects } from './configuration-effects.js';
 import type { LoadConfiguration, LoadedConfiguration } from './configurations.js';
@@ -18,9 +19,9 @@ export interface Trial {
   readonly madeUp: readonly Setting[];
   /** The configuration of the unconditional modules, with the combination's values. */
   readonly environment: Environment;
-  /** The same without the made-up values. A comparison of the two shows what those values have changed. */
+  /** The same environment without the made-up values. A comparison of the two shows what those values have changed. */
   readonly reference: Environment;
-  /** Set if the configuration of the unconditional modules cannot be loaded. */
+  /** The error, if validation refuses the caller's values or the unconditional modules cannot load their configuration. */
   readonly failure?: { readonly error: unknown };
   /** Loads the configuration for the whole plan, with that of the conditional modules. */
   loadFor(wiring: Wiring): Promise<Environment>;
@@ -46,24 +47,32 @@ export interface TrialSetup {
   /** The wiring of the modules that have no condition. */
   readonly unconditional: Wiring;
   readonly load: LoadConfiguration;
+  readonly derivation: VariableDerivation;
   readonly effects?: ConfigurationEffects;
   readonly coverage: Coverage;
 }
 
-/** Gives the overrides that make an environment show some settings, on top of the caller's `fixed` ones. */
-function overridesFor(
+/**
+ * Returns the overrides that make an environment show some settings, on top of the caller's `fixed` ones. If the
+ * application's validation refuses the settings, its error is returned too, and the overrides are unvalidated.
+ */
+async function overridesFor(
   settings: readonly Setting[],
-  { options, configured }: TrialSetup,
+  { options, configured, derivation }: TrialSetup,
   profiles?: readonly string[],
-): EnvironmentOverrides {
+): Promise<{ overrides: EnvironmentOverrides; refusal?: { error: unknown } }> {
   const combination = new Map(settings);
   const base = configured.sources.overrides?.values;
-  return new EnvironmentOverrides({
+  const values = {
     ...base,
     properties: [...(base?.properties ?? []), ...valuesOf(combination, 'property')],
     packages: new Map(valuesOf(combination, 'package') as [string, boolean][]),
     profiles: options.profiles ?? profiles,
-  });
+  };
+  return derivation.derive(values.properties).then(
+    (derived) => ({ overrides: new EnvironmentOverrides({ ...values, derived }) }),
+    (error: unknown) => ({ overrides: new EnvironmentOverrides(values), refusal: { error } }),
+  );
 }
 
 /**
@@ -76,12 +85,15 @@ export async function prepareTrial(combination: Combination, setup: TrialSetup, 
   const madeUp = settings.filter(isMadeUp);
   const isExact = !keepsProfiles && !areProfilesFixed(configured, setup.options);
   const profiles = isExact ? valuesOf(combination, 'profile').map(([name]) => name) : undefined;
-  const overrides = overridesFor(settings, setup, profiles);
-  const withoutMadeUp = overridesFor(
-    settings.filter((each) => !isMadeUp(each)),
-    setup,
-    profiles,
-  );
+  const { overrides, refusal } = await overridesFor(settings, setup, profiles);
+  const given = settings.filter((each) => !isMadeUp(each));
+  const { overrides: withoutMadeUp, refusal: refusalOfGiven } = await overridesFor(given, setup, profiles);
+  // If validation refuses only the made-up values, a real value may pass. The trial then goes on without validation.
+  if (refusal && !refusalOfGiven)
+    coverage.noteLoaderFailure(
+      madeUp.filter(([{ kind }]) => kind === 'property'),
+      refusal.error,
+    );
   const loadedWithout = await load([unconditional], withoutMadeUp);
   const reference = (loadedWithout.environment ?? configured).with(withoutMadeUp);
 
@@ -89,7 +101,8 @@ export async function prepareTrial(combination: Combination, setup: TrialSetup, 
   /** A loader that fails on a made-up value shows no fault of the application. The trial then goes on without it. */
   const loadOrFallBack = async (wirings: readonly Wiring[]): Promise<LoadedConfiguration> => {
     const loaded = madeUp.length === 0 && wirings.length === 1 ? loadedWithout : await load(wirings, overrides);
-    if (loaded.environment && !keepsProfiles) effects?.note(loaded.identity, loaded.environment, combination);
+    if (loaded.environment && !keepsProfiles)
+      effects?.note(loaded.identity, loaded.environment, overrides, combination);
     const culprits = loaded.failure ? madeUpSettingsIn(loaded.failure.log, { madeUp, reference }) : [];
     if (culprits.length === 0) return loaded;
     coverage.noteLoaderFailure(culprits, loaded.failure?.error);
@@ -103,7 +116,7 @@ export async function prepareTrial(combination: Combination, setup: TrialSetup, 
     madeUp,
     environment: environment.with(overrides),
     reference,
-    failure,
+    failure: (refusalOfGiven && refusal) ?? failure,
     async loadFor(wiring) {
       const loaded = await loadOrFallBack([unconditional, wiring]);
       if (loaded.failure) throw loaded.failure.error;

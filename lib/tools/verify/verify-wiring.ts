@@ -1,5 +1,4 @@
 import type { ModuleEntry } from '../../api/modules/when.js';
-import type { Application } from '../../boot/application.js';
 import { wireUnconditionalPart } from '../../boot/planning.js';
 import { groupBy } from '../../collections.js';
 import { at } from '../../declarations/checks.js';
@@ -7,13 +6,13 @@ import { strictRefusal } from '../../diagnostics/errors/refusal.js';
 import type { EnvironmentOverrides } from '../../properties/overrides/environment-overrides.js';
 import { flattened } from '../../properties/overrides/overlay.js';
 import { isSet } from '../../properties/values/values.js';
-import { readApplication } from '../deployment-analysis.js';
-import { valuesOf, type Combination } from './combination.js';
+import { readApplication, type ToolApplication } from '../deployment-analysis.js';
+import { AS_CONFIGURED, valuesOf, type Combination } from './combination.js';
 import { Configurations } from './configurations.js';
 import { Coverage, unmatchedPatterns } from './coverage.js';
 import { areProfilesFixed } from './dimensions.js';
 import { explore, type Exploration } from './explore.js';
-import { ruledOutBy, type VerifyOptions } from './options.js';
+import { checkVerifyOptions, type VerifyOptions } from './options.js';
 import { MAX_COMBINATIONS } from './search.js';
 import type { ReadAgain } from './trial-runner.js';
 import type { TrialSetup } from './trial.js';
@@ -21,13 +20,17 @@ import { UserFunctionRegistry } from './user-function-registry.js';
 
 // How verification reaches its verdict:
 //
-// 1. dimensions.ts lists what can vary: each property, profile and package that a condition names or that a function was
-//    seen to read. choices.ts makes up a few values for each.
+// 1. dimensions.ts lists what can vary: each property, profile and package that a condition names or that a user function
+//    was seen to read. A user function is a custom condition or a callback, and a callback is a factory or the function
+//    of an importWhen. choices.ts makes up a few values for each dimension.
 // 2. groups.ts finds the dimensions that interact, and search.ts tries every combination within each group.
 // 3. For each combination, trial.ts loads the configuration that it would have, and trial-runner.ts calls analyze(), the
-//    very function that a boot calls. The problems of that analysis are the problems of the verification.
-// 4. A failure that only a made-up value has caused is no problem. coverage.ts lists it in `notVaried`, together with
-//    everything else that could not be tried.
+//    very function that a boot calls. The trials share one graph of modules. If the application has callbacks, a trial
+//    that finds something is analyzed once more in a graph of its own, and that second analysis counts.
+// 4. Every wiring fault of the analysis is a problem, even if a made-up value has switched the faulty provider on. Two
+//    kinds of failure are only noted, since a deployment's real values may not have them: a validation, a loader or a
+//    user function that throws on a made-up value, and a @Value or a properties class that cannot be bound. coverage.ts
+//    lists those in `notVaried`, together with everything else that could not be tried.
 // 5. explore.ts repeats all that for as long as the trials show new keys, modules or links between dimensions.
 
 /** A wiring problem, with a minimal change to the present configuration that reproduces it. */
@@ -42,6 +45,7 @@ export interface WiringProblem {
 }
 
 export interface VerifyResult {
+  /** Whether no problem was found. A value that is missing or malformed here is listed in `notVaried` instead. */
   ok: boolean;
   /** The number of combinations that were analysed. */
   checked: number;
@@ -52,23 +56,28 @@ export interface VerifyResult {
   warnings?: string[];
 }
 
+interface Preparation {
+  readonly app: ToolApplication;
+  readonly setup: TrialSetup;
+  readonly configurations: Configurations;
+}
+
 /** Reads an application with the caller's `fixed` properties, and loads the configuration that it has as it stands. */
 async function prepare(
   root: ModuleEntry,
   options: VerifyOptions,
   coverage: Coverage,
-  earlier?: Configurations,
-): Promise<{ app: Application; setup: TrialSetup; configurations: Configurations }> {
-  const app = await readApplication(root, {
-    properties: Object.entries(options.fixed ?? {}),
-    profiles: options.profiles,
-  });
-  const configurations = earlier?.for(app) ?? new Configurations(app);
+  earlier?: Preparation,
+): Promise<Preparation> {
+  const deployment = { properties: Object.entries(options.fixed ?? {}), profiles: options.profiles };
+  const app = await readApplication(root, deployment, earlier?.app);
+  const configurations = earlier?.configurations.for(app) ?? new Configurations(app);
   const unconditional = await wireUnconditionalPart(app);
   const overrides = app.environmentLoader.settings.overrides as EnvironmentOverrides;
   const { environment: configured, failure } = await configurations.load([unconditional], overrides);
   if (!configured) throw failure?.error;
-  return { app, configurations, setup: { options, configured, unconditional, load: configurations.load, coverage } };
+  const setup = { options, configured, unconditional, load: configurations.load, derivation: app.derivation, coverage };
+  return { app, configurations, setup };
 }
 
 async function problemsOf({ search, trials }: Exploration): Promise<WiringProblem[]> {
@@ -83,7 +92,9 @@ async function problemsOf({ search, trials }: Exploration): Promise<WiringProble
     const { message, combination } = await search.shrink(found);
     problems.push(await problemOf(message(), combination));
   }
-  for (const [combination, warnings] of groupBy(trials.warnings.values(), ({ strictIn }) => strictIn)) {
+  // The warnings of a combination in which `strict` is on are one more problem, as they are one error in a boot.
+  const byCombination = groupBy(trials.warnings.values(), ({ strictCombination }) => strictCombination);
+  for (const [combination, warnings] of byCombination) {
     if (combination)
       problems.push(await problemOf(strictRefusal(warnings.map(({ message }) => message)).message, combination));
   }
@@ -91,10 +102,22 @@ async function problemsOf({ search, trials }: Exploration): Promise<WiringProble
 }
 
 /** The lines of `notVaried` that are about the search itself. */
-function limitsOf({ search, dimensions }: Exploration, { options, configured }: TrialSetup): string[] {
+function limitsOf({ search, dimensions }: Exploration, { options, configured, derivation }: TrialSetup): string[] {
+  const varied = dimensions.all.filter(
+    ({ kind, choices }) => kind === 'property' && choices.some((choice) => choice !== AS_CONFIGURED),
+  );
+  const unvalidated = derivation.isIncomplete
+    ? [...Object.keys(options.fixed ?? {}), ...varied.map(({ name }) => name)]
+    : [];
   const areProfilesFixedInCode = !options.profiles && isSet(configured.sources.profiles.active);
   return [
     ...unmatchedPatterns(dimensions, configured),
+    ...(unvalidated.length > 0
+      ? [
+          `The validation of ConfigModule has not seen the values that were tried for ${unvalidated.map((name) => `"${name}"`).join(', ')}, ` +
+            'because ConfigModule.forRoot() was called before anything of this library. Use the verify command, which loads the library first',
+        ]
+      : []),
     ...[...search.oversized].map(
       (names) => `${names} interact in more than ${MAX_COMBINATIONS} ways, and only the smallest were tried`,
     ),
@@ -112,15 +135,16 @@ function limitsOf({ search, dimensions }: Exploration, { options, configured }: 
  * expect((await verifyWiring(AppModule)).problems).toEqual([]);
  */
 export async function verifyWiring(rootModule: ModuleEntry, given: VerifyOptions = {}): Promise<VerifyResult> {
-  const never = at('verifyWiring()', () => ruledOutBy(given));
+  const never = at('verifyWiring()', () => checkVerifyOptions(given));
   const options = {
     ...given,
     fixed: Object.fromEntries(Object.entries(given.fixed ?? {}).flatMap(([name, value]) => flattened(name, value))),
   };
   const coverage = new Coverage();
-  const { app, setup, configurations } = await prepare(rootModule, options, coverage);
+  const preparation = await prepare(rootModule, options, coverage);
+  const { app, setup, configurations } = preparation;
   const { variablesRead } = configurations;
-  const readAgain: ReadAgain = () => prepare(rootModule, options, coverage, configurations);
+  const readAgain: ReadAgain = () => prepare(rootModule, options, coverage, preparation);
   const functions = await UserFunctionRegistry.of(app.reader);
   const exploration = await explore(app, functions, setup, { never, readAgain, variablesRead });
   const { dimensions, trials, search } = exploration;

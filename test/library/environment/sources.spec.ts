@@ -4,6 +4,7 @@ import { ConfigModule, ConfigService, registerAs } from '@nestjs/config';
 import { NestFactory } from '@nestjs/core';
 import { ConditionalModule, ConfigurationProperties, onProperty } from 'nestjs-conditional';
 import { configFiles } from 'nestjs-conditional/files';
+import { ApplicationContextRunner } from 'nestjs-conditional/testing';
 import { probe } from '../conditions/holds.js';
 import { folderWith } from '../files/folders.js';
 import { appModule, boot, closing, has, moduleNamed, start, testingModule } from '../setup.js';
@@ -20,6 +21,24 @@ describe('an object in the configuration', () => {
 
     expect(await outcomeOf(reader(), { load: { vault } })).toEqual(quietly(result));
     expect(get).not.toHaveBeenCalled();
+  });
+
+  it('may be a proxy that refuses to list its keys', async () => {
+    const ownKeys = () => {
+      throw new Error('sealed');
+    };
+
+    expect(
+      await outcomeOf(byCondition(onProperty('search.enabled')), { load: { vault: new Proxy({}, { ownKeys }) } }),
+    ).toEqual(quietly(false));
+  });
+
+  it('is not taken for a misspelt field if it is a list that another field reads', async () => {
+    const reader = byClass('db', () => ({ host: 'local', hosts: [] }));
+
+    expect(await outcomeOf(reader, { load: { db: { hosts: ['a'] } } })).toEqual(
+      quietly({ host: 'local', hosts: ['a'] }),
+    );
   });
 
   it('is not visited once for each path to it, where objects link to each other', async () => {
@@ -77,6 +96,39 @@ describe('bindEach', () => {
     const app = await boot({ options, config: { mirrors: { 'eu-1-1': { weight: 4 }, 'eu-11': { weight: 6 } } } });
 
     expect(weightsIn(app)).toEqual({ 'eu-1-1': 4, 'eu-11': 6 });
+  });
+
+  it('keeps them apart in variables too, without a warning', async () => {
+    setVariables({ MIRRORS_EU_1_1_WEIGHT: '4', MIRRORS_EU_11_WEIGHT: '6' });
+
+    expect(weightsIn(await boot({ options }))).toEqual({ 'eu-1-1': 4, 'eu-11': 6 });
+  });
+
+  it("keeps them apart in the runner's properties", () =>
+    new ApplicationContextRunner()
+      .withModules(ConditionalModule.forRoot(options))
+      .withProperties('mirrors.eu-1-1.weight=4', 'mirrors.eu-11.weight=6')
+      .run((context) => expect(weightsIn(context)).toEqual({ 'eu-1-1': 4, 'eu-11': 6 })));
+
+  it('finds the entries of a section beside a key with dots that is below it', async () => {
+    const app = await boot({ options, config: { ...tree, 'mirrors.west.weight': 2 } });
+
+    expect(weightsIn(app)).toEqual({ north: 7, south: 9, west: 2 });
+  });
+
+  it('finds the entries that validate() gives beside a loaded section', async () => {
+    const validate = () => ({ mirrors: { west: { weight: 2 } } });
+    const app = await startOn(
+      ConfigModule.forRoot({ isGlobal: true, ignoreEnvFile: true, load: [() => tree], validate }),
+    );
+
+    expect(weightsIn(app)).toEqual({ north: 7, south: 9, west: 2 });
+  });
+
+  it('takes two word styles of a name for one entry', async () => {
+    const app = await boot({ options, config: { mirrors: { 'read-only': { url: 'a' }, readOnly: { weight: 3 } } } });
+
+    expect(weightsIn(app)).toEqual({ 'read-only': 3 });
   });
 });
 

@@ -28,8 +28,8 @@ describe('the cause of an error', () => {
     expect(shown).not.toContain(SECRET);
   });
 
-  it("shows no value in Nest's own log of the failed start", async () => {
-    const logger = new ConsoleLogger('', { logLevels: ['error'] });
+  it.each([{}, { json: true }])("shows no value in Nest's own log of the failed start, with %j", async (options) => {
+    const logger = new ConsoleLogger('', { logLevels: ['error'], ...options });
     const write = jest.spyOn(process.stderr, 'write').mockReturnValue(true);
     await failureOf(NestFactory.createApplicationContext(appModule(description), { logger, abortOnError: false }));
     const log = write.mock.calls.map(([text]) => String(text)).join('');
@@ -38,6 +38,25 @@ describe('the cause of an error', () => {
 
     expect(log).toContain('the broker rejects');
     expect(log).not.toContain(SECRET);
+  });
+});
+
+describe('a value that an error quotes', () => {
+  const withGetter = Object.defineProperty({}, 'key', { get: () => SECRET, enumerable: true });
+
+  it.each<[string, unknown, (held: any) => string]>([
+    ['behind a getter', withGetter, (held) => held.key],
+    ['in a Map', new Map([['key', SECRET]]), (held) => held.get('key')],
+    ['in a Buffer', Buffer.from(SECRET), String],
+    ['with a backslash, as inspect() escapes it', `"a'\\${SECRET}`, inspect],
+  ])('is removed if it is %s', async (_, broker, quote) => {
+    const connect = (config) => {
+      throw new Error(`bad key ${quote(config.get('broker'))}`);
+    };
+    const { message } = await failureOf(boot({ config: { broker }, options: { factories: [connect] } }));
+
+    expect(message).toContain('bad key');
+    expect(message).not.toContain(SECRET);
   });
 });
 

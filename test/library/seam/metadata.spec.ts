@@ -3,6 +3,7 @@ import { Catch, Controller, forwardRef, Get, Global, Inject, Injectable, Optiona
 import { UseFilters, UseGuards, UseInterceptors, UsePipes } from '@nestjs/common';
 import { ConfigModule, ConfigService, registerAs } from '@nestjs/config';
 import { APP_FILTER, APP_GUARD, APP_INTERCEPTOR, APP_PIPE, ModulesContainer } from '@nestjs/core';
+import { configCallOf, watchConfigCalls } from '../../../lib/nest/config-calls.js';
 import * as config from '../../../lib/nest/config.js';
 import { enhancersOf } from '../../../lib/nest/metadata/enhancers.js';
 import {
@@ -130,6 +131,20 @@ describe('@nestjs/config', () => {
     expect(Object.keys(config.loadedTreeOf(service))).toEqual(['cache']);
     expect(config.validatedValuesOf(service)).toEqual([{ HOSTS: [] }]);
     expect(config.isStockService(new (class extends ConfigService {})())).toBe(false);
+  });
+
+  it('tells a service that skips process.env, in the versions that have the option', async () => {
+    const imports = [ConfigModule.forRoot({ ignoreEnvFile: true, skipProcessEnv: true } as object)];
+    const service = (await start(moduleNamed('Root', { imports }))).get(ConfigService);
+    expect(config.ignoresVariables(service)).toBe(service.get('PATH') === undefined);
+  });
+
+  it('has a forRoot() that can be repeated to get the validated values', async () => {
+    watchConfigCalls();
+    const definition = ConfigModule.forRoot({ ignoreEnvFile: true });
+    const call = configCallOf([{ wrappers: [], definition }]);
+    expect(await call.repeat({ ignoreEnvFile: true, validate: () => ({ HOSTS: [] }) })).toEqual({ HOSTS: [] });
+    delete process.env.HOSTS;
   });
 
   it('has a ConfigModule whose second copy can be recognised', () => {
