@@ -78,6 +78,7 @@ function containerOf(container: object, children: readonly [string, unknown][]):
 export class Overlay {
   private readonly assignments: Assignment[];
   private cachedTree?: object;
+  private lastAnswer?: { readonly key: string; readonly isAffected: boolean };
 
   /** A property for which `isOnlyVariable` holds applies under its exact name, and in no other spelling. */
   constructor(
@@ -107,8 +108,12 @@ export class Overlay {
   /** Whether the overlay may change the value of a key. It errs on the side of true. */
   affects(key: string): boolean {
     if (this.isEmpty) return false;
-    const normalized = normalizedName(key);
-    return this.assignments.some((assignment) => overlaps(assignment.normalized, normalized));
+    // One lookup asks several times about the same key.
+    if (this.lastAnswer?.key !== key) {
+      const normalized = normalizedName(key);
+      this.lastAnswer = { key, isAffected: this.assignments.some((each) => overlaps(each.normalized, normalized)) };
+    }
+    return this.lastAnswer.isAffected;
   }
 
   /** Gives the value at `key`, where the configuration itself has `value`. */

@@ -46,6 +46,8 @@ function resultOf<T>({ result, outcome, error }: Run<T>): T {
 export class UserFunctionRegistry {
   /** The user functions that were called, or answered from their cache, since the trial began. */
   readonly reached = new Map<UserFunction, Run>();
+  /** The environment in which each function of `reached` was asked. */
+  private readonly firstEnvironments = new Map<UserFunction, Environment>();
   private trial!: Trial;
   private readonly byRule = new Map<Rule, UserFunction>();
   /** The original factory or import of each function that is a callback. */
@@ -85,6 +87,7 @@ export class UserFunctionRegistry {
   begin(trial: Trial): void {
     this.trial = trial;
     this.reached.clear();
+    this.firstEnvironments.clear();
   }
 
   /** Evaluates a rule for the analysis. A custom condition is answered from its earlier runs where it can be. */
@@ -94,8 +97,13 @@ export class UserFunctionRegistry {
   };
 
   private run<T>(fn: UserFunction<T>, environment: Environment, log: ReadLog): Run<T> | Promise<Run<T>> {
+    // Each variant of a callback asks for the same run. Its reads need to be logged only once.
+    if (this.firstEnvironments.get(fn) === environment && this.callbacks.has(fn)) return this.reached.get(fn) as Run<T>;
     return then(fn.run(this.trial, environment), (run) => {
-      if (!this.reached.has(fn)) this.reached.set(fn, run);
+      if (!this.reached.has(fn)) {
+        this.reached.set(fn, run);
+        this.firstEnvironments.set(fn, environment);
+      }
       log.addAll(run.log);
       if (run.environment !== environment) environment.log.addAll(run.log);
       return run;
