@@ -8,8 +8,26 @@ import { quoted, type Warning } from './warning.js';
 
 const UNSET = 'it counts as not set';
 
-function nearMiss({ name }: Property, context: WarningContext): Warning | undefined {
-  const key = typosOf(name, context.environment).find((each) => !context.isRead(each));
+/**
+ * The lookups that have neither a similar key nor a scalar in the place of a section. The trials of a verification share
+ * one lookup for as long as the configuration is the same, so they need not search for it again.
+ */
+const unsuspicious = new WeakSet<Property>();
+
+const sectionsAround = (name: string, { environment }: WarningContext): Property[] =>
+  segmentsOf(name).flatMap((_, length, segments) =>
+    length > 0 ? environment.peek(segments.slice(0, length).join('.')) : [],
+  );
+
+function warningAbout(property: Property, context: WarningContext): Warning | undefined {
+  const sections = sectionsAround(property.name, context);
+  const typos = typosOf(property.name, context.environment);
+  if (typos.length === 0 && sections.every(({ value }) => textOf(value) === undefined)) unsuspicious.add(property);
+  return scalarInPlaceOfSection(property, sections, context) ?? nearMiss(property, typos, context);
+}
+
+function nearMiss({ name }: Property, typos: readonly string[], context: WarningContext): Warning | undefined {
+  const key = typos.find((each) => !context.isRead(each));
   if (key === undefined) return undefined;
   const isVariable = !/[a-z]/.test(key);
   return {
@@ -25,11 +43,15 @@ function nearMiss({ name }: Property, context: WarningContext): Warning | undefi
  * Warns of a scalar where a section is expected. `signup: false` does not set `signup.enabled`, and neither does
  * `enabled:false` below `signup:`, which YAML reads as text.
  */
-function scalarInPlaceOfSection({ name }: Property, context: WarningContext): Warning | undefined {
+function scalarInPlaceOfSection(
+  { name }: Property,
+  sections: readonly Property[],
+  context: WarningContext,
+): Warning | undefined {
   const segments = segmentsOf(name);
   const tests = context.tests.get(name);
   for (let length = segments.length - 1; length > 0; length--) {
-    const section = context.environment.peek(segments.slice(0, length).join('.'));
+    const section = sections[length - 1] as Property;
     const [, key] = /^([\w-]+)[:=]/.exec(textOf(section.value) ?? '') ?? [];
     if (key && pathKey(key) === pathKey(segments[length] as string)) {
       const message = `The property ${describeProperty(section)} is text that looks like the line for "${name}", so ${context.outcomeOf(name, UNSET)}. Write a colon and a plain space after the key.`;
@@ -54,6 +76,8 @@ function scalarInPlaceOfSection({ name }: Property, context: WarningContext): Wa
 /** Warns of properties that are read and not set, although a similar key is set. */
 export function warningsAboutUnset(context: WarningContext): Warning[] {
   // The library's own settings are skipped, because it reads them in every application and few applications set them.
-  const unset = context.unset().filter(({ name }) => !/^(conditional|profiles\.groups)\./.test(name));
-  return unset.flatMap((property) => scalarInPlaceOfSection(property, context) ?? nearMiss(property, context) ?? []);
+  const unset = context
+    .unset()
+    .filter((each) => !unsuspicious.has(each) && !/^(conditional|profiles\.groups)\./.test(each.name));
+  return unset.flatMap((property) => warningAbout(property, context) ?? []);
 }

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../collections.js';
 import type { Wiring } from '../../plan/wiring/wiring.js';
 import type { Environment } from '../../properties/environment.js';
 import { normalizedName } from '../../properties/names/property-names.js';
@@ -75,6 +76,29 @@ async function overridesFor(
   );
 }
 
+/** The state of a trial without its made-up values. */
+interface Reference {
+  readonly withoutMadeUp: EnvironmentOverrides;
+  readonly refusalOfGiven?: { readonly error: unknown };
+  readonly loadedWithout: LoadedConfiguration;
+  readonly reference: Environment;
+}
+
+/** Caches the references of each verification, since most trials differ only in their made-up values. */
+const references = new WeakMap<Environment, Map<string, Promise<Reference>>>();
+
+function referenceFor(given: readonly Setting[], setup: TrialSetup, profiles?: readonly string[]): Promise<Reference> {
+  const { configured, unconditional, load } = setup;
+  const key = fingerprintOf([profiles, given.map(([{ name }, choice]) => [name, choice])]);
+  const cache = getOrCreate(references, configured, () => new Map<string, Promise<Reference>>());
+  return getOrCreate(cache, key, async () => {
+    const { overrides: withoutMadeUp, refusal: refusalOfGiven } = await overridesFor(given, setup, profiles);
+    const loadedWithout = await load([unconditional], withoutMadeUp);
+    const reference = (loadedWithout.environment ?? configured).with(withoutMadeUp);
+    return { withoutMadeUp, refusalOfGiven, loadedWithout, reference };
+  });
+}
+
 /**
  * Prepares the trial of a combination. Exactly the combination's profiles are active, unless the profiles are fixed or
  * `keepsProfiles` is set.
@@ -87,15 +111,13 @@ export async function prepareTrial(combination: Combination, setup: TrialSetup, 
   const profiles = isExact ? valuesOf(combination, 'profile').map(([name]) => name) : undefined;
   const { overrides, refusal } = await overridesFor(settings, setup, profiles);
   const given = settings.filter((each) => !isMadeUp(each));
-  const { overrides: withoutMadeUp, refusal: refusalOfGiven } = await overridesFor(given, setup, profiles);
+  const { withoutMadeUp, refusalOfGiven, loadedWithout, reference } = await referenceFor(given, setup, profiles);
   // If validation refuses only the made-up values, a real value may pass. The trial then goes on without validation.
   if (refusal && !refusalOfGiven)
     coverage.noteLoaderFailure(
       madeUp.filter(([{ kind }]) => kind === 'property'),
       refusal.error,
     );
-  const loadedWithout = await load([unconditional], withoutMadeUp);
-  const reference = (loadedWithout.environment ?? configured).with(withoutMadeUp);
 
   let isInconclusive = false;
   /** A loader that fails on a made-up value shows no fault of the application. The trial then goes on without it. */
