@@ -28,7 +28,7 @@ import {
 import { factoryOfMethod } from './provides-method.js';
 import { createRegistration, createRegistrations } from './registrations.js';
 
-/** Where an entry is listed, and under which conditions. */
+/** The module in which an entry is listed, with the conditions that it is listed under. */
 export interface Placement {
   readonly module: ModuleNode;
   readonly rules: readonly Rule[];

@@ -29,7 +29,7 @@ export interface EnvironmentSources {
   readonly loaderTrees?: readonly object[];
   /** The files that the loaders of `configFiles()` have read. */
   readonly files?: readonly LoadedFiles[];
-  /** Is another object whenever more configuration has been loaded. */
+  /** A marker that is replaced whenever more configuration has been loaded. Callers compare it by identity. */
   readonly revision?: object;
   /** Lets many environments over one configuration share the lookups of the properties that are not overridden. */
   readonly sharedLookups?: Map<string, Property>;

@@ -34,7 +34,7 @@ export class ConfigBuilder {
   service?: { readonly member: Member; readonly instance: unknown };
   /** The result of each config loader, as it was before `ConfigModule` merged the results. */
   readonly loaderTrees = new Map<Member, object>();
-  /** Is replaced by a new object whenever anything is built. */
+  /** A marker that is replaced whenever anything is built, so that an environment can tell that it is out of date. */
   revision = {};
   private readonly injections = new EarlyInjections();
   /** The imports that have led to a config module so far. */

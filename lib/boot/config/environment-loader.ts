@@ -109,7 +109,7 @@ export class EnvironmentLoader {
     );
   }
 
-  /** Whatever a test has in the place of the stock service is taken for a mock, and so is an object that is no instance. */
+  /** Classifies a service. A test's replacement for the stock service is a mock, and so is an object with its own `get`. */
   private kindOf(config: unknown, isFromConfigModule: boolean): EnvironmentSources['service'] {
     if (isStockService(config) || this.settings.overrides?.wasStock(config)) return 'stock';
     if (this.container.test || !hasGet(config) || Object.hasOwn(config, 'get')) return 'mock';

@@ -26,7 +26,7 @@ export interface LoaderCall {
   readonly loader: object;
   /** Receives what the loader reads: variables, overridden keys and its choice of files. */
   readonly log: ReadLog;
-  /** Set once the loader has asked for files. Its call then has an effect beyond its result, and cannot be skipped. */
+  /** Whether the loader has asked for files. Its call then has an effect beyond its result, and cannot be skipped. */
   readsFiles: boolean;
   run(): unknown;
 }

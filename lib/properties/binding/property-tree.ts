@@ -11,7 +11,7 @@ import { mayBeSet } from '../values/values.js';
 /** The highest index of a list. A higher one is assumed to be an unrelated number in a variable's name. */
 const MAX_INDEX = 10_000;
 
-/** How one class is bound, beyond what its decorator says. */
+/** The options for binding one class, beyond those of its decorator. */
 export interface BindingOptions extends Pick<LookupOptions, 'isExcluded'> {
   /** Is told of each read of a field. */
   readonly onRead?: (read: PropertyRead) => void;

@@ -11,7 +11,7 @@ export interface ValueRequest {
   readonly name: string;
   /** The parameter, property or call that asks, as messages name it. */
   readonly site: string;
-  /** How the request was written. */
+  /** The request as it was written, for messages. */
   readonly form: 'decorator' | 'call';
   readonly type: ValueType;
   /** This field is present when there is a default, which may itself be `undefined`. */

@@ -14,7 +14,7 @@ const WORDS = new Set(
 /** A name prepared for comparison. */
 export interface TypedName {
   readonly text: string;
-  /** Its letters and digits in lower case. */
+  /** The name's letters and digits in lower case. */
   readonly letters: string;
   /** Has a bit for each letter that occurs an odd number of times. One edit changes two of those bits at most. */
   readonly parity: number;

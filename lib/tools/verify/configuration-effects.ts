@@ -18,7 +18,7 @@ interface Sighting {
  * found by comparing the configurations that the trials have loaded.
  */
 export class ConfigurationEffects {
-  /** Grows whenever there is something new to compare. */
+  /** A counter that increases whenever there is a new configuration to compare. */
   version = 0;
   private readonly sightings = new Map<string, Sighting>();
   private readonly configurationIds = new Map<object, number>();

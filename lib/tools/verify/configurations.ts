@@ -17,7 +17,7 @@ import { RunCache } from './run-cache.js';
 
 /** The outcome of loading the configuration for some modules and some values. */
 export interface LoadedConfiguration {
-  /** Is the same object for all trials that share this configuration. */
+  /** An object that is the same for all trials that share this configuration. */
   readonly identity: object;
   /** The loaded configuration, without the trial's own overrides. It is absent if loading has failed. */
   readonly environment?: Environment;
@@ -80,7 +80,7 @@ export class Configurations {
     private readonly loaderRuns = new Map<string, Map<object, RunCache<LoaderRun>>>(),
   ) {}
 
-  /** Gives the same for another reading of the same modules. The results of the loaders are shared. */
+  /** Creates the loader for another reading of the same modules. The results of the loaders are shared. */
   for(app: Application): Configurations {
     return new Configurations(app, this.loaderRuns);
   }

@@ -34,7 +34,7 @@ export function unvariedInput(input: Input): string | undefined {
       : undefined;
 }
 
-/** Why a function threw on a made-up value. With `isRefusal`, the library refused the value for its type. */
+/** The error of a function on a made-up value. With `isRefusal`, the library refused the value for its type. */
 interface Failure {
   readonly message: string;
   readonly isRefusal: boolean;

@@ -22,7 +22,7 @@ import type { UserFunctionRegistry } from './user-function-registry.js';
 
 /** A problem that a trial has shown. */
 export interface Finding {
-  /** Is the same for one fault in whichever combination it shows. */
+  /** An id that is the same for one fault in every combination that shows it. */
   readonly id: string;
   /** Puts the problem into words. That is done only for the smallest combination that shows it. */
   readonly message: () => string;

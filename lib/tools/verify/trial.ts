@@ -20,13 +20,13 @@ export interface Trial {
   readonly madeUp: readonly Setting[];
   /** The configuration of the unconditional modules, with the combination's values. */
   readonly environment: Environment;
-  /** The same environment without the made-up values. A comparison of the two shows what those values have changed. */
+  /** The environment without the made-up values. A comparison with `environment` shows what they have changed. */
   readonly reference: Environment;
   /** The error, if validation refuses the caller's values or the unconditional modules cannot load their configuration. */
   readonly failure?: { readonly error: unknown };
   /** Loads the configuration for the whole plan, with that of the conditional modules. */
   loadFor(wiring: Wiring): Promise<Environment>;
-  /** Set once a config loader has failed on a made-up value, and could not be run without that value either. */
+  /** Whether a config loader has failed on a made-up value, and could not be run without that value either. */
   readonly isInconclusive: boolean;
 }
 

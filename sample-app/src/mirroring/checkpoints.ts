@@ -53,7 +53,7 @@ export function readOwed(regular: Database, after: number, limit: number): Promi
 
 /** Writes the rows that follow `from` and moves the checkpoint past them, both or neither. Gives where the mirror is then. */
 export function deliver(mirror: Database, from: Checkpoint, owed: ProductRow[]): Promise<{ version: number }> {
-  // What was saved since the writers were read waits for the next batch, which will know its writer.
+  // A record that was saved since the writers were read waits for the next batch, which will know its writer.
   const rows = owed.filter(({ version }) => version <= (from.writers.at(-1)?.version ?? 0));
   const to = rows.at(-1)?.version;
   if (to === undefined) return Promise.resolve({ version: from.version });
@@ -68,7 +68,7 @@ export function deliver(mirror: Database, from: Checkpoint, owed: ProductRow[]):
     }
 
     await claimProducts(transaction, from.source, rows);
-    // What the mirror has from another history of this storage gives way to what was saved in this one.
+    // The mirror's records from another history of this storage give way to those that were saved in this one.
     await writeNewer(transaction, rows, Math.max(0, ...checkpoints.values()));
     await rewindBefore(transaction, rows[0]?.version ?? to);
     const next = from.writers.findIndex(({ version }) => version >= to);

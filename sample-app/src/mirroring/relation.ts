@@ -1,4 +1,4 @@
-// What a mirror is to the regular storage: its own copy, somebody else's database, or the very same one.
+// A mirror has one of three relations to the regular storage: its copy, somebody else's database, or the very same one.
 import type { Database, ProductRow } from '../storage/schema.js';
 import { StorageError } from '../storage/storage-error.js';
 import { withNextVersion } from '../storage/versions.js';

@@ -21,7 +21,7 @@ export interface MirroringStatus {
   /** The products whose latest save the mirror has not confirmed. */
   pending: number;
   state: 'connecting' | 'connected' | 'failing';
-  /** What is wrong, if anything is. */
+  /** A description of the present fault, if there is one. */
   problem?: string;
 }
 

@@ -4,7 +4,7 @@ import type { Product } from '../products/product.js';
 import { StorageAccess } from '../storage/storage-access.js';
 import { Replicator } from './replicator.js';
 
-/** What everyone who injects `StorageAccess` gets while mirroring is on. */
+/** The `StorageAccess` that every consumer gets while mirroring is on. */
 @Injectable()
 @Provides(StorageAccess)
 @Primary()

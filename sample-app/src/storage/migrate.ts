@@ -2,7 +2,7 @@ import { migrations } from './migrations.js';
 import type { Database } from './schema.js';
 import { StorageError } from './storage-error.js';
 
-/** What PostgreSQL answers the loser when two connections run `create table if not exists` at once. */
+/** The errors that PostgreSQL gives the loser when two connections run `create table if not exists` at once. */
 const CREATED_MEANWHILE = ['23505', '42710', '42P07'];
 const NO_SUCH_TABLE = '42P01';
 const NOT_PERMITTED = '42501';

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { sql } from 'kysely';
 import type { Database, ProductRow } from './schema.js';
 
-/** What this process is called in each database's history, and the last version that it has committed there. */
+/** The name of this process in each database's history, and the last version that it has committed there. */
 const writers = new WeakMap<Database, { id: string; version: number }>();
 
 /**
