@@ -25,7 +25,7 @@ class NestApplication {}
  */
 export class GraphReader {
   readonly graph: Graph;
-  /** Is called whenever the graph has taken in new imports or the result of a callback. */
+  /** A callback that runs whenever the graph has taken in new imports or the result of a callback. */
   onGrowth?: () => void;
   private readonly walk: ImportWalk;
   /**

@@ -9,7 +9,7 @@ import { isSet, mayBeSet } from './values/values.js';
 
 interface Candidate extends TypedName {
   readonly key: string;
-  /** Set for a key of the loaded configuration. The value of a variable is fetched only once its name has matched. */
+  /** The value of a loaded key. The value of a variable is fetched only once its name has matched. */
   readonly loaded?: { readonly value: unknown };
 }
 

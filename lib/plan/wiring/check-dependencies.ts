@@ -92,9 +92,10 @@ export function unmetDependencies(wiring: Wiring, thorough: boolean): Problem[] 
       }
     }
   }
-  // A provider that injects nothing closes no cycle. Only a thorough check has seen which providers those are.
+  // A @Value closes no cycle, and neither does a provider that injects nothing. Only a thorough check has seen which
+  // providers those are.
   const injecting = new Set(injections.map(({ consumer }) => consumer));
-  const mayCycle = starts.filter(([, needed]) => !thorough || needed.some((member) => injecting.has(member)));
+  const mayCycle = starts.filter(([, needed]) => needed.some((member) => !thorough || injecting.has(member)));
   return problems.concat(
     cyclesFrom(
       mayCycle.map(([consumer]) => consumer),

@@ -13,7 +13,7 @@ const MAX_INDEX = 10_000;
 
 /** The options for binding one class, beyond those of its decorator. */
 export interface BindingOptions extends Pick<LookupOptions, 'isExcluded'> {
-  /** Is told of each read of a field. */
+  /** A callback that receives each read of a field. */
   readonly onRead?: (read: PropertyRead) => void;
 }
 

@@ -14,7 +14,7 @@ export interface Variables {
   /** Sets a variable, or removes it if the value is `undefined`. */
   set(name: string, value: string | undefined): void;
   names(): string[];
-  /** Set on a view that is meant for user code only: the variables that the library's own code sees meanwhile. */
+  /** The variables that the library sees while this view is active. Only a view for user code has them. */
   readonly forLibrary?: Variables;
 }
 
