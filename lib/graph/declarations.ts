@@ -12,7 +12,7 @@ export interface Injections {
   readonly dependencies: readonly Dependency[];
 }
 
-export const declaredProviderOf = (consumer: Consumer): Provider | undefined =>
+const declaredProviderOf = (consumer: Consumer): Provider | undefined =>
   consumer.kind === 'module' ? consumer.type : consumer.provider;
 
 export function consumersIn(modules: readonly ModuleNode[]): Consumer[] {

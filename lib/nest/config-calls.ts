@@ -40,7 +40,7 @@ const { watched, calls } = sharedByCopies('config-calls', () => ({
   calls: new WeakMap<object, ConfigCall>(),
 }));
 
-export const validates = (options: ConfigModuleOptions): boolean => !!(options.validate || options.validationSchema);
+const validates = (options: ConfigModuleOptions): boolean => !!(options.validate || options.validationSchema);
 
 const validationProviderOf = ({ providers }: Partial<DynamicModule> = {}): FactoryProvider | undefined =>
   providers?.find((provider) => String(tokenOf(provider)).includes('VALIDATED_ENV_LOADER')) as FactoryProvider;

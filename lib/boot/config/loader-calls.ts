@@ -94,7 +94,8 @@ export class LoaderCalls {
       run: () => {
         fileLoaders.context = this.contextFor(member, call);
         try {
-          return this.overrides ? this.overrides.runLoader(call.log, load) : load();
+          const { overrides } = this;
+          return overrides ? overrides.runUserCode(call.log, load, overrides.values.variablesOfLoaders) : load();
         } finally {
           fileLoaders.context = undefined;
         }

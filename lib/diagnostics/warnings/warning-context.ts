@@ -4,7 +4,7 @@ import { declarationsIn } from '../../graph/declarations.js';
 import type { Graph } from '../../graph/graph.js';
 import type { Plan } from '../../plan/plan.js';
 import type { Environment } from '../../properties/environment.js';
-import { normalizedName, pathKey, wordsOf } from '../../properties/names/property-names.js';
+import { haveSameWords, normalizedName, pathKey } from '../../properties/names/property-names.js';
 import { isVariableOf, spells } from '../../properties/names/variable-names.js';
 import type { Property } from '../../properties/property-lookup.js';
 import type { PropertyRead } from '../../properties/read-log.js';
@@ -81,10 +81,7 @@ export class WarningContext {
   /** Whether a key supplies another property whose name normalizes like `name`, but has different words. */
   suppliesLookalike(key: string, name: string): boolean {
     return [...this.properties.values()].some(
-      (other) =>
-        other.source === key &&
-        pathKey(other.name) === pathKey(name) &&
-        wordsOf(other.name).join() !== wordsOf(name).join(),
+      (other) => other.source === key && pathKey(other.name) === pathKey(name) && !haveSameWords(other.name, name),
     );
   }
 

@@ -3,7 +3,7 @@ import { append, groupBy } from '../../collections.js';
 import { ConfigurationError } from '../../errors.js';
 import type { Environment } from '../environment.js';
 import { keysBelow, type KeyBelow } from '../keys-below.js';
-import { entryKey, normalizedPath, pathKey, segmentsOf, wordsOf } from '../names/property-names.js';
+import { entryKey, haveSameWords, normalizedPath, pathKey, segmentsOf, wordsOf } from '../names/property-names.js';
 import { isTypo } from '../names/typos.js';
 import { restOfVariable } from '../names/variable-names.js';
 import { childrenOf } from '../values/tree.js';
@@ -100,8 +100,7 @@ function namesIn(environment: Environment, prefix: string, fields: readonly Fiel
   // Two keys of one section are two entries if their words differ, as those of `a-bc` and `ab-c` do. Any other second
   // spelling of a name adds no entry.
   const section = new Set(childrenOf(environment.peek(prefix).value).map(([key]) => key));
-  const areDistinct = (a: string, b: string): boolean =>
-    section.has(a) && section.has(b) && wordsOf(a).join() !== wordsOf(b).join();
+  const areDistinct = (a: string, b: string): boolean => section.has(a) && section.has(b) && !haveSameWords(a, b);
   const names = new Set<string>();
   const spellings = new Map<string, string[]>();
   for (const name of new Set([...ofSections, ...ofVariables.sort()])) {

@@ -44,6 +44,9 @@ const kebabCase = (name: string): string =>
 
 export const wordsOf = (name: string): string[] => kebabCase(name).match(/[\p{L}\p{N}]+/gu) ?? [];
 
+/** Whether two names consist of the same words, as `read-only` and `readOnly` do, but `a-bc` and `ab-c` do not. */
+export const haveSameWords = (a: string, b: string): boolean => wordsOf(a).join() === wordsOf(b).join();
+
 export const camelCase = (name: string): string =>
   kebabCase(name).replace(/-+([^.]?)/g, (_, first: string) => first.toUpperCase());
 

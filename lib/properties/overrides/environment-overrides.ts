@@ -120,15 +120,12 @@ export class EnvironmentOverrides {
     };
   }
 
-  /** Runs user code. For a tool, the code sees the overridden properties in `process.env`, and its reads are logged. */
-  runUserCode<T>(log: ReadLog, work: () => T): T {
-    return this.values.reachesProcessEnv ? runWithVariables(this.variablesFor(log), work) : work();
-  }
-
-  /** Runs a config loader as user code, and notes which variables it reads. */
-  runLoader<T>(log: ReadLog, load: () => T): T {
-    const { reachesProcessEnv, variablesOfLoaders } = this.values;
-    return reachesProcessEnv ? runWithVariables(this.variablesFor(log, variablesOfLoaders), load) : load();
+  /**
+   * Runs user code. For a tool, the code sees the overridden properties in `process.env`, and its reads are logged. The
+   * names of the variables that it reads are also added to `namesRead`.
+   */
+  runUserCode<T>(log: ReadLog, work: () => T, namesRead?: Set<string>): T {
+    return this.values.reachesProcessEnv ? runWithVariables(this.variablesFor(log, namesRead), work) : work();
   }
 
   /** Gives a `ConfigService` that shows the overrides. The original stays as it is. */

@@ -24,7 +24,7 @@ const notCovered = (name: string, site: string, message: string): string =>
   `"${name}" is not covered, because ${site} fails on a made-up value: ${message.replace(/\.$/, '')}. ${hintFor(name)}`;
 
 /** Says what a built-in condition reads that verification cannot vary. It ends the sentence "<condition> on <class> …". */
-export function unvariedInput(input: Input): string | undefined {
+function unvariedInput(input: Input): string | undefined {
   if (input.kind === 'package')
     return input.version && 'is tried with the package present and absent, but not in other versions';
   return input.kind === 'file'
