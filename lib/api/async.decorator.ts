@@ -2,6 +2,7 @@ import { injectExecutor, submitFor } from '../async/instance-executor.js';
 import { install } from '../boot/install.js';
 import { declareClass } from '../declarations/class-declaration.js';
 import { DeclarationError } from '../errors.js';
+import { imitate, type Method } from '../nest/methods/forwarder.js';
 import { targetNameOf } from './decorators.js';
 
 /**
@@ -25,11 +26,6 @@ export function Async(): MethodDecorator {
       const call = { className: (this ?? target).constructor.name, methodName: String(key) };
       return submitFor(this ?? target, call, () => Reflect.apply(method as () => unknown, this, args));
     }
-    for (const metadataKey of Reflect.getOwnMetadataKeys(method))
-      Reflect.defineMetadata(metadataKey, Reflect.getOwnMetadata(metadataKey, method), later);
-    descriptor.value = Object.defineProperties(later, {
-      name: { value: method.name },
-      length: { value: method.length },
-    });
+    descriptor.value = imitate(method as Method, later as Method);
   };
 }

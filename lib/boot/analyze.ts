@@ -11,6 +11,7 @@ import type { Application } from './application.js';
 import { bindValues } from './bound-values.js';
 import { assertProfileFilesMatch, checkPlan } from './check-plan.js';
 import { planModules, wire, wireUnconditionalPart } from './planning.js';
+import { ViewPlan } from './views/plan-views.js';
 
 /** Everything that is known about an application before any of its providers is constructed. */
 export interface Analysis {
@@ -22,6 +23,8 @@ export interface Analysis {
   readonly loadedEnvironment: Environment;
   /** The instance of each `@ConfigurationProperties` class that is on. */
   readonly boundValues: ReadonlyMap<Member, object>;
+  /** The classes as this application sees them, without their off methods and with their configured decorators. */
+  readonly views: ViewPlan;
   /** The reasons why the application cannot start. It is empty if it can. */
   readonly problems: readonly Problem[];
   readonly warnings: readonly Warning[];
@@ -58,7 +61,9 @@ export async function analyze(app: Application, options: AnalysisOptions = {}): 
   const wiring = wire(app, decided.plan);
   const problems = checkPlan(app, decided, wiring, options.leavesFaultsToNest === true);
 
-  // Load the configuration of the conditional modules, and bind the values. A faulty plan runs no more user code.
+  // Load the configuration of the conditional modules, bind the values, and call the functions of @Configured. A faulty
+  // plan runs no more user code.
+  const views = new ViewPlan(app, wiring);
   let loadedEnvironment = environment;
   const boundValues = new Map<Member, object>();
   if (problems.length === 0) {
@@ -70,6 +75,8 @@ export async function analyze(app: Application, options: AnalysisOptions = {}): 
         assertProfileFilesMatch(app, loaded);
       }
       problems.push(...(await bindValues(app, wiring, loadedEnvironment, boundValues)));
+      await views.plan(new Evaluations(loadedEnvironment, options.evaluate));
+      problems.push(...views.problems, ...(options.leavesFaultsToNest ? [] : views.missingControllers()));
       if (isChanged) problems.push(...(await lateCheck.problemIn(loadedEnvironment)));
     } catch (error) {
       problems.push({ kind: 'configuration', error });
@@ -77,9 +84,23 @@ export async function analyze(app: Application, options: AnalysisOptions = {}): 
   }
 
   // Look for warnings about everything that was read. They accompany other problems too, since they may name the cause.
-  const warnings = app.options ? warningsOf(decided, [...new Set([environment, loadedEnvironment])]) : [];
+  const configuredLogs = views.calls.map(({ log }) => log);
+  const warnings = app.options
+    ? warningsOf(decided, [...new Set([environment, loadedEnvironment])], configuredLogs)
+    : [];
   if (warnings.length > 0 && isStrict(app.options?.settings, loadedEnvironment))
     problems.push({ kind: 'strict', warnings: warnings.map(({ message }) => message) });
 
-  return { plan: decided.plan, wiring, environment, loadedEnvironment, boundValues, problems, warnings, lateCheck };
+  for (const { subject, log } of views.calls) lateCheck.addConfigured(subject, log);
+  return {
+    plan: decided.plan,
+    wiring,
+    environment,
+    loadedEnvironment,
+    boundValues,
+    views,
+    problems,
+    warnings,
+    lateCheck,
+  };
 }

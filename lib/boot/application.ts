@@ -26,6 +26,7 @@ import { EnvironmentLoader } from './config/environment-loader.js';
 import { Addresses } from './layout/addresses.js';
 import { WiredTargets } from './layout/targets.js';
 import { StartupLog } from './startup-log.js';
+import { ViewCache } from './views/plan-views.js';
 
 /** The state that the library keeps for one application, from its boot to its shutdown. */
 export interface Application {
@@ -39,6 +40,7 @@ export interface Application {
   readonly environmentLoader: EnvironmentLoader;
   readonly addresses: Addresses;
   readonly targets: WiredTargets;
+  readonly views: ViewCache;
   readonly executor?: QueueExecutor;
   /**
    * The wiring of the boot, followed by one wiring for each lazy module and for each middleware that has conditions.
@@ -99,6 +101,7 @@ export async function createApplication(
     environmentLoader,
     addresses,
     targets,
+    views: new ViewCache(),
     executor,
     history,
     log,

@@ -13,7 +13,7 @@ import { valueFor } from '../properties/binding/value.js';
 import type { Environment } from '../properties/environment.js';
 import type { Application } from './application.js';
 
-const UNIT_TEST_HINT =
+export const UNIT_TEST_HINT =
   'A testing module without forRoot() reads only the ConfigService that it provides, as with { provide: ConfigService, useValue: new ConfigService({ … }) }.';
 
 /**

@@ -11,7 +11,6 @@ import type { Wiring } from '../plan/wiring/wiring.js';
 import type { Environment } from '../properties/environment.js';
 import { profilesWithFiles } from '../properties/file-context.js';
 import type { Application } from './application.js';
-import { undecidedMethods } from './layout/off-methods.js';
 
 /** A mocker may still fill in a missing provider, and a class that a unit test lists may have a rank and no rivals. */
 function isExcusedByTest(problem: Problem, { test, underTest }: Application): boolean {
@@ -28,10 +27,7 @@ export function checkPlan(
   const { plan } = decided;
   const { environment } = plan.evaluations as Evaluations;
   // The faults of the wiring would only follow from those of the plan, so it is checked only if the plan is sound.
-  const found =
-    decided.problems.length > 0
-      ? decided.problems
-      : [...checkWiring(wiring, !leavesFaultsToNest), ...undecidedMethods(wiring)];
+  const found = decided.problems.length > 0 ? decided.problems : checkWiring(wiring, !leavesFaultsToNest);
   const canMissOverrides = !plan.previous && !found.some(({ kind }) => kind === 'failure');
   const exclusions = unknownExclusions(plan.graph, environment);
   // A mock may answer anything to any key, so the names that it gives are only logged.

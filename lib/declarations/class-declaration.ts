@@ -1,9 +1,10 @@
 import type { FactoryProvider, Scope, Type } from '@nestjs/common';
 import { NONE } from '../nest/metadata/metadata.js';
+import type { Decoration, DecorationPoint } from '../nest/views/decoration.js';
 import { sharedByCopies } from '../package-copies.js';
 import type { PropertiesDeclaration } from '../properties/binding/properties-class.js';
 import { NO_OPTIONS, type CandidateOptions } from './candidate-options.js';
-import type { Rule } from './rules.js';
+import type { EnvironmentRule, Rule, Verdict } from './rules.js';
 import type { Token } from './tokens.js';
 
 export interface ProvidesOptions extends CandidateOptions {
@@ -38,7 +39,22 @@ export type Place = number | string | symbol;
 export const DOUBLE_INJECTION =
   'it has two decorators that inject. Keep one; @Qualifier(name, token) takes the token itself.';
 
+/** The answer of the rule of a `@Configured`. */
+export interface ConfiguredVerdict extends Verdict, Pick<Decoration, 'decorators'> {}
+
+/** One `@Configured` on a class or on one of its methods. */
+export interface ConfiguredDeclaration {
+  /**
+   * The call of its function, as a rule that always holds and whose verdict has the decorators. In that form the call is
+   * cached, logged and verified by the same code as a custom condition.
+   */
+  readonly rule: EnvironmentRule;
+  readonly point: DecorationPoint;
+}
+
 export interface ClassDeclaration extends Declaration {
+  /** Every `@Configured` of the class and its methods, in the order in which decorators run. Those of a parent come first. */
+  configured?: readonly ConfiguredDeclaration[];
   methods?: Map<string | symbol, MethodDeclaration>;
   configuration?: boolean;
   autoConfiguration?: AutoConfigurationOptions;
@@ -82,27 +98,40 @@ export function declareMethod(prototype: object, key: string | symbol): MethodDe
   return declaration;
 }
 
-const methodConditions = sharedByCopies('method-conditions', () => ({ inUse: false }));
+const views = sharedByCopies('method-conditions', () => ({ inUse: false }));
 
 /**
- * Whether any method in the process has a condition. Until one has, no application needs to be searched for conditional
- * methods.
+ * Whether any method in the process has a condition, or any class has a `@Configured`. Until then no class needs a view,
+ * and no application has to be searched for one that does.
  */
-export const hasMethodConditions = (): boolean => methodConditions.inUse;
+export const areViewsInUse = (): boolean => views.inUse;
+
+export function declareConfigured(configured: ConfiguredDeclaration): void {
+  const declaration = declareClass(configured.point.owner);
+  declaration.configured = [...(declaration.configured ?? []), configured];
+  views.inUse = true;
+}
+
+/** Returns each `@Configured` on one method, or on the class itself if there is no `key`. */
+export const configuredAt = (
+  declaration: ClassDeclaration | undefined,
+  key?: string | symbol,
+): readonly ConfiguredDeclaration[] =>
+  declaration?.configured?.filter(({ point }) => point.method?.key === key) ?? NONE;
 
 const DECLARED_AS = Symbol.for('nestjs-conditional.method');
 
 /**
- * Records that a method has a condition. The function itself is marked too, since a mixin may copy it to a class that
- * does not have its conditions.
+ * Records that a method has a condition or a `@Configured`. The function itself is marked too, since a mixin may copy it to
+ * a class that does not have its declarations.
  */
-export function noteMethodCondition(method: object, name: string): void {
-  methodConditions.inUse = true;
+export function noteMethodDeclaration(method: object, name: string): void {
+  views.inUse = true;
   Reflect.defineMetadata(DECLARED_AS, name, method);
 }
 
-/** Returns the `Class.method` at which a function was given conditions, or `undefined` if it has none. */
-export const conditionalOriginOf = (method: unknown): string | undefined =>
+/** Returns the `Class.method` at which a function was given conditions or a `@Configured`, if it was. */
+export const declaredOriginOf = (method: unknown): string | undefined =>
   typeof method === 'function' ? (Reflect.getOwnMetadata(DECLARED_AS, method) as string | undefined) : undefined;
 
 export const hasOnlyConditions = ({ provides, options, parameters }: MethodDeclaration): boolean =>
@@ -141,6 +170,7 @@ function inherit(child: ClassDeclaration, parent: ClassDeclaration): ClassDeclar
     rules: [...parent.rules, ...child.rules],
     provides: [...child.provides, ...inherited.map(({ token }) => ({ token, options: {} }))],
     methods: methods.size > 0 ? methods : undefined,
+    configured: parent.configured ? [...parent.configured, ...(child.configured ?? [])] : child.configured,
     configuration: child.configuration ?? parent.configuration,
     properties: child.properties ?? parent.properties,
     injects: child.injects ?? (parent.injects && new Map()),

@@ -1,3 +1,4 @@
+import { isRecord } from '../collections.js';
 import { ConfigurationError } from '../errors.js';
 import type { FileContext, Origin } from '../properties/file-context.js';
 import { isForeignVariable, isServiceLink } from '../properties/names/foreign-variables.js';
@@ -7,7 +8,7 @@ import { lookUpProperty, type Property } from '../properties/property-lookup.js'
 import { PropertySource } from '../properties/property-source.js';
 import { conversionProblem, convert, typeOfValue } from '../properties/values/conversion.js';
 import { switchWordOf } from '../properties/values/switches.js';
-import { copyOf, isRecord } from '../properties/values/tree.js';
+import { copyOf } from '../properties/values/tree.js';
 import { isSet, textOf } from '../properties/values/values.js';
 import { MAX_DEPTH, MAX_FILLED_CHARACTERS } from './limits.js';
 import { fileError, find, type List, type Node, type Scalar, type Section } from './nodes.js';

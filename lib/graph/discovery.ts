@@ -1,10 +1,10 @@
 import type { Type } from '@nestjs/common';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { isRecord } from '../collections.js';
 import { declarationOf } from '../declarations/class-declaration.js';
 import { ConfigurationError, DeclarationError, messageOf } from '../errors.js';
 import type { Manifest, Packages } from '../properties/packages.js';
-import { isRecord } from '../properties/values/tree.js';
 
 const FIELD = 'nestjs-conditional';
 

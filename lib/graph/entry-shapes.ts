@@ -1,9 +1,11 @@
 import type { Provider, Type } from '@nestjs/common';
+import { isRecord } from '../collections.js';
+import { configuredAt, declarationOf } from '../declarations/class-declaration.js';
 import { unwrap } from '../declarations/entries.js';
 import { DeclarationError } from '../errors.js';
 import { isController, isModule, MODULE_LISTS } from '../nest/metadata/metadata.js';
 import { classOf } from '../nest/metadata/providers.js';
-import { isRecord } from '../properties/values/tree.js';
+import { hasRouteMethods } from '../nest/methods/handlers.js';
 
 export type Lists = Record<'imports' | 'providers' | 'controllers', unknown[]>;
 
@@ -11,7 +13,13 @@ function listFor(item: unknown): keyof Lists | undefined {
   const { entry, callback } = unwrap(item);
   if (callback) return 'imports';
   if (typeof entry === 'function') {
-    return isController(entry as Type) ? 'controllers' : isModule(entry as Type) ? 'imports' : 'providers';
+    // The @Controller() of a class may come from a @Configured, which has not run yet.
+    const isConfiguredController = configuredAt(declarationOf(entry)).length > 0 && hasRouteMethods(entry as Type);
+    return isController(entry as Type) || isConfiguredController
+      ? 'controllers'
+      : isModule(entry as Type)
+        ? 'imports'
+        : 'providers';
   }
   if (typeof entry !== 'object' || entry === null) return undefined;
   return 'provide' in entry ? 'providers' : 'module' in entry || 'then' in entry ? 'imports' : undefined;

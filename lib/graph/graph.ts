@@ -1,6 +1,11 @@
 import type { Provider, Type } from '@nestjs/common';
 import type { CandidateOptions } from '../declarations/candidate-options.js';
-import type { AutoConfigurationOptions, ClassDeclaration } from '../declarations/class-declaration.js';
+import {
+  configuredAt,
+  type AutoConfigurationOptions,
+  type ClassDeclaration,
+  type ConfiguredDeclaration,
+} from '../declarations/class-declaration.js';
 import type { Callback } from '../declarations/entries.js';
 import type { ModuleCall } from '../declarations/module-call.js';
 import type { Rule } from '../declarations/rules.js';
@@ -90,8 +95,10 @@ export interface Member {
   /** The token of `provider`. */
   readonly token?: Token;
   readonly type?: Type;
-  /** The key of a method. A method is a member only if it has conditions. */
+  /** The key of a method. A method is a member only if it has conditions, `@Provides` or `@Configured`. */
   readonly method?: string | symbol;
+  /** The reads of the member's `@Configured` functions, once they were called. */
+  configuredLog?: ReadLog;
   /** The member's registrations. The first is for its own token, and the others are for the tokens in `@Provides`. */
   registrations: readonly Registration[];
   /** The function of a factory. It is removed once it has returned its members. */
@@ -153,6 +160,12 @@ export function nameOfSubject(subject: Subject): string {
 /** Describes a subject for a message, as `Name (in Module)`. */
 export function describe(subject: Subject): string {
   return subject.kind === 'module' ? subject.name : `${nameOfSubject(subject)} (in ${subject.module.name})`;
+}
+
+/** Returns each `@Configured` on the class or the method that a subject stands for. */
+export function configuredOf(subject: Subject): readonly ConfiguredDeclaration[] {
+  if (subject.kind === 'module' || subject.kind === 'import') return NONE;
+  return configuredAt((subject.method === undefined ? subject : subject.owner)?.declaration, subject.method);
 }
 
 export const isCandidate = ({ registrations }: Member): boolean => registrations.some(({ explicit }) => explicit);

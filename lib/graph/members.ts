@@ -1,9 +1,8 @@
 import type { Provider, Type } from '@nestjs/common';
 import { mergeOptions } from '../declarations/candidate-options.js';
 import {
-  conditionalMethodsOf,
+  areViewsInUse,
   declarationOf,
-  hasMethodConditions,
   hasOnlyConditions,
   type ClassDeclaration,
 } from '../declarations/class-declaration.js';
@@ -16,8 +15,10 @@ import { enhancersOf } from '../nest/metadata/enhancers.js';
 import { hasNestDecoratorOnMethodParameter } from '../nest/metadata/injections.js';
 import { NONE } from '../nest/metadata/metadata.js';
 import { classOf, tokenOf } from '../nest/metadata/providers.js';
+import { withGenerated } from '../nest/methods/generated-methods.js';
 import type { Member, ModuleNode } from './graph.js';
 import {
+  refuseConfigured,
   refuseCopiedMethods,
   refuseDoubleInjection,
   refuseGraphRules,
@@ -98,6 +99,7 @@ function productsOf(owner: Member, declaration: ClassDeclaration): Member[] {
       token: provides.token,
       order: options.order ?? owner.order,
     });
+    Object.assign(member, { method: key });
     member.registrations = [createRegistration(member, provides.token, options, true)];
     return member;
   });
@@ -112,20 +114,23 @@ export function controllerMembers(type: Type, listing: Placement): Member[] {
 }
 
 /**
- * Creates the members for the conditional methods of a class, and for the enhancers that the class and those methods
- * name.
+ * Creates the members for the methods of a class that have conditions or a `@Configured`, and for the enhancers that the
+ * class and those methods name.
  */
 function methodsAndEnhancers(owner: Member, type: Type, withEnhancers: boolean): readonly Member[] {
-  if (hasMethodConditions()) refuseCopiedMethods(type, owner.declaration);
-  if (!owner.declaration?.methods) return withEnhancers ? namedEnhancers(owner, enhancersOf(type)) : NONE;
-  const methods = conditionalMethodsOf(owner.declaration).map(([method, { rules }]): Member => {
-    refuseUnhideable(type, method);
-    return {
-      ...createMember('method', `${nameOf(type)}.${String(method)}`, { module: owner.module, owner, rules }, {}),
-      method,
-    };
+  const { declaration } = owner;
+  if (areViewsInUse()) refuseCopiedMethods(type, declaration);
+  if (!declaration?.methods) return withEnhancers ? namedEnhancers(owner, enhancersOf(type)) : NONE;
+  const byKey = new Map<unknown, Member>();
+  const methods = [...declaration.methods].flatMap(([method, { rules, provides }]): Member[] => {
+    if (provides.length > 0) return [];
+    if (rules.length > 0) refuseUnhideable(type, method, declaration);
+    const name = `${nameOf(type)}.${String(method)}`;
+    const member = { ...createMember('method', name, { module: owner.module, owner, rules }, {}), method };
+    for (const key of withGenerated(type, [method])) byKey.set(key, member);
+    return [member];
   });
-  const namerOf = (name: string | undefined): Member => methods.find(({ method }) => method === name) ?? owner;
+  const namerOf = (name: string | undefined): Member => byKey.get(name) ?? owner;
   const namers = withEnhancers ? [owner, ...methods] : [];
   return [
     ...methods,
@@ -153,6 +158,7 @@ export function enhancerMember(enhancer: unknown, module: ModuleNode, owner?: Me
     Type | undefined;
   if (!type) return undefined;
   const declaration = declarationOf(type);
+  refuseConfigured(type, 'an enhancer or middleware', declaration);
   if (declaration && !declaration.configuration) refuseMethodDecorators(type, 'an enhancer', declaration);
   const provider = type === enhancer ? type : undefined;
   return createMember(

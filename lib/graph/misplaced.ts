@@ -1,7 +1,8 @@
 import type { Type } from '@nestjs/common';
 import type { CandidateOptions } from '../declarations/candidate-options.js';
 import {
-  conditionalOriginOf,
+  configuredAt,
+  declaredOriginOf,
   DOUBLE_INJECTION,
   hasOnlyConditions,
   type ClassDeclaration,
@@ -9,6 +10,7 @@ import {
 import { leavesOf, type Rule } from '../declarations/rules.js';
 import { DeclarationError } from '../errors.js';
 import { ownInjectionsOf } from '../nest/metadata/injections.js';
+import { withGenerated } from '../nest/methods/generated-methods.js';
 import { roleOf } from '../nest/methods/method-roles.js';
 
 export const ranksAsCandidate = ({ qualifier, primary, fallback }: CandidateOptions): boolean =>
@@ -26,8 +28,11 @@ const UNHIDEABLE = {
  * Refuses a condition on a method that cannot be hidden. Such a condition works by hiding the method from the explorer
  * that discovers it.
  */
-export function refuseUnhideable(type: Type, method: string | symbol): void {
-  const role = roleOf(type, method);
+export function refuseUnhideable(type: Type, method: string | symbol, declaration: ClassDeclaration): void {
+  const role = roleOf(type, method, {
+    onClass: configuredAt(declaration).length > 0,
+    onMethod: configuredAt(declaration, method).length > 0,
+  });
   if (role === 'hook' || role === 'discovered') return;
   throw new DeclarationError(
     `The conditions on ${type.name}.${String(method)} have no effect, because ${UNHIDEABLE[role]}`,
@@ -35,20 +40,31 @@ export function refuseUnhideable(type: Type, method: string | symbol): void {
 }
 
 /**
- * Refuses conditional methods that a mixin has copied from another prototype. The copy keeps its routes but loses its
- * conditions.
+ * Refuses a method that a mixin has copied from another prototype. The copy keeps its routes, but loses its conditions
+ * and its `@Configured`.
  */
 export function refuseCopiedMethods(type: Type, declaration: ClassDeclaration | undefined): void {
   let prototype = type.prototype as object | null | undefined;
   for (; prototype && Object.getPrototypeOf(prototype); prototype = Object.getPrototypeOf(prototype) as object) {
     for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
-      const origin = conditionalOriginOf(value);
-      if (origin === undefined || declaration?.methods?.get(name)?.rules.length) continue;
+      const origin = declaredOriginOf(value);
+      if (origin === undefined || withGenerated(type, [...(declaration?.methods?.keys() ?? [])]).includes(name))
+        continue;
       throw new DeclarationError(
-        `The conditions on ${origin} would be ignored in ${type.name}.${name}, which is a copy of it. Inherit the method with "extends".`,
+        `The decorators on ${origin} would be ignored in ${type.name}.${name}, which is a copy of it. Inherit the method with "extends".`,
       );
     }
   }
+}
+
+/** Refuses `@Configured` in a class that Nest does not build as a provider or a controller. */
+export function refuseConfigured(type: Type, role: string, declaration: ClassDeclaration | undefined): void {
+  const [configured] = declaration?.configured ?? [];
+  if (!configured) return;
+  const key = configured.point.method?.key;
+  throw new DeclarationError(
+    `@Configured on ${type.name}${key === undefined ? '' : `.${String(key)}`} has no effect in ${role}. It belongs on a provider or a controller, or on one of their methods.`,
+  );
 }
 
 export function refuseMethodDecorators(

@@ -5,7 +5,7 @@ import { moduleCallOf } from '../declarations/module-call.js';
 import type { ModuleIdentity } from '../nest/core/layout.js';
 import { isForwardReference, isGlobalModule, moduleList, NONE, type ModuleList } from '../nest/metadata/metadata.js';
 import type { ModuleNode } from './graph.js';
-import { refuseProviderDecorators } from './misplaced.js';
+import { refuseConfigured, refuseProviderDecorators } from './misplaced.js';
 
 const NO_EXPORTS: ReadonlySet<unknown> = new Set();
 
@@ -16,6 +16,7 @@ const NO_EXPORTS: ReadonlySet<unknown> = new Set();
 export function createModuleNode(identity: ModuleIdentity, hosted?: Type, original?: ModuleNode): ModuleNode {
   const { type, dynamicMetadata } = identity;
   const declaration = declarationOf(type);
+  refuseConfigured(type, 'a module', declaration);
   refuseProviderDecorators(type, 'a module', declaration);
   const call = moduleCallOf(dynamicMetadata);
   const options = (hosted ? declarationOf(hosted) : declaration)?.autoConfiguration;

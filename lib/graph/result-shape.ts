@@ -1,5 +1,5 @@
 import type { Provider, Type } from '@nestjs/common';
-import { getOrCreate } from '../collections.js';
+import { getOrCreate, isRecord } from '../collections.js';
 import { candidateOptionsOf, markerOf } from '../declarations/entries.js';
 import { moduleCallOf } from '../declarations/module-call.js';
 import { leavesOf, type Rule } from '../declarations/rules.js';
@@ -7,7 +7,6 @@ import { nameOf } from '../declarations/tokens.js';
 import { dependenciesOf } from '../nest/metadata/injections.js';
 import { isForwardReference, MODULE_LISTS, type ModuleList } from '../nest/metadata/metadata.js';
 import { classOf, scopeOf } from '../nest/metadata/providers.js';
-import { isRecord } from '../properties/values/tree.js';
 
 /**
  * Names classes, functions and symbols by their identity, whereas {@link nameOf} uses their names, which need not be

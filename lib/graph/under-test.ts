@@ -18,10 +18,13 @@ export function classesUnderTest({ root, modules }: Graph): Set<Subject> {
 }
 
 /**
- * Whether any class under test has a `@Value` or is a `@ConfigurationProperties` class. If none has, the test's
+ * Whether any class under test has a `@Value` or a `@Configured`, or is a `@ConfigurationProperties` class. If none has, the test's
  * `ConfigService` is left alone.
  */
 export function readsValues(underTest: ReadonlySet<Subject>): boolean {
   const members = [...underTest] as Member[];
-  return members.some(({ declaration }) => declaration?.properties) || valuesAmong(injectionsOfAll(members)).length > 0;
+  return (
+    members.some(({ declaration }) => declaration?.properties ?? declaration?.configured) ||
+    valuesAmong(injectionsOfAll(members)).length > 0
+  );
 }

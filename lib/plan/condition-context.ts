@@ -1,4 +1,5 @@
 import type { Type } from '@nestjs/common';
+import { isRecord } from '../collections.js';
 import { bindClass } from '../declarations/bind-class.js';
 import { at, checkOptions, isName } from '../declarations/checks.js';
 import { declarationOf } from '../declarations/class-declaration.js';
@@ -15,7 +16,6 @@ import { parseProfileExpression } from '../properties/profiles/profile-expressio
 import { ACTIVE_PROFILES } from '../properties/profiles/profiles.js';
 import { readOf, type PropertyRead, type ReadLog } from '../properties/read-log.js';
 import { typeOfValue } from '../properties/values/conversion.js';
-import { isRecord } from '../properties/values/tree.js';
 import { mayBeSet } from '../properties/values/values.js';
 import { getUnwatched, watchReads } from '../properties/watch-reads.js';
 

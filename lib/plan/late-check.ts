@@ -1,4 +1,5 @@
 import { leavesOf, type EnvironmentRule } from '../declarations/rules.js';
+import type { Subject } from '../graph/graph.js';
 import { shapeOf } from '../graph/result-shape.js';
 import { Environment } from '../properties/environment.js';
 import { ACTIVE_PROFILES } from '../properties/profiles/profiles.js';
@@ -19,9 +20,20 @@ export class LateCheck {
   /** The content of each value when user code read it. An object may be changed in place later. */
   private readonly fingerprints = new Map<PropertyRead, string>();
 
+  private readonly configured: { readonly subject: Subject; readonly log: ReadLog }[] = [];
+
   constructor(private readonly decided: PlanResult) {
-    for (const read of userCodeLogsOf(decided).flatMap(({ reads }) => reads))
-      if (read.kind !== 'variable') this.fingerprints.set(read, fingerprintOf(read.value));
+    for (const log of userCodeLogsOf(decided)) this.remember(log);
+  }
+
+  /** Watches the reads of a `@Configured` function too. Such a function is called after the conditions are decided. */
+  addConfigured(subject: Subject, log: ReadLog): void {
+    this.configured.push({ subject, log });
+    this.remember(log);
+  }
+
+  private remember({ reads }: ReadLog): void {
+    for (const read of reads) if (read.kind !== 'variable') this.fingerprints.set(read, fingerprintOf(read.value));
   }
 
   /** Finds the first decision that differs in a later environment. `isBuilt` says that the providers have been built. */
@@ -44,6 +56,11 @@ export class LateCheck {
       if (changed.length === 0 || (isBuilt && (await isHarmless(changed, call, now.environment)))) continue;
       return [{ kind: 'late', subject: call.subject, names: changed.map(({ name }) => name) }];
     }
+    for (const { subject, log } of this.configured) {
+      // A decorator holds the very object that was read, so a change to that object leaves nothing stale.
+      const stale = this.changedReads(log, now.environment).filter((read) => !isChangedInPlace(read, now.environment));
+      if (stale.length > 0) return [{ kind: 'late', subject, names: stale.map(({ name }) => name) }];
+    }
     return [];
   }
 
@@ -58,13 +75,16 @@ export class LateCheck {
 const propertiesOf = ({ inputs }: EnvironmentRule): string[] =>
   inputs.flatMap(({ kind, name }) => (kind === 'property' ? name : kind === 'profile' ? ACTIVE_PROFILES : []));
 
+const isChangedInPlace = ({ value, readAgain }: PropertyRead, now: Environment): boolean =>
+  fingerprintOf(value) === fingerprintOf(readAgain(now));
+
 /**
  * A provider may change an object that a factory read and handed to it, as `options.port ??= 5432` does. The factory's
  * providers hold that very object, so they have no stale value. Only the wiring could be stale, and the one way to know
  * is to call the factory again and compare. That second result is thrown away.
  */
 async function isHarmless(changed: readonly PropertyRead[], call: Call, now: Environment): Promise<boolean> {
-  if (changed.some(({ value, readAgain }) => fingerprintOf(value) !== fingerprintOf(readAgain(now)))) return false;
+  if (!changed.every((read) => isChangedInPlace(read, now))) return false;
   try {
     const result = await callWithContext(now, new ReadLog(), (context) => call.callback(context.config, context));
     return (await shapeOf(result)) === (await shapeOf(call.result));

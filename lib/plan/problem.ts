@@ -1,6 +1,7 @@
 import type { Token } from '../declarations/tokens.js';
 import type { ConditionalError } from '../errors.js';
 import type { Consumer, Import, Member, ModuleNode, Registration, Subject } from '../graph/graph.js';
+import type { ReadLog } from '../properties/read-log.js';
 
 /** A reason why an application cannot start. It is plain data: `diagnostics/errors/` puts it into words. */
 export type Problem =
@@ -42,6 +43,15 @@ export type Problem =
       readonly site: string;
       readonly keys: readonly string[];
       readonly error: ConditionalError;
+    }
+  /** The function of a `@Configured` has failed, or a decorator that it returned has failed or is refused. */
+  | {
+      readonly kind: 'configured';
+      readonly subject: Member;
+      readonly site: string;
+      readonly error: ConditionalError;
+      /** The reads of the function, if it was a decorator that threw. The decorator may have rejected one of those values. */
+      readonly rejectedReads?: ReadLog;
     }
   /** Properties have changed after a condition or a callback read them. */
   | { readonly kind: 'late'; readonly subject: Subject; readonly condition?: string; readonly names: readonly string[] }

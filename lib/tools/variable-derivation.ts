@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { getOrCreate } from '../collections.js';
+import { getOrCreate, isRecord } from '../collections.js';
 import { userCodeFailure } from '../diagnostics/errors/failures.js';
 import type { Graph } from '../graph/graph.js';
 import { configCallOf, hasValidation, type ConfigCall } from '../nest/config-calls.js';
@@ -12,7 +12,7 @@ import {
 import { Overlay } from '../properties/overrides/overlay.js';
 import { runWithVariables, withChanges, type Variables } from '../properties/overrides/process-env.js';
 import { redact } from '../properties/values/redaction.js';
-import { fingerprintOf, isRecord } from '../properties/values/tree.js';
+import { fingerprintOf } from '../properties/values/tree.js';
 
 /** The variables that one call of `ConfigModule.forRoot()` leaves, and the values that `ConfigService` has for them. */
 interface Outcome {

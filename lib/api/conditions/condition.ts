@@ -1,5 +1,5 @@
 import { install } from '../../boot/install.js';
-import { declareOnlyRule, noteMethodCondition } from '../../declarations/class-declaration.js';
+import { declareOnlyRule, noteMethodDeclaration } from '../../declarations/class-declaration.js';
 import type { Rule } from '../../declarations/rules.js';
 import { DeclarationError } from '../../errors.js';
 import { classOrMethodDecorator, targetNameOf, type ClassOrMethodDecorator } from '../decorators.js';
@@ -50,7 +50,7 @@ export function conditionDecorator(name: string, ...conditions: Condition[]): Cl
     if (typeof only === 'object' && (key ?? detail) === undefined && declareOnlyRule(target, only)) return;
     declare(target, key as string, detail as PropertyDescriptor);
     if (key !== undefined)
-      noteMethodCondition((detail as PropertyDescriptor).value as object, targetNameOf(target, key));
+      noteMethodDeclaration((detail as PropertyDescriptor).value as object, targetNameOf(target, key));
   };
 }
 

@@ -1,9 +1,9 @@
+import { isRecord } from '../../collections.js';
 import { checkOptions } from '../../declarations/checks.js';
 import { declareClass } from '../../declarations/class-declaration.js';
 import { DeclarationError } from '../../errors.js';
 import type { StandardSchema } from '../../properties/binding/schema.js';
 import { VALUE_TYPES, type ValueType } from '../../properties/values/conversion.js';
-import { isRecord } from '../../properties/values/tree.js';
 import { classDecorator } from '../decorators.js';
 import { makeInjectable } from './configuration.decorator.js';
 

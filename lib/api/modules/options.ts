@@ -1,5 +1,6 @@
 import type { DynamicModule, Type } from '@nestjs/common';
 import type { AsyncOptions } from '../../async/async-executor.js';
+import { isRecord } from '../../collections.js';
 import { checkOptions, isClassList, isFlag, isFunction, isList, type Check } from '../../declarations/checks.js';
 import { declarationOf } from '../../declarations/class-declaration.js';
 import { unwrap } from '../../declarations/entries.js';
@@ -7,7 +8,6 @@ import type { ConditionalMembers, ModuleCall, RunnerOptions } from '../../declar
 import { nameOf } from '../../declarations/tokens.js';
 import { DeclarationError } from '../../errors.js';
 import type { ProfileOptions } from '../../properties/profiles/profiles.js';
-import { isRecord } from '../../properties/values/tree.js';
 
 /** The members and settings of `ConditionalModule.forRoot()`. */
 export interface ConditionalModuleOptions extends ConditionalMembers {

@@ -5,7 +5,15 @@ import type { EnvironmentRule } from '../../declarations/rules.js';
 import { requestOf } from '../../declarations/tokens.js';
 import { ConfigurationError, WiringError } from '../../errors.js';
 import { declarationsIn } from '../../graph/declarations.js';
-import { describe, subjectsOf, type Graph, type Member, type ModuleNode, type Subject } from '../../graph/graph.js';
+import {
+  configuredOf,
+  describe,
+  subjectsOf,
+  type Graph,
+  type Member,
+  type ModuleNode,
+  type Subject,
+} from '../../graph/graph.js';
 import { isConfigModule, isForeignConfigModule } from '../../nest/config.js';
 import type { TestOverrides } from '../../nest/core/application-container.js';
 import type { Override } from '../../nest/core/layout.js';
@@ -52,9 +60,11 @@ export function readsProperties(graph: Graph, test: TestOverrides | undefined): 
   const { conditions, values, classes } = declarationsIn(graph);
   const mayRead = (subject: Subject): boolean =>
     subject.kind === 'factory' ||
+    configuredOf(subject).length > 0 ||
     (subject.kind === 'import' ? subject.aliases.some(markerOf) : !!subject.declaration?.autoConfiguration);
   const replacementReads = ({ provider }: Override): boolean =>
     !!declarationOf(classOf(provider))?.properties ||
+    !!declarationOf(classOf(provider))?.configured ||
     dependenciesOf(provider).some(({ token }) => requestOf(token)?.kind === 'value');
   return (
     values.length + classes.length > 0 ||

@@ -49,6 +49,7 @@ export class EarlyInjections {
     return {
       ofGet: (token, module, each) => targets.ofGet(token, module, each),
       whyOff: () => undefined,
+      isOffController: () => false,
       ofInjection: (key, consumer, token) => {
         const module = targets.moduleOf(key);
         const problem = module && isToken(token) && this.problemWith(wiring, module, consumer, token);

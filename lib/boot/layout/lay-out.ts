@@ -1,5 +1,4 @@
 import type { Provider, Type } from '@nestjs/common';
-import { hasMethodConditions } from '../../declarations/class-declaration.js';
 import type { Token } from '../../declarations/tokens.js';
 import type { Import, Member, ModuleNode } from '../../graph/graph.js';
 import { isReexported, moduleBehind } from '../../graph/visibility.js';
@@ -10,7 +9,6 @@ import { NONE } from '../../nest/metadata/metadata.js';
 import { tokenOf } from '../../nest/metadata/providers.js';
 import type { Wiring } from '../../plan/wiring/wiring.js';
 import type { Addresses } from './addresses.js';
-import { offMethodsIn } from './off-methods.js';
 
 /** Returns the provider or the controller that Nest is given for a member, or `undefined` to leave the member out. */
 export type ContentOf = (member: Member) => Provider | undefined;
@@ -61,7 +59,6 @@ export function layOut(
       providers,
       controllers,
       exports,
-      offMethods: hasMethodConditions() ? offMethodsIn(module, plan) : undefined,
     };
   });
   return {

@@ -1,3 +1,4 @@
+import type { Type } from '@nestjs/common';
 import { baseOf, isToken, requestOf, type Token } from '../../declarations/tokens.js';
 import { ambiguity } from '../../diagnostics/errors/diagnosis.js';
 import { OffTokens } from '../../diagnostics/errors/off-tokens.js';
@@ -69,8 +70,16 @@ export class WiredTargets implements Targets {
   }
 
   whyOff(token: unknown): string | undefined {
+    return isToken(token) ? this.findOffTokens()?.explain(token) : undefined;
+  }
+
+  isOffController(type: Type): boolean {
+    return this.findOffTokens()?.isOffController(type) ?? false;
+  }
+
+  private findOffTokens(): OffTokens | undefined {
     const latest = this.wirings.at(-1);
-    return latest && isToken(token) ? (this.offTokens ??= new OffTokens(latest.plan)).explain(token) : undefined;
+    return latest && (this.offTokens ??= new OffTokens(latest.plan));
   }
 
   private targetOf(resolution: Resolution, token: Token, asker: string): Target | undefined {

@@ -20,6 +20,12 @@ export class OffTokens {
         append(this.byClass, classesOf(subject)[0], subject);
   }
 
+  isOffController(type: unknown): boolean {
+    return (
+      this.byClass.get(type)?.every((subject) => subject.kind === 'controller' && !this.plan.isOn(subject)) ?? false
+    );
+  }
+
   /** Returns the explanation, or `undefined` unless the token has providers and all of them are off. */
   explain(token: Token): string | undefined {
     const { plan, explained } = this;

@@ -38,6 +38,7 @@ export function errorOf(problem: Problem, plan: Plan): ConditionalError {
       return condition ? new ConfigurationError(message, { cause: error.cause ?? error }) : error;
     }
     case 'configuration':
+    case 'configured':
     case 'unusable-value':
       return problem.error as ConditionalError;
     case 'late':

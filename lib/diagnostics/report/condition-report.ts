@@ -9,7 +9,7 @@ export interface ConditionOutcome {
   message: string;
 }
 
-/** A module, provider, controller or method that has conditions, is a candidate, or is off. */
+/** A module, provider, controller or method that has conditions or a `@Configured`, is a candidate, or is off. */
 export interface ReportEntry {
   name: string;
   kind: 'provider' | 'configuration' | 'controller' | 'module' | 'factory' | 'enhancer' | 'method';
@@ -17,7 +17,7 @@ export interface ReportEntry {
   module: string;
   active: boolean;
   outcomes: ConditionOutcome[];
-  /** The keys that were read by the entry's factory, its `importWhen` function or its custom conditions. */
+  /** The keys that were read by the entry's factory, its `importWhen` function, its custom conditions or its `@Configured`. */
   reads?: KeyRead[];
   /** The names of the providers, controllers and modules that a factory returned, if the factory was called. */
   gave?: string[];

@@ -1,6 +1,7 @@
 import { baseOf, nameOf, type Token } from '../../declarations/tokens.js';
 import {
   classesOf,
+  configuredOf,
   isCandidate,
   moduleOf,
   nameOfSubject,
@@ -37,7 +38,11 @@ export interface ReportSource {
 
 /** Whether the library takes part in wiring a member, which makes the member worth showing even when it is on. */
 export const isWiredByLibrary = (member: Member): boolean =>
-  member.kind === 'configuration' || member.kind === 'factory' || member.rules.length > 0 || isCandidate(member);
+  member.kind === 'configuration' ||
+  member.kind === 'factory' ||
+  member.rules.length > 0 ||
+  isCandidate(member) ||
+  configuredOf(member).length > 0;
 
 /** The `ConditionReport` of a plan. Its messages are built only when somebody reads them. */
 export class PlanReport extends ConditionReport {

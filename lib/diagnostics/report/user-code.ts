@@ -23,7 +23,8 @@ export function keysReadFor(subject: Subject, latest: Plan): KeyRead[] {
   const reads = [...(subject.kind === 'module' ? subject.importers : []), subject].flatMap((each) => {
     const evaluations = latest.decisionOf(each)?.plan.evaluations;
     const logs = environmentRulesOf(each.rules).map((rule) => evaluations?.of(rule).log);
-    return [...logs, each.kind === 'module' ? undefined : each.log].flatMap((log) => log?.summary() ?? []);
+    const own = each.kind === 'module' ? [] : [each.log, each.kind === 'import' ? undefined : each.configuredLog];
+    return [...logs, ...own].flatMap((log) => log?.summary() ?? []);
   });
   return [...new Map(reads.map((read) => [read.key, read])).values()];
 }

@@ -1,9 +1,10 @@
+import { isRecord } from '../../collections.js';
 import { originOf } from '../../properties/file-context.js';
 import { isTypo } from '../../properties/names/typos.js';
 import { describeProperty, type Property } from '../../properties/property-lookup.js';
 import { convert } from '../../properties/values/conversion.js';
 import { isSwitch, meansOff, switchWordOf } from '../../properties/values/switches.js';
-import { childrenOf, Getter, isRecord } from '../../properties/values/tree.js';
+import { childrenOf, Getter } from '../../properties/values/tree.js';
 import { booleanOf, textOf } from '../../properties/values/values.js';
 import { doubtAbout, type Doubt } from './leftovers.js';
 import type { PropertyTest, WarningContext } from './warning-context.js';

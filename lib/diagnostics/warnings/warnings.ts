@@ -4,6 +4,7 @@ import { namesOfInputs } from '../../declarations/rules.js';
 import { userCodeLogsOf, type PlanResult } from '../../plan/decide.js';
 import { mayHideFields } from '../../properties/binding/hidden-fields.js';
 import type { Environment } from '../../properties/environment.js';
+import type { ReadLog } from '../../properties/read-log.js';
 import { meansOff } from '../../properties/values/switches.js';
 import { isSet } from '../../properties/values/values.js';
 import { warningsAboutCandidates } from './about-candidates.js';
@@ -21,8 +22,8 @@ import type { Warning } from './warning.js';
 
 export const STRICT = 'conditional.strict';
 
-function warningsAboutSpellings(decided: PlanResult, environment: Environment): Warning[] {
-  return userCodeLogsOf(decided)
+function warningsAboutSpellings(logs: readonly ReadLog[], environment: Environment): Warning[] {
+  return logs
     .flatMap((log) => log.missedSpellings(environment))
     .map(({ key, hint }) => ({
       id: hint,
@@ -55,9 +56,13 @@ function profilesNamedIn({ plan }: PlanResult, { reads }: WarningContext): strin
 
 /**
  * Finds everything that is in doubt about the configuration that an analysis has read. The conditions were decided in
- * the first of `environments`, and the values were bound in the last.
+ * the first of `environments`, and the values were bound in the last. `configuredLogs` have the reads of `@Configured`.
  */
-export function warningsOf(decided: PlanResult, environments: readonly Environment[]): Warning[] {
+export function warningsOf(
+  decided: PlanResult,
+  environments: readonly Environment[],
+  configuredLogs: readonly ReadLog[],
+): Warning[] {
   const context = new WarningContext(decided.plan, environments);
   const { environment } = context;
   const { config, service, files = [] } = environment.sources;
@@ -65,7 +70,7 @@ export function warningsOf(decided: PlanResult, environments: readonly Environme
   const roots = service === 'mock' ? [] : configRootsOf(decided.plan, config);
   // These searches ask the ConfigService for more than the declarations do, which a test's mock does not expect.
   const asking = [
-    () => warningsAboutSpellings(decided, environment),
+    () => warningsAboutSpellings([...userCodeLogsOf(decided), ...configuredLogs], environment),
     () => warningsAboutEnvFiles(roots, context),
     () => warningsAboutValidation(roots, context),
     () => warningsAboutLoaders(context),

@@ -1,5 +1,7 @@
 import type { InjectionToken, Provider } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
+import { ApplicationViews, type ViewOfReadyInstance } from '../views/application-views.js';
+import { setRouteClasses } from '../views/middleware-routes.js';
 import { BuiltInstances } from './built-instances.js';
 import { EarlyBuild } from './early-build.js';
 import {
@@ -12,7 +14,7 @@ import {
   type Scanner,
 } from './internals.js';
 import { applyOverrides, LayoutScan } from './layout-scan.js';
-import type { Layout, ModuleIdentity, Override, Targets } from './layout.js';
+import type { Layout, ModuleIdentity, ModuleKey, Override, Targets } from './layout.js';
 import { interceptLazyScans, type PlanLazyModule } from './lazy-scan.js';
 import { Lookups } from './lookups.js';
 import { addReplTokens, isRepl } from './repl.js';
@@ -34,6 +36,7 @@ export class ApplicationContainer {
   /** The overrides of a testing module. The field is set when the container is opened. */
   test?: TestOverrides;
   private readonly container: Container;
+  private readonly views: ApplicationViews;
   private readonly recorded: Override[] = [];
   private readonly lazyOverrides: Override[] = [];
   private layoutScan!: LayoutScan;
@@ -48,6 +51,7 @@ export class ApplicationContainer {
   ) {
     const container = (this.container = scanner.container);
     this.instances = new BuiltInstances(container);
+    this.views = new ApplicationViews(container);
     if (typeof container.getModuleCompiler !== 'function') throw seamMoved('it has no NestContainer.getModuleCompiler');
     if (typeof container.getModuleCompiler().compile !== 'function')
       throw seamMoved('it has no ModuleCompiler.compile');
@@ -100,6 +104,11 @@ export class ApplicationContainer {
     const layoutScan = (this.layoutScan = new LayoutScan(this.scanner, this.settlingOrder));
     const modules = this.container.getModules();
     this.lookups = new Lookups(this.container, targets, (module) => layoutScan.isPending(module));
+    setRouteClasses(this.container, (type) => {
+      const views = this.views.ofController(type);
+      if (views.length === 0) return targets.isOffController(type) ? [] : [type];
+      return [...new Set(views.map((view) => view?.type ?? type))];
+    });
     await this.stockScan?.(layoutScan.add(layout));
     layoutScan.verify(modules, layout);
     layoutScan.finish(modules.keys());
@@ -125,11 +134,31 @@ export class ApplicationContainer {
       this.container,
     );
     this.early.handOver(modules);
-    await this.lookups.whileBuilding(injector, createInstances);
+    for (const [key, module] of modules) {
+      const views = this.layoutScan.viewsOf(key);
+      if (views) this.views.install(module, views, injector);
+    }
+    await this.lookups.whileBuilding(injector, async () => {
+      // Nest creates its placeholders before it first awaits anything, so no other code can see them without their views.
+      const building = createInstances();
+      try {
+        this.views.adoptConstructed(modules.values());
+      } finally {
+        await building;
+      }
+    });
     // Nest's own core module injects something in every application.
     if (!this.lookups.wasAsked) throw seamMoved('it injects without Injector.resolveSingleParam');
     this.layoutScan.finish(modules.keys());
     for (const address of this.early.addresses) if (modules.has(address.module)) this.early.takeBack(address);
+  }
+
+  /** Gives the instances of built modules their views, and refuses those whose declarations would be ignored. */
+  finishViews(modules: readonly ModuleKey[], viewOfReady: ViewOfReadyInstance): void {
+    this.views.finish(
+      modules.flatMap((module) => this.container.getModules().get(module) ?? []),
+      viewOfReady,
+    );
   }
 
   drainAroundShutdown(drain: (isLast: boolean) => Promise<void>): void {

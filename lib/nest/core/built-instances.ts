@@ -1,11 +1,8 @@
-import { HiddenMethods, type OffMethodsOf } from '../methods/hidden-methods.js';
 import { wrap, type Container, type NestModule, type NestWrapper } from './internals.js';
 import type { Address, ModuleKey } from './layout.js';
 
 /** The instances in one application's container, and the changes that the library makes to them after the build. */
 export class BuiltInstances {
-  private hidden?: HiddenMethods;
-
   constructor(private readonly container: Container) {}
 
   /** The instance of a provider, unless that is request-scoped or transient. */
@@ -32,11 +29,6 @@ export class BuiltInstances {
     providers.delete(token);
     wrap(providers, 'get', (get) => (key) => (key === token ? wrapper : get.call(providers, key)));
     wrap(providers, 'has', (has) => (key) => key === token || has.call(providers, key));
-  }
-
-  hideMethods(modules: readonly ModuleKey[], offMethodsOf: OffMethodsOf): void {
-    const built = modules.flatMap((module) => this.container.getModules().get(module) ?? []);
-    (this.hidden ??= new HiddenMethods()).hide(built, offMethodsOf);
   }
 
   private wrappersIn(modules: readonly ModuleKey[]): NestWrapper[] {

@@ -1,10 +1,11 @@
 import type { DynamicModule, InjectionToken, Provider, Type } from '@nestjs/common';
-import { NestContainer } from '@nestjs/core';
+import { NestApplicationContext, NestContainer } from '@nestjs/core';
 import { Injector } from '@nestjs/core/injector/injector.js';
 import { InstanceLinksHost } from '@nestjs/core/injector/instance-links-host.js';
 import { InstanceLoader } from '@nestjs/core/injector/instance-loader.js';
 import { InternalCoreModuleFactory } from '@nestjs/core/injector/internal-core-module/internal-core-module-factory.js';
 import { Module } from '@nestjs/core/injector/module.js';
+import { RoutesMapper } from '@nestjs/core/middleware/routes-mapper.js';
 import { DependenciesScanner } from '@nestjs/core/scanner.js';
 import { SeamError } from '../../errors.js';
 import type { ModuleIdentity } from './layout.js';
@@ -13,7 +14,8 @@ import type { ModuleIdentity } from './layout.js';
 
 export interface NestWrapper {
   readonly token?: InjectionToken;
-  readonly metatype?: Type | null;
+  metatype?: Type | null;
+  readonly host?: NestModule;
   readonly inject?: unknown;
   readonly isTransient: boolean;
   /** Nest sets this field once the injector has built the provider. */
@@ -50,6 +52,8 @@ export interface Container {
   getInternalCoreModuleRef(): NestModule;
   getDynamicMetadataByToken(token: string, list?: string): unknown;
   bindGlobalsToImports(module: NestModule): void;
+  addProvider(provider: Provider, module: string): unknown;
+  addController(controller: Type, module: string): void;
   replace(token: InjectionToken, options: { isProvider: boolean }): void;
 }
 
@@ -85,6 +89,7 @@ export interface NestInjector {
     module: NestModule,
     ...rest: unknown[]
   ): Promise<unknown>;
+  instantiateClass(dependencies: unknown[], wrapper: NestWrapper, ...rest: unknown[]): Promise<unknown>;
   loadProvider(wrapper: NestWrapper, module: NestModule): Promise<void>;
   loadMiddleware(wrapper: NestWrapper, collection: unknown, module: NestModule, ...rest: unknown[]): Promise<void>;
 }
@@ -101,6 +106,18 @@ export interface Links {
   get(token: unknown, options?: { moduleId?: string; each?: boolean }): Link | Link[];
 }
 
+/** A started application, of any kind. */
+export interface NestContext {
+  readonly container: Container;
+  getModulesToTriggerHooksOn(): NestModule[];
+}
+
+/** Turns an argument of the middleware's `forRoutes()` or `exclude()` into routes. */
+interface Mapper {
+  readonly container: Container;
+  mapRouteToRouteInfo(route: unknown): unknown[];
+}
+
 interface Class<T, Arguments extends unknown[] = []> {
   new (...args: Arguments): T;
   readonly prototype: T;
@@ -114,6 +131,8 @@ export const nest = {
   Injector: Injector as unknown as Class<NestInjector>,
   InstanceLinksHost: InstanceLinksHost as unknown as Class<Links>,
   Module: Module as unknown as Class<NestModule, [Type, Container]>,
+  NestApplicationContext: NestApplicationContext as unknown as Class<NestContext>,
+  RoutesMapper: RoutesMapper as unknown as Class<Mapper>,
   InternalCoreModuleFactory: InternalCoreModuleFactory as unknown as { create(container: Container): DynamicModule },
 };
 
@@ -134,9 +153,12 @@ const METHODS = {
     'getInternalCoreModuleRef',
     'getDynamicMetadataByToken',
     'bindGlobalsToImports',
+    'addProvider',
+    'addController',
     'replace',
   ],
-  Injector: ['resolveParamToken', 'resolveSingleParam', 'loadProvider', 'loadMiddleware'],
+  Injector: ['resolveParamToken', 'resolveSingleParam', 'instantiateClass', 'loadProvider', 'loadMiddleware'],
+  RoutesMapper: ['mapRouteToRouteInfo'],
   InstanceLinksHost: ['get'],
   Module: ['addProvider', 'replace'],
 };

@@ -1,7 +1,8 @@
 import { forwardRef, type Type } from '@nestjs/common';
 import { isForwardReference, isGlobalModule, MODULE_LISTS, type ModuleList } from '../metadata/metadata.js';
 import { tokenOf } from '../metadata/providers.js';
-import { skipEnhancersOfOffMethods } from '../methods/hidden-methods.js';
+import { skipEnhancersOfOffMethods } from '../methods/off-enhancers.js';
+import type { ModuleViews } from '../views/application-views.js';
 import { isCoreToken, isGlobalEnhancerToken } from './core-tokens.js';
 import { seamMoved, wrap, type Container, type NestModule, type NestModules, type Scanner } from './internals.js';
 import type { ImportLayout, Layout, ModuleIdentity, ModuleLayout, Override } from './layout.js';
@@ -51,6 +52,7 @@ export class LayoutScan {
   private readonly identities = new WeakMap<object, ModuleIdentity>();
   private readonly answered = new WeakSet<object>();
   private readonly types = new Set<Type>();
+  private readonly views = new Map<string, ModuleViews>();
 
   /** `onCompile` is called for each module when Nest reaches it, with the definition that its importer used. */
   constructor(
@@ -109,12 +111,17 @@ export class LayoutScan {
     for (const layout of modules) {
       this.pending.set(layout.identity.token, { layout, entries: layout.imports.map(entryOf) });
       this.types.add(layout.identity.type);
+      if (layout.views) this.views.set(layout.identity.token, layout.views);
     }
     return entryOf({ ...root, wrappers: [] });
   }
 
   isStandIn(entry: unknown): boolean {
     return this.identities.has(entry as object) && !this.answered.has(entry as object);
+  }
+
+  viewsOf(token: string): ModuleViews | undefined {
+    return this.views.get(token);
   }
 
   isPending(token: string): boolean {

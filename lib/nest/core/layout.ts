@@ -1,4 +1,5 @@
 import type { DynamicModule, InjectionToken, Provider, Type } from '@nestjs/common';
+import type { ModuleViews } from '../views/application-views.js';
 
 // This file defines the plain data by which the rest of the library tells Nest what to scan and where to look.
 
@@ -37,7 +38,9 @@ export interface ModuleLayout {
   readonly providers: readonly Provider[];
   readonly controllers: readonly Type[];
   readonly exports: readonly unknown[];
+  /** The off methods of the listed classes, whose enhancers Nest must not register. */
   readonly offMethods?: ReadonlyMap<Type, readonly (string | symbol)[]>;
+  readonly views?: ModuleViews;
 }
 
 /** An `override…()` of a testing module. */
@@ -79,4 +82,6 @@ export interface Targets {
   ofGet(token: unknown, module: ModuleKey | undefined, each: boolean): Target | undefined;
   /** Explains why Nest has not found a token, if the reason is that all providers of the token are off. */
   whyOff(token: unknown): string | undefined;
+  /** Whether a class is listed as a controller, and is off wherever it is listed. */
+  isOffController(type: Type): boolean;
 }

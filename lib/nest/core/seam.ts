@@ -2,11 +2,13 @@ import type { Type } from '@nestjs/common';
 import { watchConfigCalls } from '../config-calls.js';
 import { hideCausesFromJsonLogger } from '../json-logger.js';
 import { enhancersOf, middlewareClassOf } from '../metadata/enhancers.js';
+import { originalOf } from '../views/class-view.js';
+import { wrapRoutesMapper } from '../views/middleware-routes.js';
 import { ApplicationContainer } from './application-container.js';
 import { missingMethods, nest, seamMoved, wrap, type Container, type NestModule } from './internals.js';
 import { lookupsOf } from './lookups.js';
 
-// The seam is the set of five methods that the library wraps on Nest's prototypes in order to take part in a boot.
+// The seam is the set of methods that the library wraps on Nest's prototypes in order to take part in a boot.
 // boot/install.ts decides which applications pass through the wrappers untouched.
 
 /** The steps that the library performs in the life of one application. */
@@ -43,6 +45,7 @@ export function installSeam(handlers: SeamHandlers): void {
   Object.defineProperty(scanner, INSTALLED, { value: true });
   wrapBoot(handlers, missing.length > 0 ? moved : undefined);
   wrapLookups();
+  wrapRoutesMapper();
   watchConfigCalls();
   hideCausesFromJsonLogger();
 }
@@ -107,9 +110,11 @@ function wrapLookups(): void {
   });
 
   wrap(nest.InstanceLinksHost.prototype, 'get', (get) => {
-    return function (token, options) {
+    return function (given, options) {
       const lookups = lookupsOf(this.container);
-      if (!lookups) return get.call(this, token, options);
+      if (!lookups) return get.call(this, given, options);
+      // Explorers ask for a provider by the `constructor` of its instance, which may be a view.
+      const token = originalOf(given);
       try {
         return (
           lookups.forGet(token, options?.moduleId, options?.each === true, get.bind(this)) ??

@@ -2,7 +2,7 @@ import type { Type } from '@nestjs/common';
 import { ENHANCER_KEY_TO_SUBTYPE_MAP, ROUTE_ARGS_METADATA } from '@nestjs/common/constants.js';
 import { listAt, metadataAt } from './metadata.js';
 
-const ENHANCER_KEYS = Object.keys(ENHANCER_KEY_TO_SUBTYPE_MAP);
+export const ENHANCER_KEYS = Object.keys(ENHANCER_KEY_TO_SUBTYPE_MAP);
 
 /**
  * Returns the guards, interceptors, pipes and filters that a class names, as classes or instances. `isWanted` selects

@@ -42,3 +42,15 @@ export function isComponent(type: Type): boolean {
 export function isForwardReference(value: unknown): value is { forwardRef(): unknown } {
   return typeof value === 'object' && value !== null && 'forwardRef' in value;
 }
+
+/** Whether a metadata key is one under which this library records its declarations. */
+export const isLibraryMetadata = (key: unknown): boolean =>
+  typeof key === 'symbol' && key.description?.startsWith('nestjs-conditional.') === true;
+
+/** Returns the metadata of a target or of one of its members, with what it inherits and without this library's. */
+export function metadataOf(target: object, member?: string | symbol): Map<unknown, unknown> {
+  const keys = (Reflect.getMetadataKeys(target, member as string) as unknown[]).filter(
+    (key) => !isLibraryMetadata(key),
+  );
+  return new Map(keys.map((key) => [key, Reflect.getMetadata(key, target, member as string) as unknown]));
+}

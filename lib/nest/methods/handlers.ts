@@ -1,6 +1,7 @@
 import { RequestMethod, type Type } from '@nestjs/common';
 import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
 import { isController } from '../metadata/metadata.js';
+import { methodsOf } from './forwarder.js';
 
 /** A method that Nest or one of its packages calls. */
 export interface Handler {
@@ -26,13 +27,8 @@ function routesOf(type: Type, method: object): string[] {
 
 /** Returns the routes, jobs and listeners of a class, including the inherited ones. */
 export function handlersOf(type: Type): Handler[] {
-  const methods = new Map<string, unknown>();
-  for (let from = type.prototype as object | null; from; from = Object.getPrototypeOf(from) as object | null) {
-    for (const name of Object.getOwnPropertyNames(from))
-      if (!methods.has(name)) methods.set(name, Object.getOwnPropertyDescriptor(from, name)?.value);
-  }
-  return [...methods].flatMap(([method, value]): Handler[] => {
-    if (method === 'constructor' || typeof value !== 'function') return [];
+  return [...methodsOf(type.prototype as object)].flatMap(([method, value]): Handler[] => {
+    if (typeof method !== 'string') return [];
     const handlers = routesOf(type, value).map((route): Handler => ({ kind: 'route', method, route }));
     if (Reflect.hasMetadata('SCHEDULER_TYPE', value))
       handlers.push({ kind: 'job', method, explorer: 'ScheduleModule' });
@@ -42,3 +38,7 @@ export function handlersOf(type: Type): Handler[] {
     return handlers;
   });
 }
+
+/** Whether a method of a class has `@Get()` or another decorator of a route. */
+export const hasRouteMethods = (type: Type): boolean =>
+  [...methodsOf(type.prototype as object).values()].some((method) => Reflect.hasMetadata(METHOD_METADATA, method));

@@ -1,7 +1,15 @@
 import type { Type } from '@nestjs/common';
 import type { Token } from '../../declarations/tokens.js';
 import { DeclarationError } from '../../errors.js';
-import { describe, readAll, registrationsFor, type Import, type Member, type ModuleNode } from '../../graph/graph.js';
+import {
+  configuredOf,
+  describe,
+  readAll,
+  registrationsFor,
+  type Import,
+  type Member,
+  type ModuleNode,
+} from '../../graph/graph.js';
 import { exportNamesOf, sharedQualifiersOf } from '../../graph/registrations.js';
 import { isCoreToken } from '../../nest/core/core-tokens.js';
 import { hasRoutePath } from '../../nest/metadata/metadata.js';
@@ -22,7 +30,7 @@ export function checkWiring(wiring: Wiring, thorough: boolean): Problem[] {
     if (member.kind === 'module') continue;
     if (member.kind === 'enhancer') problems.push(...offEnhancer(member, wiring));
     else if (member.registrations[0]?.explicit) problems.push(...rankWithoutToken(member, wiring));
-    else if (thorough && member.kind === 'controller' && plan.isOn(member) && !hasRoutePath(member.type as Type))
+    else if (thorough && member.kind === 'controller' && plan.isOn(member) && lacksControllerDecorator(member))
       problems.push({ kind: 'not-a-controller', consumer: member });
   }
   return problems.concat(
@@ -31,6 +39,10 @@ export function checkWiring(wiring: Wiring, thorough: boolean): Problem[] {
     modules.flatMap(unknownExports),
   );
 }
+
+/** The `@Controller()` of a class may come from a `@Configured`. Such a class is checked once that has been applied. */
+const lacksControllerDecorator = (controller: Member): boolean =>
+  !hasRoutePath(controller.type as Type) && configuredOf(controller).length === 0;
 
 /**
  * Refuses an enhancer that is off. Nest builds an enhancer wherever it is named, so it must be on and must be the

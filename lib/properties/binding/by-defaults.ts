@@ -1,7 +1,7 @@
+import { isRecord } from '../../collections.js';
 import { ConfigurationError } from '../../errors.js';
 import { camelCase, pathKey } from '../names/property-names.js';
 import { conversionProblem, convert, typeOfValue, type ValueType } from '../values/conversion.js';
-import { isRecord } from '../values/tree.js';
 import { booleanOf, isBlank, isSet } from '../values/values.js';
 import { fieldsOf, hasFields, type FieldProblem, type Fields } from './fields.js';
 import { mayHideFields } from './hidden-fields.js';

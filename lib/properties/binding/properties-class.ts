@@ -1,9 +1,9 @@
 import type { Type } from '@nestjs/common';
+import { isRecord } from '../../collections.js';
 import { DeclarationError } from '../../errors.js';
 import type { Environment } from '../environment.js';
 import { pathKey, segmentsOf } from '../names/property-names.js';
 import type { ValueType } from '../values/conversion.js';
-import { isRecord } from '../values/tree.js';
 import { isSet } from '../values/values.js';
 import { DefaultsBinder } from './by-defaults.js';
 import { SchemaBinder } from './by-schema.js';

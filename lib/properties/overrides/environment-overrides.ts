@@ -1,8 +1,9 @@
 import { ConfigService } from '@nestjs/config';
+import { isRecord } from '../../collections.js';
 import { hasGet, ignoresVariables, isStockService, loadedTreeOf, namespaceOf } from '../../nest/config.js';
 import type { Environment } from '../environment.js';
 import type { ReadLog } from '../read-log.js';
-import { isContainer, isRecord } from '../values/tree.js';
+import { isContainer } from '../values/tree.js';
 import { textOf } from '../values/values.js';
 import type { Get } from '../watch-reads.js';
 import { inPlaceOf, Overlay } from './overlay.js';

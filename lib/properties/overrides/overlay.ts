@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
+import { isRecord } from '../../collections.js';
 import { entryKey, normalizedName, overlaps, segmentsOf, spellingsOf } from '../names/property-names.js';
 import { indexInList, isVariableOf, restOfVariable } from '../names/variable-names.js';
 import { convert, typeOfValue } from '../values/conversion.js';
-import { childrenOf, copyOf, defineChild, isPlainContainer, isRecord } from '../values/tree.js';
+import { childrenOf, copyOf, defineChild, isPlainContainer } from '../values/tree.js';
 import { textOf } from '../values/values.js';
 
 /** One property of an overlay. */

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { types } from 'node:util';
+import { isRecord } from '../../collections.js';
 
 // The one way in which the library walks a value of the configuration. Such a value may be anything that a config
 // loader returned: an ORM's objects that all link to each other, a large Buffer, or an object with getters that throw.
@@ -8,13 +9,6 @@ import { types } from 'node:util';
 /** Stands for the value of a property that has a getter, which the walk has not called. */
 export class Getter {
   constructor(readonly call: () => unknown) {}
-}
-
-/** Whether a value is a plain object, from this realm or another. */
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 /** Whether a value is a plain object or an array. */

@@ -22,7 +22,10 @@ const SIDES = ['from', 'to'] as const;
 const SIGNS = { from: '-', to: '+' };
 const TITLES = { route: 'Routes', job: 'Jobs', listener: 'Listeners' };
 
-function sectionsOf({ entries, winners, handlers, warnings }: Differences, files: Record<Side, Verdict>): string[] {
+function sectionsOf(
+  { entries, winners, handlers, configured = [], warnings }: Differences,
+  files: Record<Side, Verdict>,
+): string[] {
   const section = (title: string, lines: string[]): string[] =>
     lines.length > 0 ? [[title, ...lines.map((line) => `  ${line}`)].map(printable).join('\n')] : [];
   const onlyIn = (side: Side): string[] =>
@@ -48,6 +51,10 @@ function sectionsOf({ entries, winners, handlers, warnings }: Differences, files
           .filter(({ kind }) => kind === wanted)
           .map(({ only, route, name }) => `${SIGNS[only]} ${route ? `${route} (${name})` : name}`),
       ),
+    ),
+    ...section(
+      'Arguments of @Configured:',
+      configured.map(({ name, module, key }) => `${name} (in ${module}) reads "${key}", which differs`),
     ),
     ...section(
       'Warnings:',

@@ -1,8 +1,8 @@
 import type { DynamicModule, Type } from '@nestjs/common';
+import { isRecord } from '../../collections.js';
 import { warningLines } from '../../diagnostics/report/text.js';
 import { messageOf } from '../../errors.js';
 import { redact } from '../../properties/values/redaction.js';
-import { isRecord } from '../../properties/values/tree.js';
 import { checkVerifyOptions, type VerifyOptions } from '../verify/options.js';
 import { verifyWiring, type VerifyResult, type WiringProblem } from '../verify/verify-wiring.js';
 import { UsageError, type Arguments } from './arguments.js';

@@ -1,6 +1,6 @@
 import { groupBy } from '../../collections.js';
 import { redact } from '../../properties/values/redaction.js';
-import type { LiveHandler, Part, Snapshot, Winner } from './snapshot.js';
+import type { ConfiguredRead, LiveHandler, Part, Snapshot, Winner } from './snapshot.js';
 
 export type Side = 'from' | 'to';
 
@@ -13,6 +13,8 @@ export interface Differences {
   readonly entries: (Pick<Part, 'name' | 'kind' | 'module'> & Record<Side, State>)[];
   readonly winners: (Omit<Winner, 'winner'> & Record<Side, string | null>)[];
   readonly handlers: (LiveHandler & { readonly only: Side })[];
+  /** The keys that a `@Configured` reads on both sides, with different values. The field is absent if there are none. */
+  readonly configured?: Omit<ConfiguredRead, 'digest'>[];
   readonly warnings: { readonly message: string; readonly only: Side }[];
 }
 
@@ -64,11 +66,28 @@ function winnersBetween(from: Snapshot, to: Snapshot): Differences['winners'] {
   );
 }
 
+function configuredBetween(from: Snapshot, to: Snapshot): NonNullable<Differences['configured']> {
+  const readKey = ({ name, module, key }: ConfiguredRead): string => JSON.stringify([name, module, key]);
+  const later = groupBy(to.configured, readKey);
+  const changed = from.configured.filter((read) =>
+    later.get(readKey(read))?.every(({ digest }) => digest !== read.digest),
+  );
+  return [...new Map(changed.map((read) => [readKey(read), read])).values()].map(({ name, module, key }) => ({
+    name,
+    module,
+    key,
+  }));
+}
+
 export function differencesBetween(from: Snapshot, to: Snapshot): Differences {
+  const configured = configuredBetween(from, to);
   const placeOf = ({ name, kind, module }: Part): Pick<Part, 'name' | 'kind' | 'module'> => ({ name, kind, module });
+  // One route may be redacted differently on the two sides, since other values are hidden there.
+  const matchKey = (item: unknown): string =>
+    JSON.stringify(item, (field, value: unknown) => (field === 'redactedRoute' ? undefined : value));
   const onOneSide = <T>(listOf: (snapshot: Snapshot) => readonly T[]): [T, Side][] => [
-    ...surplus(listOf(to), listOf(from), JSON.stringify).map((item): [T, Side] => [item, 'to']),
-    ...surplus(listOf(from), listOf(to), JSON.stringify).map((item): [T, Side] => [item, 'from']),
+    ...surplus(listOf(to), listOf(from), matchKey).map((item): [T, Side] => [item, 'to']),
+    ...surplus(listOf(from), listOf(to), matchKey).map((item): [T, Side] => [item, 'from']),
   ];
   return {
     entries: [
@@ -77,11 +96,12 @@ export function differencesBetween(from: Snapshot, to: Snapshot): Differences {
     ],
     winners: winnersBetween(from, to),
     // The path of a route may be computed from a variable.
-    handlers: onOneSide(({ handlers }) => handlers).map(([{ route, ...handler }, only]) => ({
+    handlers: onOneSide(({ handlers }) => handlers).map(([{ route, redactedRoute, ...handler }, only]) => ({
       ...handler,
-      ...(route === undefined ? {} : { route: redact(route, []) }),
+      ...(route === undefined ? {} : { route: redact(redactedRoute ?? route, []) }),
       only,
     })),
+    ...(configured.length > 0 && { configured }),
     warnings: onOneSide(({ warnings }) => warnings).map(([message, only]) => ({ message, only })),
   };
 }

@@ -1,5 +1,7 @@
+import { createHash } from 'node:crypto';
 import type { Analysis } from '../../boot/analyze.js';
-import { offMethodsIn } from '../../boot/layout/off-methods.js';
+import { offMethodsIn } from '../../boot/views/off-methods.js';
+import type { ViewPlan } from '../../boot/views/plan-views.js';
 import { nameOf, type Token } from '../../declarations/tokens.js';
 import type { ReportEntry } from '../../diagnostics/report/condition-report.js';
 import { ReportState } from '../../diagnostics/report/plan-report.js';
@@ -16,6 +18,9 @@ import {
 import { handlersOf, type Handler } from '../../nest/methods/handlers.js';
 import { askersIn } from '../../plan/wiring/consumers.js';
 import type { Resolution, Wiring } from '../../plan/wiring/wiring.js';
+import { redact } from '../../properties/values/redaction.js';
+import { fingerprintOf, scalarsIn } from '../../properties/values/tree.js';
+import { textOf } from '../../properties/values/values.js';
 
 /** A subject of the plan, which is on or off. */
 export interface Part extends Pick<ReportEntry, 'name' | 'kind' | 'module' | 'active'> {
@@ -39,7 +44,16 @@ export interface Winner {
   readonly winner: string | null;
 }
 
+/** One key that the `@Configured` of a class or a method has read. */
+export interface ConfiguredRead extends Pick<Part, 'name' | 'module'> {
+  readonly key: string;
+  /** A digest of the value, which is compared and never shown. */
+  readonly digest: string;
+}
+
 export interface LiveHandler extends Pick<Handler, 'kind' | 'route'> {
+  /** The route without the values of the configuration, if `@Configured` may have put one into it. */
+  readonly redactedRoute?: string;
   /** The name, as `Class.method`. */
   readonly name: string;
   readonly module: string;
@@ -50,6 +64,7 @@ export interface Snapshot {
   readonly parts: readonly Part[];
   readonly winners: readonly Winner[];
   readonly handlers: readonly LiveHandler[];
+  readonly configured: readonly ConfiguredRead[];
   readonly warnings: readonly string[];
 }
 
@@ -122,7 +137,8 @@ function winnersIn(wiring: Wiring): Winner[] {
   return winners;
 }
 
-function handlersIn(wiring: Wiring): LiveHandler[] {
+function handlersIn({ wiring, views }: Analysis): LiveHandler[] {
+  const secrets = views.calls.flatMap(({ log }) => log.secrets());
   // The module that finds a job or a listener may be off, or stand behind an importWhen that was never loaded.
   const onModules = new Set(wiring.modules.map(({ type }) => type.name));
   const mayBeOff = (name: string): boolean =>
@@ -133,11 +149,13 @@ function handlersIn(wiring: Wiring): LiveHandler[] {
     return module.members.flatMap((member) => {
       const { type, kind } = member;
       if (!type || kind === 'method' || kind === 'enhancer' || !wiring.isLive(member)) return [];
-      return handlersOf(type)
+      const view = views.viewsIn(module)?.get(type);
+      return handlersOf(view?.type ?? type)
         .filter(({ method, explorer }) => !off?.get(type)?.includes(method) && !isOff(explorer))
         .map(({ method, kind, route }) => ({
           kind,
           route,
+          redactedRoute: route !== undefined && view?.replacesClass ? redactRoute(route, secrets) : undefined,
           name: `${type.name}.${method}`,
           module: module.name,
         }));
@@ -145,12 +163,29 @@ function handlersIn(wiring: Wiring): LiveHandler[] {
   });
 }
 
-export function snapshotOf({ wiring, environment, warnings }: Analysis): Snapshot {
+/** Removes values from a route. A path loses the slashes at its ends when it becomes a part of a route. */
+const redactRoute = (route: string, values: readonly unknown[]): string =>
+  redact(route, [values, scalarsIn(values).map((value) => textOf(value)?.replace(/^\/+|\/+$/g, ''))]);
+
+function configuredReadsIn({ calls }: ViewPlan): ConfiguredRead[] {
+  return calls.flatMap(({ subject, log }) =>
+    log.keys().map(({ name: key, value }) => ({
+      name: subject.name,
+      module: subject.module.name,
+      key,
+      digest: createHash('sha256').update(fingerprintOf(value)).digest('hex'),
+    })),
+  );
+}
+
+export function snapshotOf(analysis: Analysis): Snapshot {
+  const { wiring, environment, warnings, views } = analysis;
   const view = new ReportState([{ wiring, environment }]);
   return {
     parts: subjectsOf(wiring.graph).map((subject) => partOf(subject, view)),
     winners: winnersIn(wiring),
-    handlers: handlersIn(wiring),
+    handlers: handlersIn(analysis),
+    configured: configuredReadsIn(views),
     warnings: warnings.map(({ message }) => message),
   };
 }

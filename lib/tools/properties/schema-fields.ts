@@ -1,6 +1,6 @@
+import { isRecord } from '../../collections.js';
 import { fieldsReadBy, pathOfIssue, type StandardSchema } from '../../properties/binding/schema.js';
 import { PLAIN_TYPES, type ValueType } from '../../properties/values/conversion.js';
-import { isRecord } from '../../properties/values/tree.js';
 import { ANY_ENTRY, ANY_ITEM, type FieldUsage } from './usage.js';
 
 interface JsonSchema {

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
+import { isRecord } from '../../collections.js';
 import type { ValueType } from '../../properties/values/conversion.js';
-import { isRecord } from '../../properties/values/tree.js';
 
 /** These wildcards stand in a name for any entry of `bindEach`, and for the index of any item of a list. */
 export const ANY_ENTRY = '<name>';

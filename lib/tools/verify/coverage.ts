@@ -3,7 +3,7 @@ import type { Input } from '../../declarations/rules.js';
 import { summaryOfError } from '../../diagnostics/errors/failures.js';
 import { ConfigurationError } from '../../errors.js';
 import { declarationsIn } from '../../graph/declarations.js';
-import { describe, type Graph, type Subject } from '../../graph/graph.js';
+import { describe, type Graph } from '../../graph/graph.js';
 import type { Problem } from '../../plan/problem.js';
 import { BindingError } from '../../properties/binding/fields.js';
 import type { Environment } from '../../properties/environment.js';
@@ -55,6 +55,15 @@ export class Coverage {
         madeUp.some(([{ normalized }, choice]) => choice !== undefined && normalized === normalizedName(key));
       for (const key of problem.keys) if (!standsForSet(key)) this.notes.add(needsValue(problem.site, key));
     }
+  }
+
+  /** Judges a decorator of `@Configured` that threw. Returns true if it was given a made-up value, which it may reject. */
+  noteDecoratorFailure(problem: Problem, trial: Trial): boolean {
+    if (problem.kind !== 'configured' || !problem.rejectedReads) return false;
+    const culprits = madeUpSettingsIn(problem.rejectedReads, trial);
+    const message = summaryOfError(problem.error.cause, (text) => trial.environment.redact(text));
+    for (const [{ name }] of culprits) this.notes.add(notCovered(name, problem.site, message));
+    return culprits.length > 0;
   }
 
   noteLoaderFailure(culprits: readonly Setting[], error: unknown): void {
@@ -130,13 +139,14 @@ export class Coverage {
     ];
     return [
       ...ofConditions,
-      ...functions.all.flatMap((fn) => this.linesAbout(fn, functions.subjectOf(fn), dimensions)),
+      ...functions.all.flatMap((fn) => this.linesAbout(fn, functions, dimensions)),
       ...this.notes,
       ...(readsAnyVariable ? [] : dimensions.listed).flatMap((dimension) => unreachedLine(dimension, otherReads)),
     ];
   }
 
-  private linesAbout(fn: UserFunction, callback: Subject | undefined, dimensions: Dimensions): string[] {
+  private linesAbout(fn: UserFunction, functions: UserFunctionRegistry, dimensions: Dimensions): string[] {
+    const [callback, isCondition] = [functions.subjectOf(fn), functions.isCondition(fn)];
     const { site, keys, outcomes } = fn;
     const failures = this.failures.get(fn) ?? new Map<string, Failure>();
     // A key is covered if the library has refused only some of its values, as it does "yes" for a number.
@@ -149,14 +159,14 @@ export class Coverage {
         lines.push(`"${name}" has no entries here, and none is made up for ${site}. Give some with fixed`);
       else if (isReadWhole(read))
         lines.push(`"${name}" is read as a whole by ${site}, so it is tried only as it is and unset. ${hintFor(name)}`);
-      else if (!callback && outcomes.size === 1)
+      else if (isCondition && outcomes.size === 1)
         lines.push(`"${name}" is read by ${site}, whose answer no value that was tried has changed. ${hintFor(name)}`);
     }
     if (fn.readsProfileList)
       lines.push(
         `"profiles.active" is read as a list by ${site}, so only profiles that are named elsewhere are tried. Use acceptsProfiles()`,
       );
-    if (!callback && fn.uses.length === 0 && !fn.readsProfileList)
+    if (isCondition && fn.uses.length === 0 && !fn.readsProfileList)
       lines.push(`${site} is the application's own code, and was not seen to read any property`);
     if (callback?.kind === 'import' && outcomes.size === 0 && failures.size === 0)
       lines.push(`${describe(callback)} was never loaded`);

@@ -1,6 +1,6 @@
 import type { Application } from '../../boot/application.js';
 import type { Rule } from '../../declarations/rules.js';
-import { subjectsOf } from '../../graph/graph.js';
+import { configuredOf, subjectsOf } from '../../graph/graph.js';
 import { spells } from '../../properties/names/variable-names.js';
 import type { Dimension } from './combination.js';
 import { ConfigurationEffects } from './configuration-effects.js';
@@ -51,7 +51,11 @@ export async function explore(
   let before: number;
   do {
     before = progress();
-    dimensions.update([...never, ...subjectsOf(graph).flatMap(({ rules }) => rules)]);
+    const rules = subjectsOf(graph).flatMap((subject) => [
+      ...subject.rules,
+      ...configuredOf(subject).map(({ rule }) => rule),
+    ]);
+    dimensions.update([...never, ...rules]);
     const groups = interactingGroups(app, configured, dimensions);
     if (variablesRead && functions.all.length > 0) groups.push(listedForLoaders(dimensions, variablesRead));
     await search.run(groups);

@@ -4,6 +4,7 @@ import { append, groupBy } from '../../collections.js';
 import { requestOf, type Token } from '../../declarations/tokens.js';
 import { declarationsIn, injectionsIn, listedTokensAmong } from '../../graph/declarations.js';
 import {
+  configuredOf,
   isConditional,
   moduleOf,
   registrationsFor,
@@ -101,10 +102,14 @@ function* qualifierSites(graph: Graph, formulas: Formulas): Generator<Site> {
   }
 }
 
-/** A subject may fail merely by being on. An enhancer also fails if it is named while its provider is off. */
+/**
+ * A subject may fail merely by being on, or by what its `@Configured` reads. An enhancer also fails if it is named while its
+ * provider is off.
+ */
 function subjectSite(subject: Subject, graph: Graph, formulas: Formulas): Site {
   const listed = subject.kind === 'enhancer' ? registrationsFor(graph, subject.token as Token) : [];
-  return [formulas.of(subject), ...listed.map(({ member }) => formulas.of(member))];
+  const calls = configuredOf(subject).map(({ rule }) => (formulas.plan.evaluations as Evaluations).of(rule));
+  return [formulas.of(subject), ...calls, ...listed.map(({ member }) => formulas.of(member))];
 }
 
 type Leaf = Atom | Question;

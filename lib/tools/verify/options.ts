@@ -1,8 +1,8 @@
 import { ruleOf, type BuiltInCondition } from '../../api/conditions/condition.js';
+import { isRecord } from '../../collections.js';
 import { checkOptions, isFunction, isList, type Check } from '../../declarations/checks.js';
 import { leavesOf, type Rule } from '../../declarations/rules.js';
 import { DeclarationError } from '../../errors.js';
-import { isRecord } from '../../properties/values/tree.js';
 
 /** The options that narrow the configurations which `verifyWiring` tries. */
 export interface VerifyOptions {

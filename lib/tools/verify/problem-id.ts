@@ -26,6 +26,8 @@ export function problemId(problem: Problem, graph: Graph): string {
       return `${problem.kind} ${all([problem.enhancer, problem.enhancer.owner ?? problem.enhancer])}`;
     case 'failure':
       return `${problem.kind} ${idOf(problem.subject)} ${problem.condition ?? messageOf(problem.error)}`;
+    case 'configured':
+      return `${problem.site} ${idOf(problem.subject)} ${problem.error.message}`;
     case 'unknown-export':
       return `${problem.kind} ${problem.module.name} ${nameOf(problem.name)}`;
     case 'undefined-dependency':

@@ -104,7 +104,7 @@ export class TrialRunner {
     this.keepWarnings(warnings, confirmed, combination);
     const { plan, problems } = confirmed;
     return problems
-      .filter(isFault)
+      .filter((problem) => isFault(problem) && !this.setup.coverage.noteDecoratorFailure(problem, trial))
       .map((problem) => ({ id: problemId(problem, plan.graph), message: () => messageOf(errorOf(problem, plan)) }));
   }
 

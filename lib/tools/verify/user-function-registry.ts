@@ -1,7 +1,9 @@
+import type { ConfiguredVerdict } from '../../declarations/class-declaration.js';
 import type { Callback } from '../../declarations/entries.js';
 import { environmentRulesOf, type EnvironmentRule, type Rule, type Verdict } from '../../declarations/rules.js';
 import type { GraphReader } from '../../graph/graph-reader.js';
 import {
+  configuredOf,
   describe,
   pendingCallbacksOf,
   readAll,
@@ -52,6 +54,7 @@ export class UserFunctionRegistry {
   private readonly byRule = new Map<Rule, UserFunction>();
   /** The original factory or import of each function that is a callback. */
   private readonly callbacks = new Map<UserFunction, Import | Member>();
+  private readonly conditions = new Set<UserFunction>();
   private readonly idOf = byIdentity();
   /** The number of modules at the last search of the graph. It is cleared when a callback has added to the graph. */
   private searchedModules?: number;
@@ -79,7 +82,11 @@ export class UserFunctionRegistry {
     return this.byRule.get(rule);
   }
 
-  /** The factory or import that a function belongs to. A custom condition has none. */
+  isCondition(fn: UserFunction): boolean {
+    return this.conditions.has(fn);
+  }
+
+  /** The factory or import that a function belongs to. A custom condition and a `@Configured` have none. */
   subjectOf(fn: UserFunction): Import | Member | undefined {
     return this.callbacks.get(fn);
   }
@@ -118,6 +125,7 @@ export class UserFunctionRegistry {
     for (const subject of subjectsOf(graph)) {
       for (const rule of environmentRulesOf(subject.rules))
         if (rule.hasContext && !this.byRule.has(rule)) this.registerCondition(rule, subject);
+      for (const { rule } of configuredOf(subject)) if (!this.byRule.has(rule)) this.registerConfigured(rule, subject);
     }
     const isVariant = ({ rules }: Subject): boolean =>
       rules.some((rule) => this.callbacks.has(this.byRule.get(rule) as UserFunction));
@@ -128,6 +136,16 @@ export class UserFunctionRegistry {
     const fn = new UserFunction(`${rule.description} on ${describe(subject)}`, async (environment, log) => {
       const result = await rule.evaluate(environment, log);
       return { result, outcome: String(result.matched) };
+    });
+    this.byRule.set(rule, fn);
+    this.conditions.add(fn);
+  }
+
+  private registerConfigured(rule: EnvironmentRule, subject: Subject): void {
+    const fn = new UserFunction(`${rule.description} on ${describe(subject)}`, async (environment, log) => {
+      const result = (await rule.evaluate(environment, log)) as ConfiguredVerdict;
+      // The source of a decorator tells its kind, and does not depend on its arguments.
+      return { result, outcome: result.decorators.join() };
     });
     this.byRule.set(rule, fn);
   }

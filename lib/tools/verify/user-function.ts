@@ -1,7 +1,7 @@
+import { isRecord } from '../../collections.js';
 import type { Environment } from '../../properties/environment.js';
 import { normalizedName, overlaps } from '../../properties/names/property-names.js';
 import { ReadLog, type PropertyRead } from '../../properties/read-log.js';
-import { isRecord } from '../../properties/values/tree.js';
 import { getUnwatched } from '../../properties/watch-reads.js';
 import { valuesOf, type Dimension, type Use } from './combination.js';
 import { RunCache } from './run-cache.js';
@@ -39,7 +39,7 @@ export function valueForSet(read: PropertyRead): string | undefined {
 }
 
 /**
- * A factory, an `importWhen` function or a custom condition, as the tools run it. Such a function does not declare what
+ * A factory, a custom condition, or the function of an `importWhen` or a `@Configured`, as the tools run it. Such a function does not declare what
  * it reads, so that is learnt from its runs, and each key that it reads becomes a dimension of the search.
  */
 export class UserFunction<T = unknown> {

@@ -21,8 +21,8 @@ import { UserFunctionRegistry } from './user-function-registry.js';
 // How verification reaches its verdict:
 //
 // 1. dimensions.ts lists what can vary: each property, profile and package that a condition names or that a user function
-//    was seen to read. A user function is a custom condition or a callback, and a callback is a factory or the function
-//    of an importWhen. choices.ts makes up a few values for each dimension.
+//    was seen to read. A user function is a custom condition, the function of a @Configured, or a callback. A callback is
+//    a factory or the function of an importWhen. choices.ts makes up a few values for each dimension.
 // 2. groups.ts finds the dimensions that interact, and search.ts tries every combination within each group.
 // 3. For each combination, trial.ts loads the configuration that it would have, and trial-runner.ts calls analyze(), the
 //    very function that a boot calls. The trials share one graph of modules. If the application has callbacks, a trial

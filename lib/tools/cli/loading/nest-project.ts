@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
-import { isRecord } from '../../../properties/values/tree.js';
+import { isRecord } from '../../../collections.js';
 import { UsageError } from '../arguments.js';
 
 const NEST_CLI = 'nest-cli.json';
