@@ -48,10 +48,10 @@ const onInstall = (name) =>
   );
 
 /** Tests with the real packages of Nest's ecosystem, on the Nest of their install. */
-const withEcosystem = (name, testMatch) => ({
-  ...project(name, testMatch, esm, librarySource),
-  resolver: '<rootDir>/test/installs/ecosystem/resolver.cjs',
-  globalSetup: '<rootDir>/test/installs/ecosystem/check-install.js',
+const withEcosystem = (name, testMatch, install = 'ecosystem', format = esm) => ({
+  ...project(name, testMatch, format, librarySource),
+  resolver: `<rootDir>/test/installs/${install}/resolver.cjs`,
+  globalSetup: '<rootDir>/test/jest/check-installs.js',
 });
 
 const installs = readdirSync(new URL('test/installs', import.meta.url)).filter(
@@ -73,7 +73,8 @@ export default {
     project('cli', ['test/cli/*.spec.ts'], esm),
     project('packaging', ['test/packaging/*.spec.ts'], esm),
     project('builders', ['test/builders/*.spec.ts'], esm),
-    withEcosystem('ecosystem', ['test/ecosystem/**/*.spec.ts']),
+    withEcosystem('ecosystem', ['test/ecosystem/*.spec.ts', 'test/ecosystem/scenarios/*.spec.ts']),
+    withEcosystem('ecosystem', ['test/ecosystem/nest11/*.spec.ts'], 'ecosystem11', commonjs),
     // One name selects both: the sample runs on the root install, the queues on the ecosystem's.
     project('services', ['test/services/!(bullmq*).spec.ts'], esm),
     withEcosystem('services', ['test/services/bullmq*.spec.ts']),

@@ -48,6 +48,21 @@ describe.each([true, false])('with its condition %p, a method', (worker) => {
     expect(Object.keys(paths)).toEqual(['/orders', ...ifOn('/orders/seed')]);
   });
 
+  it("is in Swagger's document, or not, with the metadata of Swagger's compiler plugin", async () => {
+    @Controller('notes')
+    class Notes {
+      static _OPENAPI_METADATA_FACTORY = () => ({
+        list: { summary: 'Lists' },
+        seed: { summary: 'Seeds', type: String },
+      });
+      @Get() list() {}
+      @Post() @Worker() seed() {}
+    }
+    const app = await bootHttp({ config, controllers: [Notes] });
+    const { paths } = SwaggerModule.createDocument(app, new DocumentBuilder().build());
+    expect(Object.values(paths['/notes']).map(({ summary }) => summary)).toEqual(['Lists', ...ifOn('Seeds')]);
+  });
+
   it('is scheduled, or not', async () => {
     @Injectable()
     class Jobs {

@@ -23,6 +23,19 @@ export function classNamed(name, ...decorators): any {
   return type;
 }
 
+/** A class decorator that adds a method with its own decorators, which are listed in the order in which they run. */
+export const withMethod =
+  (key, value, ...decorators) =>
+  (type) => {
+    const descriptor = { value, writable: true, configurable: true };
+    Object.defineProperty(type.prototype, key, descriptor);
+    Object.defineProperty(
+      type.prototype,
+      key,
+      Reflect.decorate(decorators.toReversed(), type.prototype, key, descriptor),
+    );
+  };
+
 export const moduleNamed = (name, metadata, ...decorators) => classNamed(name, Module(metadata), ...decorators);
 
 export const configOf = (tree) => ConfigModule.forRoot({ isGlobal: true, ignoreEnvFile: true, load: [() => tree] });

@@ -3,11 +3,13 @@ import { once } from 'node:events';
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { BullModule, getQueueToken, InjectQueue, JOB_REF, OnWorkerEvent, Processor, WorkerHost } from '@nestjs/bullmq';
 import { Inject, Injectable, Scope } from '@nestjs/common';
+import { DiscoveryModule, DiscoveryService } from '@nestjs/core';
 import {
   candidate,
   ConditionalOnProperty,
   ConditionalOnProvider,
   Configuration,
+  Configured,
   Fallback,
   importWhen,
   InjectAll,
@@ -168,3 +170,30 @@ describe('@nestjs/bullmq', () => {
     });
   });
 });
+
+it.each([Scope.DEFAULT, Scope.REQUEST])(
+  'a processor in scope %d takes its queue and concurrency from @Configured',
+  async (scope) => {
+    @Injectable({ scope })
+    @Configured(({ value }) => Processor(value('queue'), { concurrency: value('concurrency', { default: 4 }) }))
+    class Sender extends WorkerHost {
+      async process({ queueName }) {
+        return queueName;
+      }
+    }
+    for (const [queue, concurrency] of [
+      ['mail', undefined],
+      ['post', 2],
+    ] as const) {
+      const imports = [bullRoot(), DiscoveryModule, BullModule.registerQueue({ name: queue })];
+      const app = await boot({ config: { queue, concurrency }, imports, providers: [Sender] });
+      const { worker } = app
+        .get(DiscoveryService)
+        .getProviders()
+        .find(({ token }) => token === Sender).instance;
+      const completed = once(worker, 'completed');
+      await app.get(getQueueToken(queue)).add('send', {});
+      expect([(await completed)[1], worker.opts.concurrency]).toEqual([queue, concurrency ?? 4]);
+    }
+  },
+);

@@ -1,4 +1,5 @@
 import type { Type } from '@nestjs/common';
+import { ROUTE_ARGS_METADATA } from '@nestjs/common/constants.js';
 import { sharedByCopies } from '../../package-copies.js';
 import { isLibraryMetadata } from '../metadata/metadata.js';
 import type { MethodKey } from '../methods/forwarder.js';
@@ -60,6 +61,15 @@ function prototypeShowing(original: object, base: object, hidden: readonly Metho
   });
 }
 
+/**
+ * Creates the base layer. It has a `constructor` of its own, because a package that walks the chain may expect a plain
+ * method wherever the class of a prototype declares one. Swagger does so for the metadata of its compiler plugin.
+ */
+function baseLayerOf(original: Type): object {
+  const base = Object.defineProperty(class {}, 'name', { value: original.name }).prototype;
+  return Object.setPrototypeOf(base, original.prototype as object) as object;
+}
+
 /** Creates a subclass with a given prototype, which the `class` syntax does not allow. */
 function subclassOf(original: Type, prototype: object): Type {
   function View(...args: unknown[]): object {
@@ -77,12 +87,14 @@ function subclassOf(original: Type, prototype: object): Type {
 
 /** Gives the view the own metadata of the class, for the packages that do not look at inherited metadata. */
 function copyOwnMetadata(original: Type, type: Type): void {
+  // Swagger takes a parameter that a class shares with its parent for the leftover of an overridden method, and drops it.
+  const isCopied = (key: unknown): boolean => key !== ROUTE_ARGS_METADATA && !isLibraryMetadata(key);
   for (const member of [undefined, ...Reflect.ownKeys(type.prototype as object)] as string[]) {
     for (const [from, to] of [
       [original, type],
       [original.prototype, type.prototype],
     ] as [object, object][])
-      for (const key of Reflect.getOwnMetadataKeys(from, member).filter((each) => !isLibraryMetadata(each)))
+      for (const key of Reflect.getOwnMetadataKeys(from, member).filter(isCopied))
         Reflect.defineMetadata(key, Reflect.getOwnMetadata(key, from, member), to, member);
   }
 }
@@ -97,8 +109,9 @@ export function createClassView(
   if (hidden.length === 0 && decorations.length === 0)
     return { original, type: original, offMethods, replacesClass: false, addsConstructor: false };
 
-  const base = Object.create(original.prototype as object) as object;
+  const base = baseLayerOf(original);
   const subclass = subclassOf(original, prototypeShowing(original.prototype as object, base, hidden));
+  Object.defineProperty(subclass.prototype, 'constructor', { value: original });
   copyOwnMetadata(original, subclass);
   const isListedOnClass = hideMethods(subclass, base, hidden);
   const { type, changesClass } = decorateView(original, subclass, base, decorations);

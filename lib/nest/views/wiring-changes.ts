@@ -1,5 +1,6 @@
 import type { Type } from '@nestjs/common';
 import {
+  ENTRY_PROVIDER_WATERMARK,
   GLOBAL_MODULE_METADATA,
   OPTIONAL_DEPS_METADATA,
   OPTIONAL_PROPERTY_DEPS_METADATA,
@@ -11,6 +12,7 @@ import {
 import { DeclarationError } from '../../errors.js';
 import { enhancersOf } from '../metadata/enhancers.js';
 import { isLibraryMetadata, metadataOf, MODULE_LISTS } from '../metadata/metadata.js';
+import { methodsOf } from '../methods/forwarder.js';
 import { hasGraphqlMetadata } from '../methods/method-roles.js';
 
 // The functions of @Configured are called once the wiring is decided, because only then is it known which are on. So their
@@ -74,13 +76,17 @@ interface Changes {
 const isSameList = (a: readonly unknown[], b: readonly unknown[]): boolean =>
   a.length === b.length && a.every((item, index) => item === b[index]);
 
+const isResolver = (type: Type): boolean =>
+  [type, ...methodsOf(type.prototype as object).values()].some(hasGraphqlMetadata);
+
 function refusalFor({ original, decorated, enhancers, changedKeys, changesClass }: Changes): string | undefined {
   const keys = [...changedKeys];
   const isChanged = (key: string, read: (value: unknown) => unknown[]): boolean =>
     !isSameList(read(Reflect.getMetadata(key, original)), read(Reflect.getMetadata(key, decorated)));
   if (keys.some(isLibraryMetadata)) return REFUSALS.library;
-  if (keys.some((key) => String(key).startsWith('graphql:'))) return REFUSALS.graphql;
-  if (changesClass && hasGraphqlMetadata(original)) return REFUSALS.resolver;
+  if (keys.some((key) => key === ENTRY_PROVIDER_WATERMARK || String(key).startsWith('graphql:')))
+    return REFUSALS.graphql;
+  if (changesClass && isResolver(original)) return REFUSALS.resolver;
   // A wrapper that drops the metadata of a method drops its enhancers too, as it would if it were written by hand.
   const now = enhancersOf(decorated);
   if (now.length > enhancers.length || now.some((each) => !enhancers.includes(each))) return REFUSALS.enhancer;

@@ -165,7 +165,10 @@ function handlersIn({ wiring, views }: Analysis): LiveHandler[] {
 
 /** Removes values from a route. A path loses the slashes at its ends when it becomes a part of a route. */
 const redactRoute = (route: string, values: readonly unknown[]): string =>
-  redact(route, [values, scalarsIn(values).map((value) => textOf(value)?.replace(/^\/+|\/+$/g, ''))]);
+  redact(
+    route,
+    scalarsIn(values).map((value) => textOf(value)?.replace(/^\/+|\/+$/g, '')),
+  );
 
 function configuredReadsIn({ calls }: ViewPlan): ConfiguredRead[] {
   return calls.flatMap(({ subject, log }) =>

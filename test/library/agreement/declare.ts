@@ -77,8 +77,9 @@ const method =
   (name, ...decorators) =>
   (type) => {
     type.prototype[name] = () => true;
-    for (const decorate of decorators)
-      decorate(type.prototype, name, Object.getOwnPropertyDescriptor(type.prototype, name));
+    const descriptor = Object.getOwnPropertyDescriptor(type.prototype, name);
+    for (const decorate of decorators) decorate(type.prototype, name, descriptor);
+    Object.defineProperty(type.prototype, name, descriptor);
   };
 
 const service = (name, { needs, scope, when }: any, ...decorators) =>
@@ -111,6 +112,15 @@ function mistakeOf(id, { mistake, when: first, also, scope }) {
   const namespace = (load) => ConfigModule.forFeature(registerAs(`late${id}`, load));
   const Hooked = () => service(`Hooked${id}`, {}, method('onModuleInit', Conditional(conditionOf(always))));
   return {
+    'configured guard': () => ({
+      providers: [
+        service(
+          `Guarded${id}`,
+          { scope, when },
+          library.Configured(() => UseGuards(guardOf(id, {}))),
+        ),
+      ],
+    }),
     'missing dependency': () => ({ providers: [consumer(when)] }),
     'dependency that is off': () => ({ providers: [behind(unless(first), value(token)), consumer(also)] }),
     'unexported dependency': () => ({
@@ -199,6 +209,13 @@ function listsOfPart(id, part) {
       };
     },
     hook: () => ({ providers: [service(`Hooked${id}`, { scope }, method('onModuleInit', ...decorating(when)))] }),
+    configured() {
+      // A function that fails is refused by the library, since an error of its own on a made-up value is only noted.
+      const configure = async (context) => (await holds(part.read, context)) && (part.fails ? Inject('STORE') : Get());
+      const route = method('list', library.Configured(configure as any), ...decorating(part.route));
+      const controller = library.Configured(() => Controller(id));
+      return { controllers: [service(`Configured${id}`, part, route, controller)] };
+    },
     'global guard': () => ({ providers: [{ provide: APP_GUARD, useClass: guardOf(id, part) }] }),
     settings() {
       if (part.reader !== 'Value')

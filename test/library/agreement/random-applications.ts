@@ -24,7 +24,18 @@ export const WORDS = {
   source: [...Object.keys(PREFIXES), 'file that the variable overrides', 'constant that hides the variable'],
   on: ['property', 'value', 'value or unset', 'profile', 'custom', 'provider', 'missing provider', 'not', 'all', 'any'],
   via: ['config.get', 'property', 'value', 'bind', 'bindEach', 'acceptsProfiles'],
-  kind: ['provider', 'consumer', 'choice', 'controller', 'hook', 'global guard', 'settings', 'namespace', 'factory'],
+  kind: [
+    'provider',
+    'consumer',
+    'choice',
+    'controller',
+    'hook',
+    'global guard',
+    'settings',
+    'namespace',
+    'factory',
+    'configured',
+  ],
   by: ['decorator', 'when', 'importWhen'],
   form: ['useClass', 'useValue', 'useFactory'],
   rank: ['plain', 'candidate', 'primary', 'fallback', 'qualifier'],
@@ -50,6 +61,7 @@ export const WORDS = {
     'factory that returns [undefined]',
     'namespace that arrives too late',
     'useValue with conditional methods',
+    'configured guard',
   ],
 };
 
@@ -139,6 +151,7 @@ function partsFor(inputs) {
     [1, record({ kind: 'hook', when: condition, scope })],
     [1, record({ kind: 'global guard', needs: maybe(40, needs), when })],
     [2, record({ kind: 'settings', reader: oneOf(WORDS.reader), key, required: maybe(15), scope, when })],
+    [2, record({ kind: 'configured', read, fails: maybe(40), route: when, scope, when })],
     [1, record({ kind: 'namespace', variable: maybe(50, variable), read: maybe(50), when })],
     [5, record({ mistake: oneOf(WORDS.mistake), when: maybe(92, environment), also: maybe(50, environment), scope })],
   );

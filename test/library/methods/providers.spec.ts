@@ -177,14 +177,14 @@ describe('an explorer of your own', () => {
     expect([jobsIn(await boot({ imports, providers: [Warming] })), calls]).toEqual([['report', 'sweep'], []]);
   });
 
-  it('is not left to find one of an instance that is frozen', async () => {
+  it('finds only the methods that are on of an instance that is frozen', async () => {
     class Frozen extends Jobs {
       constructor() {
         super();
         Object.freeze(this);
       }
     }
-    await expect(boot({ providers: [Frozen] })).rejects.toThrow(/Frozen.purge is off, but cannot be hidden/);
+    expect(jobsIn(await boot({ imports, providers: [Frozen] }))).toEqual(['report', 'sweep']);
   });
 });
 
@@ -197,12 +197,16 @@ describe('a condition that holds is refused all the same on', () => {
     return type;
   };
 
+  const traced = (key, classMetadata) => SetMetadata(classMetadata, {})(withMethod(key, SetMetadata('traced', true)));
+
   it.each([
     ['a plain method', withMethod('run'), /Service.run have no effect, because it is no route/],
     ['one with only a guard', withMethod('run', UseGuards(classNamed('Guard'))), /it is no route/],
     ['a route outside a controller', withMethod('run', Get()), /it is no route/],
     ['canActivate', withMethod('canActivate'), /calls it by name/],
-    ['a traced process', withMethod('process', SetMetadata('traced', true)), /calls it by name/],
+    ['a plain process', withMethod('process'), /calls it by name/],
+    ['a traced process of a processor', traced('process', 'bullmq:processor_metadata'), /calls it by name/],
+    ['a traced execute of a command handler', traced('execute', '__commandHandler__'), /calls it by name/],
     ['a job that has @Primary too', withMethod('run', Job(), Primary()), /not a @Provides method/],
   ])('%s', (_kind, type, message) => expect(boot({ providers: [type] })).rejects.toThrow(message));
 

@@ -6,6 +6,7 @@ import { Injector } from '@nestjs/core/injector/injector.js';
 import { InstanceLinksHost } from '@nestjs/core/injector/instance-links-host.js';
 import { InstanceLoader } from '@nestjs/core/injector/instance-loader.js';
 import { Module as NestModule } from '@nestjs/core/injector/module.js';
+import { RoutesMapper } from '@nestjs/core/middleware/routes-mapper.js';
 import { DependenciesScanner } from '@nestjs/core/scanner.js';
 import { Test } from '@nestjs/testing';
 import { countOf, isUnknownDependency, isUnknownElement } from '../../../lib/nest/core/context.js';
@@ -351,21 +352,31 @@ describe('what the configuration is built early with', () => {
 });
 
 describe('what an off method is hidden with', () => {
-  it.each(['init', 'close'])(
-    "is asked by the hooks of %s: a module's non-alias providers, then its controllers and enhancers",
-    async (step) => {
-      const app: any = closing(await Test.createTestingModule({ imports: [Root] }).compile());
-      const [module, asked] = [moduleOf(app, Root), []];
-      for (const list of ['controllers', 'injectables'])
-        Object.defineProperty(module, list, {
-          get: () => asked.push(list) && Reflect.get(NestModule.prototype, list, module),
-        });
-      module.getNonAliasProviders = () =>
-        asked.push('providers') && NestModule.prototype.getNonAliasProviders.call(module);
-      await app[step]();
-      expect(asked.join()).toMatch(/^(providers,controllers,injectables,?)+$/);
-    },
-  );
+  it.each(['init', 'close'])('takes the modules for the hooks of %s from getModulesToTriggerHooksOn', async (step) => {
+    const hook = jest.fn();
+    const useValue = { onModuleInit: hook, onModuleDestroy: hook };
+    const app: any = await Test.createTestingModule({ providers: [{ provide: 'hooked', useValue }] }).compile();
+    app.getModulesToTriggerHooksOn = jest.fn(() => []);
+    await app[step]();
+    expect([app.getModulesToTriggerHooksOn.mock.calls.length > 0, hook.mock.calls]).toEqual([true, []]);
+  });
+
+  it("constructs a wrapper's class before instantiateClass awaits anything", async () => {
+    const events = [];
+    const { instantiateClass } = Injector.prototype as any;
+    spy(Injector, 'instantiateClass').mockImplementation(function (this: unknown, ...args) {
+      const result = instantiateClass.apply(this, args);
+      if (args[1].name === 'Built') events.push(`returned in ${args[1].host.name}`);
+      return result;
+    });
+    class Built {
+      constructor() {
+        events.push('constructed');
+      }
+    }
+    await start(moduleNamed('Root', { providers: [Built] }));
+    expect(events).toEqual(['constructed', 'returned in Root']);
+  });
 
   it("lists a class's methods through the scanner's metadataScanner", async () => {
     const reflect = spy(DependenciesScanner, 'reflectDynamicMetadata');
@@ -374,17 +385,16 @@ describe('what an off method is hidden with', () => {
     expect(reflect.mock.contexts[0].metadataScanner.getAllMethodNames(Routes.prototype)).toEqual(['get']);
   });
 
-  it("finds a controller's routes for middleware through the consumer's paths explorer", async () => {
-    let scan;
+  it("finds a controller's routes for middleware through a RoutesMapper of the application's container", async () => {
+    const map = spy(RoutesMapper, 'mapRouteToRouteInfo');
     @Module({})
     class Audited {
       configure(consumer) {
-        scan = jest.spyOn(consumer.routesMapper.pathsExplorer, 'scanForPaths');
         consumer.apply(() => undefined).forRoutes(Routes);
       }
     }
-    await closing(await NestFactory.create(Audited, { logger: false })).init();
-    expect(scan).toHaveBeenCalledWith(expect.anything(), Routes.prototype);
+    const app = await closing(await NestFactory.create(Audited, { logger: false })).init();
+    expect([map.mock.calls[0], map.mock.contexts[0].container === app.container]).toEqual([[Routes], true]);
   });
 });
 

@@ -1,11 +1,12 @@
 import { afterEach, beforeEach, describe, expect, it, jest } from '@jest/globals';
 import { Module } from '@nestjs/common';
-import { LazyModuleLoader, NestContainer, NestFactory } from '@nestjs/core';
+import { LazyModuleLoader, NestApplicationContext, NestContainer, NestFactory } from '@nestjs/core';
 import { ModuleCompiler } from '@nestjs/core/injector/compiler.js';
 import { Injector } from '@nestjs/core/injector/injector.js';
 import { InstanceLinksHost } from '@nestjs/core/injector/instance-links-host.js';
 import { InstanceLoader } from '@nestjs/core/injector/instance-loader.js';
 import { Module as ModuleHost } from '@nestjs/core/injector/module.js';
+import { RoutesMapper } from '@nestjs/core/middleware/routes-mapper.js';
 import { DependenciesScanner } from '@nestjs/core/scanner.js';
 import { Test } from '@nestjs/testing';
 import { ConditionalModule, onProperty, Profile, Provides, when } from 'nestjs-conditional';
@@ -18,6 +19,8 @@ const types = {
   Injector,
   InstanceLinksHost,
   Module: ModuleHost,
+  NestApplicationContext,
+  RoutesMapper,
 };
 const prototypes = Object.values(types).map(({ prototype }) => prototype);
 const stock = new Map(prototypes.map((prototype) => [prototype, Object.getOwnPropertyDescriptors(prototype)]));
@@ -104,6 +107,10 @@ describe('a method that is gone', () => {
     'NestContainer.getInternalCoreModuleRef',
     'NestContainer.bindGlobalsToImports',
     'Injector.loadProvider',
+    'Injector.instantiateClass',
+    'NestContainer.addProvider',
+    'NestContainer.addController',
+    'RoutesMapper.mapRouteToRouteInfo',
   ])('refuses the boot, by name: %s', async (name) => {
     remove(name);
     await expect(async () => start(application())).rejects.toThrow(`it has no ${name}`);
@@ -162,5 +169,35 @@ describe('a method that is there, but through which Nest no longer goes', () => 
     bypass('DependenciesScanner.scanForModules');
     const load = async () => (await start(application())).get(LazyModuleLoader).load(lazy);
     await expect(load()).rejects.toThrow(refusal);
+  });
+});
+
+describe('an application with an off hook', () => {
+  function withOffHook(calls) {
+    class Cache {
+      @Profile('never') onModuleInit() {
+        calls.push('init');
+      }
+    }
+    return moduleOf({ imports: [ConditionalModule.forRoot()], providers: [Cache] });
+  }
+  const context: any = NestApplicationContext.prototype;
+
+  it('does not depend on the order in which Nest goes through a module', async () => {
+    const calls = [];
+    context.callInitHook = async function () {
+      for (const module of this.getModulesToTriggerHooksOn()) {
+        const lists = [module.injectables, module.providers, module.controllers, module.getNonAliasProviders()];
+        for (const [, { instance }] of lists.flatMap((list) => [...list])) instance?.onModuleInit?.();
+        if (module.name === 'Feature') calls.push('done');
+      }
+    };
+    await start(withOffHook(calls));
+    expect(calls).toEqual(['done']);
+  });
+
+  it('is refused if Nest takes its modules from elsewhere', async () => {
+    context.callBootstrapHook = async () => undefined;
+    await expect(start(withOffHook([]))).rejects.toThrow(/callBootstrapHook does not use getModulesToTriggerHooksOn/);
   });
 });

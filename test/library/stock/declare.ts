@@ -1,8 +1,8 @@
 import { Controller, forwardRef, Get, Global, Inject, Injectable, Module, Optional, Scope } from '@nestjs/common';
-import { UseGuards } from '@nestjs/common';
+import { SetMetadata, UseGuards } from '@nestjs/common';
 import { ConfigModule, registerAs } from '@nestjs/config';
 import { APP_GUARD, APP_INTERCEPTOR } from '@nestjs/core';
-import { Conditional, ConditionalModule, onProperty, when } from 'nestjs-conditional';
+import { Conditional, ConditionalModule, Configured, onProperty, when } from 'nestjs-conditional';
 import { classNamed } from '../setup.js';
 import { TOKENS } from './random-applications.js';
 
@@ -84,14 +84,27 @@ export function declare({ modules, transientBeta, withLoaders, withConditions },
     return form === 'promise' ? after(turns, definitions[to]) : definitions[to];
   }
 
-  function providerOf({ token, form, hook }, id, consumer) {
+  /** A decorator with its argument, which with the library may be the default of a property. */
+  const written = ({ configured }, decoratorOf, argument): any =>
+    withLibrary && configured
+      ? Configured(({ value }) => decoratorOf(value('never.set', { default: argument })))
+      : decoratorOf(argument);
+  const Tag = (tag) => SetMetadata('tag', tag);
+
+  function providerOf(item, id, consumer) {
+    const { token, form, hook, jobs } = item;
     const provide = tokens[token];
     if (form === 'class' && token !== 'text') return [provide];
     if (form === 'useValue') return [{ provide, useValue: hooksOf(id) }];
     if (form === 'useFactory') return [{ provide, useFactory: () => hooksOf(id) }];
     if (form === 'async') return [{ provide, useFactory: async () => hooksOf(id) }];
     if (form === 'useExisting') return [{ provide, useExisting: consumer }];
-    const useClass = traced(id);
+    const methods = Object.fromEntries(jobs.map((_, place) => [`job${place}`, () => undefined]));
+    const useClass = traced(id, methods);
+    jobs.forEach((job, place) =>
+      conditionalMethod(useClass, `job${place}`, job.state, written(job, Tag, `${id}.job${place}`)),
+    );
+    written(item, Tag, id)(useClass);
     conditionalMethod(useClass, HOOKS[hook.which], hook.state);
     return [{ provide, useClass }, useClass];
   }
@@ -108,17 +121,24 @@ export function declare({ modules, transientBeta, withLoaders, withConditions },
   function conditionalMethod(type, key, state, ...decorators) {
     const place = [type.prototype, key, Object.getOwnPropertyDescriptor(type.prototype, key)] as const;
     for (const decorate of decorators) decorate(...place);
+    Object.defineProperty(...place);
     if (withLibrary && state !== 'plain') Conditional(CONDITIONS[state])(...place);
     else if (state === 'off') delete type.prototype[key];
   }
 
-  function controllerOf({ path, guarded, methods, hook }, id) {
+  function controllerOf(item, id) {
+    const { path, guarded, methods, hook } = item;
     const routes = methods.map((_, place) => [`route${place}`, () => `${id}.route${place}`]);
-    const type = traced(id, { ...Object.fromEntries(routes), get: () => id }, Controller(path), injectingAll);
+    const type = traced(
+      id,
+      { ...Object.fromEntries(routes), get: () => id },
+      written(item, Controller, path),
+      injectingAll,
+    );
     Get()(type.prototype, 'get', Object.getOwnPropertyDescriptor(type.prototype, 'get'));
     methods.forEach((method, place) => {
       const guards = method.guarded ? [UseGuards(traced(`${id}Guard${place}`, told(`${id}.route${place}`)))] : [];
-      conditionalMethod(type, `route${place}`, method.state, Get(method.path), ...guards);
+      conditionalMethod(type, `route${place}`, method.state, written(method, Get, method.path), ...guards);
     });
     conditionalMethod(type, HOOKS[hook.which], hook.state);
     if (guarded) UseGuards(traced(`${id}Guard`, told(id)))(type);
@@ -162,14 +182,17 @@ export function declare({ modules, transientBeta, withLoaders, withConditions },
       const useClass = traced(idOf('Enhancer', place), told(idOf('Enhancer', place)));
       add('providers', item, { provide: item.kind === 'guard' ? APP_GUARD : APP_INTERCEPTOR, useClass }, useClass);
     });
-    const controllers = module.controllers.flatMap((item, place) => {
+    const controllers = module.controllers.map((item, place) => {
       const type = controllerOf(item, idOf('Controller', place));
       add('controllers', item, type, type);
-      return item.state === 'off' ? [] : type;
+      return { type, state: item.state };
     });
     if (module.middleware) {
       const middleware = traced(idOf('Middleware', ''), told(idOf('Middleware', '')));
-      types[index].prototype.configure = (consumer) => consumer.apply(middleware).forRoutes('x', 'y', ...controllers);
+      // The paths are named only where there is no controller, since they would cover its routes.
+      const named = controllers.flatMap(({ type, state }) => (withLibrary || state !== 'off' ? type : []));
+      const paths = controllers.length > 0 ? [] : ['x', 'y'];
+      types[index].prototype.configure = (consumer) => consumer.apply(middleware).forRoutes(...paths, ...named);
     }
     ofClass.providers.push(Consumer, Aliased);
     ofClass.exports = exported.filter((name) => present.has(name));

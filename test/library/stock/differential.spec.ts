@@ -1,6 +1,6 @@
 import { expect, it } from '@jest/globals';
 import { ConfigService } from '@nestjs/config';
-import { ModuleRef, ModulesContainer, NestFactory } from '@nestjs/core';
+import { MetadataScanner, ModuleRef, ModulesContainer, NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { Test } from '@nestjs/testing';
 import fc from 'fast-check';
@@ -11,6 +11,20 @@ import { applications, NAMESPACES } from './random-applications.js';
 
 const idOf = (instance) => instance?.id;
 const nameOf = (token) => String(token.name ?? token.toString()).replace(/\((UUID: .*|[\da-f-]{36})\)/, '');
+
+/** The names and the metadata that an explorer finds on an instance that has a tag. */
+function explore({ instance }) {
+  const tag = instance?.constructor && Reflect.getMetadata('tag', instance.constructor);
+  if (!tag) return [];
+  const prototype = Object.getPrototypeOf(instance);
+  const jobs = (names) =>
+    names.filter((name) => name.startsWith('job')).map((name) => [name, Reflect.getMetadata('tag', instance[name])]);
+  return {
+    tag,
+    scanned: jobs(new MetadataScanner().getAllMethodNames(prototype)),
+    own: jobs(Object.getOwnPropertyNames(prototype)),
+  };
+}
 
 function attempt(get) {
   try {
@@ -37,6 +51,7 @@ async function observe(description, withLibrary) {
       name,
       members: [providers, controllers, injectables].map((wrappers) => [...wrappers.keys()].map(nameOf)),
       injected: [...controllers.values()].map(({ instance }) => instance.args.map(idOf)),
+      explored: [...providers.values()].flatMap(explore),
       strict: tokens.map((token) => attempt(() => idOf((providers.get(ModuleRef).instance as any).get(token)))),
     })),
     injected: consumers.map((consumer) => attempt(() => app.get(consumer).args.map(idOf))),
@@ -61,11 +76,12 @@ it.each([
       const stock = await observe(description, false);
       expect(await observe(description, true)).toEqual(stock);
       if (stock.answers.some((text) => /^M\d/.test(text))) count('a route');
+      if (stock.modules.some(({ explored }) => explored.some(({ scanned }) => scanned.length > 0))) count('a job');
       if (stock.config.some((id) => /^M\d/.test(id))) count('a loader');
       if (stock.events.some((event) => event.startsWith('middleware'))) count('middleware');
       if (stock.each.some((ids) => Array.isArray(ids) && ids.length > 1)) count('a repeated token');
     }),
     seeded(100),
   );
-  expect(kinds()).toEqual(['a loader', 'a repeated token', 'a route', 'middleware']);
+  expect(kinds()).toEqual(['a job', 'a loader', 'a repeated token', 'a route', 'middleware']);
 });

@@ -15,8 +15,10 @@ export function applications(withConditions) {
   const state = withConditions ? fc.constantFrom('plain', 'plain', 'on', 'off') : fc.constant('plain');
   /** `inObject` lists it in a dynamic module's object, and `decorated` puts its condition on its class. */
   const entry = (fields) => fc.record({ state, inObject: fc.boolean(), decorated: fc.boolean(), ...fields });
+  /** Whether a decorator comes from `@Configured`. On Nest alone it is written by hand. */
+  const configured = withConditions ? sometimes : fc.constant(false);
   const hook = fc.record({ which: fc.nat(4), state });
-  const methods = few(fc.record({ path: fc.constantFrom('', 'z'), guarded: fc.boolean(), state }), 2);
+  const methods = few(fc.record({ path: fc.constantFrom('', 'z'), guarded: fc.boolean(), state, configured }), 2);
   const module = fc.record({
     dynamic: fc.boolean(),
     global: sometimes,
@@ -37,10 +39,12 @@ export function applications(withConditions) {
         form: fc.constantFrom('class', 'useClass', 'useValue', 'useFactory', 'async', 'useExisting'),
         exported: fc.boolean(),
         hook,
+        jobs: few(fc.record({ state, configured }), 2),
+        configured,
       }),
       4,
     ),
-    controllers: few(entry({ path: fc.constantFrom('x', 'y'), guarded: fc.boolean(), methods, hook }), 2),
+    controllers: few(entry({ path: fc.constantFrom('x', 'y'), guarded: fc.boolean(), methods, hook, configured }), 2),
     globalEnhancers: few(entry({ kind: fc.constantFrom('guard', 'interceptor') }), 1),
     middleware: sometimes,
   });

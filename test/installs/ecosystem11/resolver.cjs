@@ -1,0 +1,1 @@
+module.exports = require('../../jest/resolver-for.cjs')(__dirname);
