@@ -9,16 +9,17 @@ import { pointOnClass, pointOnMethod } from '../nest/views/decoration.js';
 import { callWithContext } from '../plan/condition-context.js';
 import { classOrMethodDecorator, targetNameOf, type ClassOrMethodDecorator } from './decorators.js';
 
-type Nothing = false | null | undefined;
+type Nothing = false | '' | 0 | null | undefined;
+
+/** A decorator that accepts only methods of some type, as that of `@EventPattern` does. */
+type TypedMethodDecorator = (target: never, key: never, descriptor: never) => unknown;
 type Decorators<Decorator> = Decorator | readonly (Decorator | Nothing)[] | Nothing | void;
 
 /** The function of a `@Configured`, which returns a decorator, a list of decorators, or nothing. */
 type Configure<Decorator> = (context: ConditionContext) => Decorators<Decorator> | Promise<Decorators<Decorator>>;
 
 function decoratorsIn(result: unknown): ConfiguredVerdict['decorators'] {
-  const items = (Array.isArray(result) ? (result as unknown[]) : [result]).filter(
-    (item) => item !== undefined && item !== null && item !== false,
-  );
+  const items = (Array.isArray(result) ? (result as unknown[]) : [result]).filter(Boolean);
   const other = items.find((item) => !isCallback(item));
   if (other === undefined) return items as ConfiguredVerdict['decorators'];
   throw new DeclarationError(
@@ -37,6 +38,7 @@ function decoratorsIn(result: unknown): ConfiguredVerdict['decorators'] {
 export function Configured(configure: Configure<ClassOrMethodDecorator>): ClassOrMethodDecorator;
 export function Configured(configure: Configure<MethodDecorator>): MethodDecorator;
 export function Configured(configure: Configure<ClassDecorator>): ClassDecorator;
+export function Configured(configure: Configure<TypedMethodDecorator>): MethodDecorator;
 export function Configured(configure: Configure<unknown>): ClassOrMethodDecorator {
   const checkPlace = classOrMethodDecorator('Configured', () => {
     if (!isCallback(configure))

@@ -63,7 +63,7 @@ export function refuseConfigured(type: Type, role: string, declaration: ClassDec
   if (!configured) return;
   const key = configured.point.method?.key;
   throw new DeclarationError(
-    `@Configured on ${type.name}${key === undefined ? '' : `.${String(key)}`} has no effect in ${role}. It belongs on a provider or a controller, or on one of their methods.`,
+    `@Configured on ${type.name}${key === undefined ? '' : `.${String(key)}`} has no effect in ${role}, even if the class is listed as a provider too. Move it to a class that is only a provider or a controller.`,
   );
 }
 

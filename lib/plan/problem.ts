@@ -1,3 +1,4 @@
+import type { Rule } from '../declarations/rules.js';
 import type { Token } from '../declarations/tokens.js';
 import type { ConditionalError } from '../errors.js';
 import type { Consumer, Import, Member, ModuleNode, Registration, Subject } from '../graph/graph.js';
@@ -49,6 +50,7 @@ export type Problem =
       readonly kind: 'configured';
       readonly subject: Member;
       readonly site: string;
+      readonly rule: Rule;
       readonly error: ConditionalError;
       /** The reads of the function, if it was a decorator that threw. The decorator may have rejected one of those values. */
       readonly rejectedReads?: ReadLog;

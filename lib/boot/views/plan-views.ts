@@ -197,6 +197,7 @@ export class ViewPlan {
       kind: 'configured',
       subject,
       site,
+      rule: evaluation.rule,
       error,
       rejectedReads: isDecoratorFailure ? log : undefined,
     });

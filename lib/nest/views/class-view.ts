@@ -82,6 +82,12 @@ function subclassOf(original: Type, prototype: object): Type {
     // Some packages tell a class from a function by its source.
     toString: { value: () => original.toString(), configurable: true },
   });
+  // An assignment to a static field of a subclass would make a second field.
+  for (const [key, { enumerable, writable }] of Object.entries(Object.getOwnPropertyDescriptors(original))) {
+    if (!enumerable || !writable || key in View) continue;
+    const get = (): unknown => Reflect.get(original, key);
+    Object.defineProperty(View, key, { get, set: (value) => Reflect.set(original, key, value), configurable: true });
+  }
   return Object.setPrototypeOf(View, original) as Type;
 }
 

@@ -22,6 +22,18 @@ const notADecorator = (): DeclarationError =>
     'it returned a function that makes a decorator, and not a decorator. Call that function, as in Cron(expression).',
   );
 
+/**
+ * Refuses a method whose hand-written wrapper reads metadata when it is called. The wrapper holds the function of the user's
+ * class, which does not get the configured metadata, so a wrapper that checks a role would find none and let the call pass.
+ */
+function refuseReaderAbove(declared: Method): void {
+  if (!/\bget(Own)?Metadata\(/.test(String(declared))) return;
+  throw new DeclarationError(
+    'a decorator above it wraps the method and reads metadata when it is called, and would not find the configured metadata. ' +
+      'Return that decorator from the function too, at the start of the list.',
+  );
+}
+
 /** Applies the decorators of `@Configured` to the view of one class. */
 class ViewDecorator {
   /** The class that the decorators have left, which is the view unless one of them has returned another. */
@@ -117,6 +129,7 @@ class ViewDecorator {
       if (!isOverridden) this.show(key, copy);
     }
     finish(copy.method);
+    refuseReaderAbove(declared);
   }
 
   /** Returns a copy of a method with metadata that is safe to change. A function that is a copy already is reused. */

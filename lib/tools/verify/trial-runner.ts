@@ -19,6 +19,7 @@ import { areProfilesFixed } from './dimensions.js';
 import { problemId } from './problem-id.js';
 import { prepareTrial, type Trial, type TrialSetup } from './trial.js';
 import type { UserFunctionRegistry } from './user-function-registry.js';
+import type { UserFunction } from './user-function.js';
 
 /** A problem that a trial has shown. */
 export interface Finding {
@@ -93,18 +94,29 @@ export class TrialRunner {
       const message = messageOf(trial.failure?.error);
       return trial.isInconclusive ? [] : [{ id: message, message: () => message }];
     }
-    const failedOnMadeUpValue = await this.learnFromFunctions(trial);
+    const excused = await this.learnFromFunctions(trial);
+    // The failure of a @Configured leaves the rest of the analysis sound. That of any other function changes the wiring.
+    const failedOnMadeUpValue = [...excused].some(
+      (fn) => this.functions.isCondition(fn) || this.functions.subjectOf(fn),
+    );
+    const isExcused = (problem: Problem): boolean =>
+      problem.kind === 'configured' &&
+      (excused.has(this.functions.behind(problem.rule) as UserFunction) ||
+        this.setup.coverage.noteDecoratorFailure(problem, trial));
     this.setup.coverage.noteUnusableValues(analysis.problems, trial);
     if (failedOnMadeUpValue || trial.isInconclusive || !this.readAgain) return [];
 
     const warnings = this.newWarningsOf(analysis, trial);
-    const mayHaveFindings = analysis.problems.some(isFault) || warnings.length > 0 || this.excludesByName(trial);
+    const mayHaveFindings =
+      analysis.problems.some((each) => isFault(each) && !isExcused(each)) ||
+      warnings.length > 0 ||
+      this.excludesByName(trial);
     const needsOwnGraph = mayHaveFindings && this.functions.hasCallbacks;
     const confirmed = needsOwnGraph ? await this.analyzeInOwnGraph(combination, this.readAgain) : analysis;
     this.keepWarnings(warnings, confirmed, combination);
     const { plan, problems } = confirmed;
     return problems
-      .filter((problem) => isFault(problem) && !this.setup.coverage.noteDecoratorFailure(problem, trial))
+      .filter((problem) => isFault(problem) && !isExcused(problem))
       .map((problem) => ({ id: problemId(problem, plan.graph), message: () => messageOf(errorOf(problem, plan)) }));
   }
 
@@ -140,20 +152,20 @@ export class TrialRunner {
     return excludedNames(this.app.reader.graph, environment).length > 0;
   }
 
-  /** Learns more values to try from the functions of a trial. Says whether one has failed because of a made-up value. */
-  private async learnFromFunctions(trial: Trial): Promise<boolean> {
+  /** Learns more values to try from the functions of a trial. Returns those that have failed because of a made-up value. */
+  private async learnFromFunctions(trial: Trial): Promise<Set<UserFunction>> {
     const { combination } = trial;
     const settings = settingsOf(combination);
-    let hasFailed = false;
+    const excused = new Set<UserFunction>();
     for (const [fn, run] of settings.length > 0 ? this.functions.reached : []) {
-      if (run.outcome === undefined) hasFailed = this.setup.coverage.noteFunctionFailure(fn, run, trial) || hasFailed;
+      if (run.outcome === undefined && this.setup.coverage.noteFunctionFailure(fn, run, trial)) excused.add(fn);
       const own = settings.filter(([dimension]) => fn.mayRead(dimension));
       await tryOtherWords(fn, own, async (dimensions, choice) => {
         const changed = new Map([...combination, ...dimensions.map((dimension): Setting => [dimension, choice])]);
         return (await fn.run(await this.prepareAside(changed))).outcome;
       });
     }
-    return hasFailed;
+    return excused;
   }
 
   /** The warnings that no earlier trial had, less those about a value or a profile that verification has chosen. */

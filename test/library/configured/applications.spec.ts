@@ -152,6 +152,18 @@ describe('the class', () => {
     expect(app.get(ModuleRef).get(mail.constructor, { strict: false })).toBe(mail);
   });
 
+  it('shares its static fields with its view', async () => {
+    @Tagged()
+    class Counter {
+      static count = 0;
+      constructor() {
+        (this.constructor as typeof Counter).count++;
+      }
+    }
+    await boot({ providers: [Counter] });
+    expect(Counter.count).toBe(1);
+  });
+
   it('is unchanged by decorators that change metadata in place or decorate each method', async () => {
     const literal = { canActivate: () => true };
     @SetMetadata('list', [{ items: ['own'] }, literal])

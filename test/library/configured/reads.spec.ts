@@ -59,6 +59,19 @@ describe('verification', () => {
     ]);
   });
 
+  it('finds such a decorator beside a function that lacks a required value', async () => {
+    const Required = classNamed(
+      'Required',
+      Configured(({ value }) => SetMetadata('cron', value('cron'))),
+    );
+    const Guarded = classNamed(
+      'Guarded',
+      Configured(({ value }) => value('guarded', { default: false }) && UseGuards({ canActivate: () => true })),
+    );
+    const { problems } = await verify({ providers: [Required, Guarded] });
+    expect(problems.map(({ properties }) => properties)).toEqual([{}, { guarded: 'true' }]);
+  });
+
   it('only notes a decorator that rejects a made-up value', async () => {
     const Checked = (cron) => () => {
       if (!cron.includes(' ')) throw new Error('That is no cron expression.');

@@ -134,6 +134,32 @@ it.each<any>([
   ],
 ])('refuses %s', (_kind, description, message) => expectRefused(description(), message));
 
+it('refuses a wrapper above it that would not find the configured metadata, and takes it in the list', async () => {
+  const Checked = (_target, _key, descriptor) => {
+    const inner = descriptor.value;
+    descriptor.value = () => (Reflect.getMetadata('role', inner) ? 'denied' : inner());
+  };
+  const role = SetMetadata('role', 'admin');
+  const serviceWith = (...decorators) =>
+    classNamed(
+      'Service',
+      withMethod('run', () => 'secret', ...decorators),
+    );
+  await expectRefused(
+    {
+      providers: [
+        serviceWith(
+          Configured(() => role),
+          Checked,
+        ),
+      ],
+    },
+    /a decorator above it wraps the method/,
+  );
+  const Listed = serviceWith(Configured(() => [Checked, role]));
+  expect((await boot({ providers: [Listed] })).get(Listed).run()).toBe('denied');
+});
+
 it('is refused on a module', () =>
   expect(boot({ imports: [moduleNamed('Feature', {}, Tagged())] })).rejects.toThrow('has no effect in a module'));
 

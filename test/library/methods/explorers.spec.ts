@@ -61,7 +61,7 @@ describe('an off method', () => {
       constructor() {
         super();
         this.purge = this.purge.bind(this);
-        Reflect.defineMetadata('job', true, this.purge);
+        Reflect.defineMetadata('job', true, Reflect.get(this, 'purge'));
       }
     }
     const jobs = (await boot({ providers: [Registering] })).get(Registering);
