@@ -40,6 +40,7 @@ export {
 } from './api/configuration/configuration-properties.decorator.js';
 export { Configuration } from './api/configuration/configuration.decorator.js';
 export { Configured } from './api/configured.decorator.js';
+export { loadSecrets, type LoadSecretsOptions } from './api/load-secrets.js';
 export { Value } from './api/configuration/value.decorator.js';
 export type { ValueOptions } from './declarations/value-request.js';
 export type { ConditionalMembers } from './declarations/module-call.js';

@@ -1,5 +1,7 @@
+import { isStrict, withIgnored } from '../diagnostics/warnings/strictness.js';
 import type { Warning } from '../diagnostics/warnings/warning.js';
-import { isStrict, warningsOf } from '../diagnostics/warnings/warnings.js';
+import { warningsOf } from '../diagnostics/warnings/warnings.js';
+import { closedSetsOfModules } from '../graph/declarations.js';
 import type { Member } from '../graph/graph.js';
 import { Evaluations, type Evaluate } from '../plan/evaluations.js';
 import { LateCheck } from '../plan/late-check.js';
@@ -7,8 +9,10 @@ import type { Plan } from '../plan/plan.js';
 import type { Problem } from '../plan/problem.js';
 import type { Wiring } from '../plan/wiring/wiring.js';
 import type { Environment } from '../properties/environment.js';
+import type { ClosedSet } from '../properties/values/closed-set.js';
 import type { Application } from './application.js';
 import { bindValues } from './bound-values.js';
+import { closedSetsOf, conditionsOutside, valuesOutside } from './check-closed-sets.js';
 import { assertProfileFilesMatch, checkPlan } from './check-plan.js';
 import { planModules, wire, wireUnconditionalPart } from './planning.js';
 import { ViewPlan } from './views/plan-views.js';
@@ -25,6 +29,8 @@ export interface Analysis {
   readonly boundValues: ReadonlyMap<Member, object>;
   /** The classes as this application sees them, without their off methods and with their configured decorators. */
   readonly views: ViewPlan;
+  /** The closed sets that hold for every reader of their property. */
+  readonly closedSets: readonly ClosedSet[];
   /** The reasons why the application cannot start. It is empty if it can. */
   readonly problems: readonly Problem[];
   readonly warnings: readonly Warning[];
@@ -52,14 +58,21 @@ export async function analyze(app: Application, options: AnalysisOptions = {}): 
   const load = options.loadEnvironment ?? ((wiring: Wiring) => app.environmentLoader.load(wiring));
 
   // Load the configuration of the modules that have no condition.
-  const environment = await load(await wireUnconditionalPart(app));
+  const unconditional = await wireUnconditionalPart(app);
+  const environment = await load(unconditional);
   assertProfileFilesMatch(app, environment);
 
   // Decide what is on, and which provider each consumer gets.
   const decided = await planModules(app, new Evaluations(environment, options.evaluate), options.addedMembers);
   const lateCheck = new LateCheck(decided);
   const wiring = wire(app, decided.plan);
-  const problems = checkPlan(app, decided, wiring, options.leavesFaultsToNest === true);
+  // A value outside its closed set is the cause of any fault that the wiring has for it, so it is reported alone.
+  const closedSets = closedSetsOf(unconditional, wiring, decided);
+  const problems = [
+    ...conditionsOutside(closedSets.general, decided.plan.graph),
+    ...valuesOutside(closedSets.inForce, environment),
+  ];
+  if (problems.length === 0) problems.push(...checkPlan(app, decided, wiring, options.leavesFaultsToNest === true));
 
   // Load the configuration of the conditional modules, bind the values, and call the functions of @Configured. A faulty
   // plan runs no more user code.
@@ -73,6 +86,7 @@ export async function analyze(app: Application, options: AnalysisOptions = {}): 
       if (isChanged) {
         loadedEnvironment = loaded;
         assertProfileFilesMatch(app, loaded);
+        problems.push(...valuesOutside(closedSetsOfModules(wiring.modules), loaded));
       }
       problems.push(...(await bindValues(app, wiring, loadedEnvironment, boundValues)));
       await views.plan(new Evaluations(loadedEnvironment, options.evaluate));
@@ -85,11 +99,11 @@ export async function analyze(app: Application, options: AnalysisOptions = {}): 
 
   // Look for warnings about everything that was read. They accompany other problems too, since they may name the cause.
   const configuredLogs = views.calls.map(({ log }) => log);
-  const warnings = app.options
-    ? warningsOf(decided, [...new Set([environment, loadedEnvironment])], configuredLogs)
-    : [];
-  if (warnings.length > 0 && isStrict(app.options?.settings, loadedEnvironment))
-    problems.push({ kind: 'strict', warnings: warnings.map(({ message }) => message) });
+  const found = app.options ? warningsOf(decided, [...new Set([environment, loadedEnvironment])], configuredLogs) : [];
+  const warnings = withIgnored(found, app.options?.settings ?? {}, loadedEnvironment);
+  const heeded = warnings.filter(({ isIgnored }) => !isIgnored);
+  if (heeded.length > 0 && isStrict(app.options?.settings, loadedEnvironment))
+    problems.push({ kind: 'strict', warnings: heeded });
 
   for (const { subject, log } of views.calls) lateCheck.addConfigured(subject, log);
   return {
@@ -99,6 +113,7 @@ export async function analyze(app: Application, options: AnalysisOptions = {}): 
     loadedEnvironment,
     boundValues,
     views,
+    closedSets: closedSets.general,
     problems,
     warnings,
     lateCheck,

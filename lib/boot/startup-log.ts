@@ -11,8 +11,8 @@ import { booleanOf } from '../properties/values/values.js';
 /** Keeps an application's `ConditionReport` and its warnings, and writes them to Nest's logger. */
 export class StartupLog {
   readonly report: ConditionReport;
-  /** The message of each warning so far, by its id. A lazy module does not log a warning again. */
-  private readonly warnings = new Map<string, string>();
+  /** Each warning so far, by its id. A lazy module does not log a warning again. */
+  private readonly warnings = new Map<string, Warning>();
   private isReportLogged = false;
 
   constructor(
@@ -40,9 +40,9 @@ export class StartupLog {
   /** Logs the new warnings, unless they are about to be the error of a `strict` start. */
   warn({ warnings, problems }: { warnings: readonly Warning[]; problems: readonly Problem[] }): void {
     const areRefused = problems[0]?.kind === 'strict';
-    for (const { id, message } of warnings) {
-      if (!areRefused && !this.warnings.has(id)) logger.warn(printable(message));
-      this.warnings.set(id, message);
+    for (const warning of warnings) {
+      if (!areRefused && !warning.isIgnored && !this.warnings.has(warning.id)) logger.warn(printable(warning.message));
+      this.warnings.set(warning.id, warning);
     }
   }
 

@@ -1,5 +1,6 @@
 import type { Type } from '@nestjs/common';
 import type { ConfigService } from '@nestjs/config';
+import type { AllowedValue } from '../properties/values/closed-set.js';
 import type { ValueType } from '../properties/values/conversion.js';
 
 interface TypesByName<Default> {
@@ -48,8 +49,17 @@ export interface ConditionContext {
    *
    * @example
    * const ttl = value('cache.ttl', { type: 'duration', default: null });
+   * const driver = value('files.driver', { oneOf: ['disk', 's3'], default: 'disk' });
    */
   readonly value: {
+    <const Allowed extends AllowedValue, const Default extends Allowed | null | undefined>(
+      name: string,
+      options: { oneOf: readonly Allowed[]; default: Default; type?: ValueType },
+    ): Allowed | Extract<Default, null | undefined>;
+    <const Allowed extends AllowedValue>(
+      name: string,
+      options: { oneOf: readonly Allowed[]; default?: never; type?: ValueType },
+    ): Allowed;
     <Default, Name extends ValueType | undefined = undefined>(
       name: string,
       options: { default: Default; type?: Name },

@@ -3,6 +3,7 @@ import type { AsyncOptions } from '../async/async-executor.js';
 import { SeamError } from '../errors.js';
 import type { OverriddenValues } from '../properties/overrides/environment-overrides.js';
 import type { ProfileOptions } from '../properties/profiles/profiles.js';
+import type { AllowedValue } from '../properties/values/closed-set.js';
 import { uniqueId, type ConditionalFactory } from './entries.js';
 import type { Token } from './tokens.js';
 
@@ -10,6 +11,8 @@ import type { Token } from './tokens.js';
 export interface ConditionalMembers extends Pick<ModuleMetadata, 'imports' | 'providers' | 'controllers'> {
   /** Functions that read the configuration and return more members. */
   factories?: ConditionalFactory[];
+  /** The only values that each of these properties may have. Any other value stops the start. */
+  oneOf?: Readonly<Record<string, readonly AllowedValue[]>>;
 }
 
 /** The options of `forRoot` that hold for the whole application. */
@@ -20,6 +23,7 @@ export interface Settings {
   readonly async?: AsyncOptions;
   readonly debug?: boolean;
   readonly strict?: boolean;
+  readonly ignoreWarnings?: readonly string[];
 }
 
 /** The options that the context runner adds to a boot. */

@@ -1,17 +1,22 @@
 import { ConfigService } from '@nestjs/config';
-import { at, checkOptions, isName, type Check } from '../declarations/checks.js';
+import { at, checkOptions, type Check } from '../declarations/checks.js';
 import { watchConfigCalls } from '../nest/config-calls.js';
 import { Environment } from '../properties/environment.js';
 import { fileLoaders, profilesWithFiles, type FileContext } from '../properties/file-context.js';
 import { asLibrary } from '../properties/overrides/process-env.js';
 import { Packages } from '../properties/packages.js';
+import { areFolders, foldersOf, type Folders } from './folder-option.js';
 import { Folder } from './folder.js';
-import { emptySection, fileError, find, merge, type Section } from './nodes.js';
+import { Layer } from './layer.js';
+import { emptySection, find, merge } from './nodes.js';
 import { Resolver } from './resolver.js';
 
 export interface ConfigFilesOptions {
-  /** The folder of the files, relative to the working directory. The default is `config`. */
-  dir?: string;
+  /**
+   * The folder of the files, or several of them. A later folder wins over all files of an earlier one. The default is
+   * `config`.
+   */
+  dir?: Folders;
   /** The name of the base file, without its extension. The default is `application`. */
   name?: string;
 }
@@ -36,44 +41,39 @@ const WITHOUT_BOOT: FileContext = {
   onLoaded: () => undefined,
 };
 
-/**
- * Refuses profile settings in the file of a profile. The active profiles have already selected that file, so it cannot
- * change them.
- */
-function refuseProfileSettings(file: Section): void {
-  const setting = ['active', 'default', 'groups'].map((key) => find(file, `profiles.${key}`)).find(Boolean)?.node;
-  if (setting)
-    throw fileError(
-      setting.place,
-      "a profile's file cannot choose the profiles. Use profiles.groups in the base file.",
-    );
+function layersOf(dir: Folders, name: string): Layer[] {
+  const folders = foldersOf(dir);
+  return folders.map((folder) => new Layer(new Folder(folder, folders.length > 1), name));
 }
 
 /** Resolves only the section `profiles`, since the rest may have placeholders that only a profile's file fills. */
-function profileSettingsIn(base: Section | undefined, context: FileContext): object {
-  const settings = base && find(base, 'profiles');
+function profileSettingsIn(layers: readonly Layer[], context: FileContext): object {
+  const base = layers.flatMap(({ unconditional }) => unconditional).reduce(merge, emptySection(''));
+  const settings = find(base, 'profiles');
   return settings ? { profiles: new Resolver(base, context).valueOf(settings.node, settings.path) } : {};
 }
 
-function load(dir: string, name: string, context: FileContext): Record<string, unknown> {
-  const folder = new Folder(dir);
-  const base = folder.read(name);
-  let merged = base ?? emptySection(name);
-  const available = folder.profilesOf(name);
-  const profiles = context.chooseProfiles(profileSettingsIn(base, context), [...available.keys()]);
-  for (const profile of profiles) {
-    const file = folder.read(`${name}-${profile}`) as Section;
-    refuseProfileSettings(file);
-    merged = merge(merged, file);
-  }
-
+function load(layers: readonly Layer[], context: FileContext): Record<string, unknown> {
+  const profilesOfDocuments = layers.flatMap((layer) => layer.profilesOfDocuments());
+  const available = new Map<string, string | undefined>([
+    ...profilesOfDocuments.flat().map((profile) => [profile, undefined] as const),
+    ...layers.flatMap(({ profileFiles }) => [...profileFiles]),
+  ]);
+  const profiles = context.chooseProfiles(profileSettingsIn(layers, context), [...available.keys()]);
+  const merged = layers.flatMap((layer) => layer.documentsFor(profiles)).reduce(merge, emptySection(''));
   const resolver = new Resolver(merged, context);
   const values = resolver.valueOf(merged, '') as Record<string, unknown>;
-  const warning =
-    base || available.size > 0 || folder.isEmpty
-      ? undefined
-      : `No file in ${folder.path} is named ${name}, so configFiles() loads nothing. Rename the base file, or give the option "name".`;
-  context.onLoaded({ available, profiles, origins: resolver.origins, defaulted: resolver.defaulted, warning });
+  context.onLoaded({
+    available,
+    profiles,
+    profilesOfDocuments,
+    origins: resolver.origins,
+    defaulted: resolver.defaulted,
+    embeddedVariables: resolver.embeddedVariables,
+    ownPaths: layers.flatMap(({ ownPaths }) => ownPaths),
+    strayFiles: layers.flatMap(({ strayFiles }) => strayFiles),
+    warnings: [...layers.flatMap(({ warnings }) => warnings), ...resolver.warnings],
+  });
   // ConfigModule copies the top-level keys by assignment, so a key named __proto__ would become a prototype.
   return Object.hasOwn(values, '__proto__')
     ? Object.defineProperty(values, '__proto__', { enumerable: false })
@@ -88,12 +88,11 @@ function load(dir: string, name: string, context: FileContext): Record<string, u
  * ConfigModule.forRoot({ isGlobal: true, load: [configFiles()] });
  */
 export function configFiles(options: ConfigFilesOptions = {}): () => Record<string, unknown> {
-  at('configFiles()', () => checkOptions(options, { dir: isName, name: isFileName }));
+  at('configFiles()', () => checkOptions(options, { dir: areFolders, name: isFileName }));
   watchConfigCalls();
   const { dir = 'config', name = 'application' } = options;
-  const loader = (): Record<string, unknown> => asLibrary(() => load(dir, name, fileLoaders.context ?? WITHOUT_BOOT));
-  (fileLoaders.loaders ??= new WeakMap()).set(loader, (context) =>
-    profileSettingsIn(new Folder(dir).read(name), context),
-  );
+  const loader = (): Record<string, unknown> =>
+    asLibrary(() => load(layersOf(dir, name), fileLoaders.context ?? WITHOUT_BOOT));
+  (fileLoaders.loaders ??= new WeakMap()).set(loader, (context) => profileSettingsIn(layersOf(dir, name), context));
   return loader;
 }

@@ -1,16 +1,14 @@
 import { isUtf8 } from 'node:buffer';
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { groupBy } from '../collections.js';
 import { ConfigurationError } from '../errors.js';
 import { utf16Of } from '../properties/encoding.js';
+import { codeOf, namesInFolder, type FolderSetting } from './folder-option.js';
 import { MAX_FILE_BYTES } from './limits.js';
-import { fileError, type Section } from './nodes.js';
-import { parse } from './parse.js';
+import { fileError } from './nodes.js';
 
 const EXTENSION = /\.(ya?ml|json)$/i;
-
-const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? 'an error';
 
 function decode(bytes: Buffer, file: string): string {
   const order = utf16Of(bytes);
@@ -31,21 +29,30 @@ function decode(bytes: Buffer, file: string): string {
  */
 export class Folder {
   readonly path: string;
-  /** The files of the folder, grouped by their name without the extension. */
+  /** The names of everything in the folder. */
+  readonly names: readonly string[];
+  /** The YAML and JSON files of the folder, grouped by their name without the extension. */
   private readonly files: Map<string, string[]>;
 
-  constructor(dir: string) {
-    this.path = resolve(dir);
-    try {
-      const files = readdirSync(this.path).filter((file) => EXTENSION.test(file));
-      this.files = groupBy(files.sort(), (file) => file.replace(EXTENSION, ''));
-    } catch (cause) {
-      const problem = codeOf(cause) === 'ENOENT' ? 'does not exist' : `cannot be read (${codeOf(cause)})`;
-      throw new ConfigurationError(
-        `The folder ${this.path} of configFiles() ${problem}. Create it, or correct the option "dir", which starts at the working directory.`,
-        { cause },
-      );
-    }
+  /** With `isOneOfSeveral`, messages name a file together with its folder. */
+  constructor(
+    private readonly setting: FolderSetting,
+    private readonly isOneOfSeveral: boolean,
+  ) {
+    this.path = resolve(setting.path);
+    this.names = namesInFolder(setting, 'configFiles()');
+    const files = this.names.filter((file) => EXTENSION.test(file));
+    this.files = groupBy(files, (file) => file.replace(EXTENSION, ''));
+  }
+
+  /** Returns the name by which messages refer to a file of this folder. */
+  labelOf(file: string): string {
+    return this.isOneOfSeveral ? join(this.setting.path, file) : file;
+  }
+
+  /** Returns the file that has this name in any format, if there is one. */
+  fileNamed(stem: string): string | undefined {
+    return this.files.get(stem)?.[0];
   }
 
   get isEmpty(): boolean {
@@ -55,17 +62,19 @@ export class Folder {
   /** Returns the profiles that have a file `<name>-<profile>`, each with that file. */
   profilesOf(name: string): Map<string, string> {
     const own = [...this.files].filter(([stem]) => stem.startsWith(`${name}-`));
-    return new Map(own.map(([stem, [file]]) => [stem.slice(name.length + 1), file as string]));
+    return new Map(own.map(([stem, [file]]) => [stem.slice(name.length + 1), this.labelOf(file as string)]));
   }
 
-  /** Reads the file with the given name, or returns `undefined` if it does not exist in any format. */
-  read(stem: string): Section | undefined {
+  /** Returns the text of the file with the given name, or `undefined` if it does not exist in any format. */
+  read(stem: string): { text: string; label: string } | undefined {
     const [file, another] = this.files.get(stem) ?? [];
     if (another)
       throw new ConfigurationError(
         `${this.path} has both ${file} and ${another}, and only one could be read. Keep one.`,
       );
-    return file === undefined ? undefined : parse(decode(this.bytesOf(file), file), file);
+    if (file === undefined) return undefined;
+    const label = this.labelOf(file);
+    return { text: decode(this.bytesOf(file), label), label };
   }
 
   private bytesOf(file: string): Buffer {
@@ -74,7 +83,7 @@ export class Folder {
       const stats = statSync(path);
       if (stats.isFile() && stats.size <= MAX_FILE_BYTES) return readFileSync(path);
       throw fileError(
-        `${file}:1`,
+        `${this.labelOf(file)}:1`,
         stats.isFile()
           ? `the file is larger than the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB. Move its data out of the configuration.`
           : 'this is not a file. A mount of a file that is missing leaves a folder.',
@@ -82,7 +91,10 @@ export class Folder {
     } catch (error) {
       throw error instanceof ConfigurationError
         ? error
-        : fileError(file, `the file cannot be read (${codeOf(error)}). Check its permissions, and where it links to.`);
+        : fileError(
+            this.labelOf(file),
+            `the file cannot be read (${codeOf(error)}). Check its permissions, and where it links to.`,
+          );
     }
   }
 }

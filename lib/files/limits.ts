@@ -13,3 +13,6 @@ export const MAX_PATH_LENGTH = 1000;
 export const MAX_VALUES = 100_000;
 /** The greatest total length of the text that replaces placeholders. */
 export const MAX_FILLED_CHARACTERS = 2 ** 22;
+
+/** The greatest size of a secret. Linux starts no child process if a single variable has more than 128 KiB. */
+export const MAX_SECRET_BYTES = 100 * 2 ** 10;

@@ -1,4 +1,6 @@
 import { isAlias, isMap, isScalar, isSeq, type ParsedNode, type Scalar as YamlScalar, type YAMLMap } from 'yaml';
+import { append, groupBy } from '../collections.js';
+import { haveSameWords, pathKey } from '../properties/names/property-names.js';
 import { MAX_DEPTH, MAX_PATH_LENGTH, MAX_VALUES } from './limits.js';
 import { emptySection, fileError, type Node, type Scalar, type Section } from './nodes.js';
 import { parseSyntax, tooDeep, tooMany, type ParsedFile } from './syntax.js';
@@ -66,6 +68,8 @@ class NodeReader {
     this.count += 1 + (isScalar(parsed) ? Math.floor(parsed.source.length / 100) : 0);
     if (this.count > MAX_VALUES) throw tooMany(place);
     if (isAlias(parsed)) return this.read(this.targetOf(parsed, parsed.source, place), place, depth, true);
+    if (/:(omap|pairs|set)$/.test(parsed?.tag ?? ''))
+      throw fileError(place, 'the tags !!omap, !!pairs and !!set are not supported. Write a plain section or list.');
     if (parsed?.anchor && !isCopy) this.anchors.set(parsed.anchor, parsed);
     if (isMap(parsed)) return this.section(parsed, place, depth, isCopy);
     if (isSeq(parsed)) {
@@ -115,20 +119,27 @@ class NodeReader {
       if (key.source === '<<' && key.type === 'PLAIN') merged.push(...(node.kind === 'list' ? node.items : [node]));
       else insert(section, steps, node, key.source);
     }
+    const byName = groupBy(merged.length > 0 ? section.entries : [], ([key]) => pathKey(key));
     for (const node of merged) {
       if (node.kind !== 'section') throw fileError(node.place, '"<<" takes a section, or a list of them.');
-      for (const [key, entry] of node.entries) if (!section.entries.has(key)) section.entries.set(key, entry);
+      // A key that is given in another word style replaces the merged value, which is then found under both spellings.
+      for (const [key, entry] of node.entries) {
+        const winner = byName.get(pathKey(key))?.find(([other]) => haveSameWords(key, other))?.[1];
+        if (!section.entries.has(key)) section.entries.set(key, winner ?? entry);
+        append(byName, pathKey(key), [key, entry]);
+      }
     }
     return section;
   }
 }
 
-/** Parses a YAML or JSON file into its sections. */
-export function parse(text: string, file: string): Section {
-  const { document, placeAt } = parseSyntax(text, file);
-  const contents = document?.contents;
-  if (!contents) return emptySection(placeAt(0));
-  const root = new NodeReader(placeAt).read(contents, placeAt(contents.range[0]), 0);
-  if (root.kind === 'section') return root;
-  throw fileError(root.place, 'the file must consist of keys with values, as in "port: 3000".');
+/** Parses a YAML or JSON file, and returns one section for each of its documents. */
+export function parse(text: string, file: string): Section[] {
+  const { documents, placeAt } = parseSyntax(text, file);
+  const reader = new NodeReader(placeAt);
+  return documents.map(({ contents }) => {
+    const root = reader.read(contents, placeAt(contents?.range[0] ?? 0), 0);
+    if (root.kind === 'section') return root;
+    throw fileError(root.place, 'the file must consist of keys with values, as in "port: 3000".');
+  });
 }

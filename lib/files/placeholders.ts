@@ -9,9 +9,18 @@ export interface Placeholder {
 
 export type Template = readonly (string | Placeholder)[];
 
-/** Splits text into its literal parts and its placeholders. `\${` and `$${` stand for a literal `${`. */
+/** Whether text has a `${` that is escaped, and so stands for itself. */
+export const hasEscapedPlaceholder = (text: string): boolean => /(?<!\\)\\\$\{|\$\$\{/.test(text);
+
+/**
+ * Splits text into its literal parts and its placeholders. `\${` and `$${` stand for a literal `${`, and `\\${` is one
+ * backslash before a placeholder.
+ */
 export function parseTemplate(text: string, place: string): Template {
-  const tokens = text.split(/([\\$]?\$\{|:[-=?]?|[{}])/).filter(Boolean);
+  const tokens = text
+    .split(/(\\\\(?=\$\{)|[\\$]?\$\{|:[-=?]?|[{}])/)
+    .filter(Boolean)
+    .map((token, index, all) => (token === '\\\\' && all[index + 1] === '${' ? '\\' : token));
   let position = 0;
 
   function partsUntil(isEnd: (token: string) => boolean, depth: number): Template {

@@ -15,7 +15,8 @@ const PROBLEMS: Partial<Record<ErrorCode, string>> = {
 };
 
 export interface ParsedFile {
-  readonly document: Document.Parsed | undefined;
+  /** The documents of the file that are not empty. */
+  readonly documents: readonly Document.Parsed[];
   /** Returns `file:line` for a position in the text. */
   readonly placeAt: (offset: number) => string;
 }
@@ -65,7 +66,7 @@ function refuseBrokenJson(text: string, placeAt: ParsedFile['placeAt']): void {
   }
 }
 
-/** Parses one YAML or JSON document, or throws an error that says where the document is broken. */
+/** Parses a YAML or JSON file, or throws an error that says where the file is broken. */
 export function parseSyntax(text: string, file: string): ParsedFile {
   const lines = new LineCounter();
   for (const { index } of text.matchAll(/^/gm)) lines.addNewLine(index);
@@ -81,8 +82,6 @@ export function parseSyntax(text: string, file: string): ParsedFile {
       placeAt(fault.pos[0]),
       PROBLEMS[fault.code] ?? 'this is not valid YAML. Put a value that has signs in quotes.',
     );
-  const [document, second] = documents.filter(({ contents }) => contents && contents.range[1] > contents.range[0]);
-  if (second)
-    throw fileError(placeAt(second.range[0]), 'a second document begins here. Give each profile a file of its own.');
-  return { document, placeAt };
+  const withContent = documents.filter(({ contents }) => contents && contents.range[1] > contents.range[0]);
+  return { documents: withContent, placeAt };
 }

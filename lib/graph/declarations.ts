@@ -4,6 +4,7 @@ import { requestOf, type Token } from '../declarations/tokens.js';
 import { dependenciesOf, type Dependency } from '../nest/metadata/injections.js';
 import { NONE } from '../nest/metadata/metadata.js';
 import type { ValueRequest } from '../properties/binding/value.js';
+import type { ClosedSet } from '../properties/values/closed-set.js';
 import { readAll, subjectsOf, type Consumer, type Graph, type Member, type ModuleNode, type Subject } from './graph.js';
 
 /** A class or a factory, and the dependencies that it injects. */
@@ -45,6 +46,17 @@ export function valuesAmong(injections: readonly Injections[]): { request: Value
     }),
   );
 }
+
+/** The closed sets that the calls of `forRoot()` and `forFeature()` among some modules declare. */
+export const closedSetsOfModules = (modules: readonly ModuleNode[]): ClosedSet[] =>
+  modules
+    .filter(({ call }) => call?.members.oneOf)
+    .flatMap(({ call }) =>
+      Object.entries(call?.members.oneOf ?? {}).map(([name, values]) => ({ name, values, site: call?.name as string })),
+    );
+
+export const closedSetsOfValues = (requests: Iterable<ValueRequest>): ClosedSet[] =>
+  [...requests].flatMap(({ name, oneOf, site }) => (oneOf ? { name, values: oneOf, site } : []));
 
 /** The tokens that some dependencies ask for as a list, through `@InjectAll` or `allCandidates`. */
 export const listedTokensAmong = (dependencies: readonly Dependency[]): Token[] =>

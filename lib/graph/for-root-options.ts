@@ -5,7 +5,7 @@ import type { ModuleNode } from './graph.js';
 
 function merge(path: string, a: unknown, b: unknown): unknown {
   if (a === undefined || b === undefined || isDeepStrictEqual(a, b)) return a ?? b;
-  if (path === 'exclude') return [...(a as unknown[]), ...(b as unknown[])];
+  if (path === 'exclude' || path === 'ignoreWarnings') return [...(a as unknown[]), ...(b as unknown[])];
   if (!['', 'profiles', 'profiles.groups', 'async'].includes(path)) {
     throw new DeclarationError(
       `Two calls of ConditionalModule.forRoot() disagree on the setting "${path}". Give it in one of them.`,
@@ -30,7 +30,11 @@ export function forRootOptionsIn(modules: readonly ModuleNode[]): ForRootOptions
   return { settings, directory: own.directory, runner: calls.find(({ runner }) => runner)?.runner };
 }
 
-const withoutRepeats = (settings: Settings): Settings => ({ ...settings, exclude: [...new Set(settings.exclude)] });
+const withoutRepeats = (settings: Settings): Settings => ({
+  ...settings,
+  exclude: [...new Set(settings.exclude)],
+  ignoreWarnings: [...new Set(settings.ignoreWarnings)],
+});
 
 /**
  * Refuses the settings of a `forRoot` call that stands behind a condition. The settings are needed to decide

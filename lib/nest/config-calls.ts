@@ -23,7 +23,8 @@ export interface ConfigCall {
 }
 
 /** The `.env` files of one call of `ConfigModule.forRoot()`. */
-export interface EnvFiles {
+export interface EnvFiles extends Partial<Pick<ConfigCall, 'options' | 'variablesBefore'>> {
+  /** The files that dotenv reads. There are none if the application has a parser of its own. */
   readonly paths: readonly string[];
   /** Whether the call has validation, so that only the variables which pass it reach `ConfigService`. */
   readonly isValidated: boolean;
@@ -41,6 +42,10 @@ const { watched, calls } = sharedByCopies('config-calls', () => ({
 }));
 
 const validates = (options: ConfigModuleOptions): boolean => !!(options.validate || options.validationSchema);
+
+/** Whether a call lets its files win over the variables. Older versions of `@nestjs/config` have no such option. */
+export const overridesVariables = (options: ConfigModuleOptions = {}): boolean =>
+  Reflect.get(options, 'override') === true;
 
 const validationProviderOf = ({ providers }: Partial<DynamicModule> = {}): FactoryProvider | undefined =>
   providers?.find((provider) => String(tokenOf(provider)).includes('VALIDATED_ENV_LOADER')) as FactoryProvider;
@@ -91,7 +96,9 @@ export function envFilesOf(identity: ModuleIdentity, call: ConfigCall | undefine
   }
   const { options, variablesBefore = {} } = call;
   return {
-    paths: options.ignoreEnvFile ? [] : [options.envFilePath || '.env'].flat(),
+    options,
+    variablesBefore: call.variablesBefore,
+    paths: options.ignoreEnvFile || Reflect.get(options, 'parser') ? [] : [options.envFilePath || '.env'].flat(),
     isValidated,
     predefined: validates(options) ? new Set(Object.keys(variablesBefore)) : undefined,
   };

@@ -71,11 +71,12 @@ export function validatedValuesIn(internals: Record<string | symbol, unknown>): 
   });
 }
 
+export const skipsProcessEnv = (config: ConfigService): boolean =>
+  config instanceof ConfigService && Reflect.get(config, 'skipProcessEnv') === true;
+
 /** Whether a service reads no variable: it has the option `skipProcessEnv`, and no validation hands it any. */
 export const ignoresVariables = (config: ConfigService): boolean =>
-  config instanceof ConfigService &&
-  Reflect.get(config, 'skipProcessEnv') === true &&
-  validatedValuesOf(config).length === 0;
+  skipsProcessEnv(config) && validatedValuesOf(config).length === 0;
 
 /**
  * Whether a stock service answers only to keys that can be listed. On Windows a variable answers to its name in any

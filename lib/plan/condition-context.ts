@@ -57,8 +57,8 @@ function contextOf(environment: Environment, log: ReadLog): ConditionContext {
     value: ((name: string, options: ValueOptions = {}): unknown => {
       const site = `value('${name}')`;
       const request = at(site, () => valueRequestOf(name, options, { site, form: 'call' }));
-      const { type, fallback } = request;
-      log.add({ ...readOf('property', environment.property(name)), type, fallback, isRequired: !fallback });
+      const { type, fallback, oneOf } = request;
+      log.add({ ...readOf('property', environment.property(name)), type, fallback, oneOf, isRequired: !fallback });
       return valueFor(request, environment);
     }) as ConditionContext['value'],
     async bind(type, prefix) {

@@ -57,4 +57,6 @@ export type Problem =
     }
   /** Properties have changed after a condition or a callback read them. */
   | { readonly kind: 'late'; readonly subject: Subject; readonly condition?: string; readonly names: readonly string[] }
-  | { readonly kind: 'strict'; readonly warnings: readonly string[] };
+  /** A property, or a condition on it, has a value that is not in the property's closed set. */
+  | { readonly kind: 'closed-set'; readonly key: string; readonly isOfValue: boolean; readonly error: ConditionalError }
+  | { readonly kind: 'strict'; readonly warnings: readonly { keys: readonly string[]; message: string }[] };

@@ -1,6 +1,7 @@
 import type { ConfigService } from '@nestjs/config';
 import { getOrCreate } from '../collections.js';
-import { canListKeys, internalsOf, loadedTreeOf, validatedValuesOf } from '../nest/config.js';
+import { canListKeys, internalsOf, loadedTreeOf, skipsProcessEnv, validatedValuesOf } from '../nest/config.js';
+import { NONE } from '../nest/metadata/metadata.js';
 import { originOf, type LoadedFiles } from './file-context.js';
 import { KeyIndex } from './names/key-index.js';
 import { segmentsOf } from './names/property-names.js';
@@ -11,6 +12,8 @@ import { resolveProfiles, type ProfileOptions, type Profiles, type ProfileSettin
 import { lookUpProperty, type LookupOptions, type Property } from './property-lookup.js';
 import { PropertySource } from './property-source.js';
 import { ReadLog, readOf } from './read-log.js';
+import { withSecretFile } from './secrets.js';
+import { inSpellingOfSet, type ClosedSet } from './values/closed-set.js';
 import { redact } from './values/redaction.js';
 import { childOf } from './values/tree.js';
 import { isSet, mayBeSet } from './values/values.js';
@@ -27,6 +30,10 @@ export interface EnvironmentSources {
   readonly overrides?: EnvironmentOverrides;
   /** The result of each config loader by itself. `ConfigModule` may have replaced parts of one with another's. */
   readonly loaderTrees?: readonly object[];
+  /** The functions of those loaders. */
+  readonly loaders?: readonly object[];
+  /** The properties that have a closed set of values. Each is given to its readers in the spelling of its set. */
+  readonly closedSets?: readonly ClosedSet[];
   /** The files that the loaders of `configFiles()` have read. */
   readonly files?: readonly LoadedFiles[];
   /** A marker that is replaced whenever more configuration has been loaded. Callers compare it by identity. */
@@ -82,11 +89,23 @@ export class Environment {
   /** Reads one of the library's own properties. A custom `ConfigService` may throw on a key that it does not know. */
   setting(name: string): unknown {
     try {
-      return this.property(name).value;
+      return this.ownProperty(name);
     } catch (error) {
       if (this.sources.service === 'stock') throw error;
       return undefined;
     }
+  }
+
+  /**
+   * Reads one of the library's own properties. Its variable counts even if the `ConfigService` has the option
+   * `skipProcessEnv`, as `NODE_ENV` does, since a deployment that names its profiles must get them.
+   */
+  ownProperty(name: string): unknown {
+    const { value } = this.property(name);
+    if (value !== undefined || !skipsProcessEnv(this.sources.config)) return value;
+    const { variables } = this.source.keys;
+    const keys = { loaded: NONE, variables, areCompleteFor: (): boolean => true };
+    return lookUpProperty(new PropertySource((key) => this.variable(key), keys), name).value;
   }
 
   /** Reads a variable of the process, whatever the `ConfigService` says. */
@@ -105,7 +124,7 @@ export class Environment {
     // A mock of ConfigService does not know NODE_ENV, so the variable is asked too.
     return (this.cachedProfiles ??= resolveProfiles(
       this.profileSettings,
-      (name) => this.property(name).value,
+      (name) => this.ownProperty(name),
       [this.source.get('NODE_ENV'), this.variable('NODE_ENV')].find(isSet),
     ));
   }
@@ -145,10 +164,14 @@ export class Environment {
   }
 
   private lookUpAnew(name: string, options?: LookupOptions): Property {
-    const property = lookUpProperty(this.source, name, options);
-    const { files } = this.sources;
-    const origin = files?.length && property.source && originOf(files, property.source, property.value);
-    return origin ? { ...property, origin: origin.place, written: origin.written } : property;
+    const found = lookUpProperty(this.source, name, options);
+    if (found.source === undefined) return found;
+    const { files, closedSets } = this.sources;
+    const origin = files?.length ? originOf(files, found.source, found.value) : undefined;
+    const { place, written, writtenItems, variables, isQuoted } = origin ?? {};
+    const placed = origin ? { ...found, origin: place, written, writtenItems, variables, isQuoted } : found;
+    const property = withSecretFile(placed, this.sources);
+    return closedSets?.length ? inSpellingOfSet(property, closedSets) : property;
   }
 
   private indexKeys(): PropertySource {

@@ -13,23 +13,53 @@ export interface Origin {
   readonly value: unknown;
   /** The original text of a number, if the number prints differently. */
   readonly written?: string;
+  /** The same for each item of a list. */
+  readonly writtenItems?: readonly (string | undefined)[];
+  /** The variables that the value was taken or built from. */
+  readonly variables?: readonly string[];
+  /** Whether the author has written the whole value in quotes. */
+  readonly isQuoted?: boolean;
   /** If the value came from a variable, the `file:line` of the different value that the variable replaces. */
   readonly overrides?: string;
   /** Whether the value has a `${` that was escaped, and so is not an unfilled placeholder. */
   readonly isEscaped?: boolean;
 }
 
+/** A file that may be meant for `configFiles()`, judging by its name. */
+export interface StrayFile {
+  readonly path: string;
+  /** The name by which messages refer to the file. */
+  readonly label: string;
+  /** The profile that the file would be for. It is absent if the file would be the base file. */
+  readonly profile?: string;
+  /** The name under which `configFiles()` would read the file. */
+  readonly expected: string;
+}
+
+/** A warning that a loader has found by itself. `key` is the property or the file that it is about. */
+export interface FileWarning {
+  readonly key: string;
+  readonly message: string;
+}
+
 /** The files and values that one loader has read. */
 export interface LoadedFiles {
-  /** The profiles that have a file in the folder, each with the name of that file. */
-  readonly available: ReadonlyMap<string, string>;
+  /** The profiles that the files depend on. Each has the name of its file, unless only an `on-profile` names it. */
+  readonly available: ReadonlyMap<string, string | undefined>;
+  /** For each document with `on-profile`, the profiles that together decide whether it applies. */
+  readonly profilesOfDocuments: readonly (readonly string[])[];
   /** The profiles whose files were read, in the order of reading. */
   readonly profiles: readonly string[];
   /** By `pathKey`. */
   readonly origins: ReadonlyMap<string, Origin>;
   /** The names of the placeholders that took their defaults, each with its `file:line`. */
   readonly defaulted: ReadonlyMap<string, string>;
-  readonly warning?: string;
+  /** The variables that only fill a placeholder in the key which they spell, and so do not override that key. */
+  readonly embeddedVariables: ReadonlySet<string>;
+  /** The paths of the files that the loader reads under some profile. */
+  readonly ownPaths: readonly string[];
+  readonly strayFiles: readonly StrayFile[];
+  readonly warnings: readonly FileWarning[];
 }
 
 /** Tells a loader of `configFiles()` about the application that it is loading for. */

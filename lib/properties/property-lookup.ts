@@ -1,4 +1,4 @@
-import { isServiceLink } from './names/foreign-variables.js';
+import { isDebugFilter, isLinkInPlaceOfPort, isServiceLink } from './names/foreign-variables.js';
 import { camelCase, normalizedPath, segmentsOf, spellingsOf } from './names/property-names.js';
 import { restOfVariable } from './names/variable-names.js';
 import type { PropertySource } from './property-source.js';
@@ -14,10 +14,18 @@ export interface Property {
   readonly value: unknown;
   /** The key or the variable that supplied the value. */
   readonly source?: string;
-  /** The place from which `configFiles()` got the value: a file and a line, or a variable. */
+  /** The file of a secret, or the place from which `configFiles()` got the value: a file and a line, or a variable. */
   readonly origin?: string;
   /** The original text of a number from a file, if the number prints differently, as `1.10` and `+49` do. */
   readonly written?: string;
+  /** The same for each item of a list. */
+  readonly writtenItems?: readonly (string | undefined)[];
+  /** The variables that `configFiles()` took or built the value from. */
+  readonly variables?: readonly string[];
+  /** Whether the author of a YAML file has written the value in quotes. */
+  readonly isQuoted?: boolean;
+  /** Whether the value comes from a file of `loadSecrets()`, wholly or in part. */
+  readonly isSecret?: boolean;
   /** The value that is present although the property counts as not set: `NaN`, an empty list or an empty section. */
   readonly empty?: unknown;
   /** Whether the value is a list that was assembled from `NAME_0`, `NAME_1` and so on. */
@@ -103,11 +111,12 @@ function otherPaths(source: PropertySource, name: string): Entry[] {
 
 /** Yields each spelling of a name with its value: the name as written, then its other paths, then its variables. */
 export function* spellingsIn(source: PropertySource, name: string): Generator<Entry> {
-  yield entryAt(source, name);
+  const exact = entryAt(source, name);
+  if (!isLinkInPlaceOfPort(...exact, (key) => source.get(key))) yield exact;
   yield* otherPaths(source, name);
   for (const variable of source.variablesOf(name)) {
     const entry = variable === name ? undefined : entryAt(source, variable);
-    if (entry && !isServiceLink(...entry)) yield entry;
+    if (entry && !isServiceLink(...entry) && !isDebugFilter(...entry)) yield entry;
   }
 }
 

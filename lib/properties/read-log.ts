@@ -1,6 +1,7 @@
 import type { Type } from '@nestjs/common';
 import type { Environment } from './environment.js';
 import { placeOf, type LookupOptions, type Property } from './property-lookup.js';
+import type { AllowedValue, ClosedSet } from './values/closed-set.js';
 import type { ValueType } from './values/conversion.js';
 
 /** One read of the configuration. */
@@ -30,6 +31,8 @@ export interface PropertyRead {
   type?: ValueType;
   /** The default that the reader gave, which may itself be `undefined`. */
   readonly fallback?: { readonly value: unknown };
+  /** The only values that the reader accepts. */
+  readonly oneOf?: readonly AllowedValue[];
   /** The reader fails if the key is not set. */
   readonly isRequired?: boolean;
   /** The class that the read is for, and its prefix. With `isEach`, the class is bound for each entry below that. */
@@ -81,6 +84,11 @@ export class ReadLog {
   /** The keys in the form in which the report shows them. */
   summary(): KeyRead[] {
     return this.keys().map(({ name: key, isSet: set, place }) => (place ? { key, set, from: place } : { key, set }));
+  }
+
+  /** The closed sets that calls of `value()` have declared. */
+  closedSets(): ClosedSet[] {
+    return this.reads.flatMap(({ name, oneOf }) => (oneOf ? { name, values: oneOf, site: `value('${name}')` } : []));
   }
 
   /** The values that were read, which no message may show. The names of profiles and of entries are not secret. */

@@ -64,6 +64,14 @@ export function testProject({ name, testRunner, builders, dropFields }: Project)
 
     it('serves both ways on Node', () => expectToServeBothWays(NODE));
 
+    it('enforces the constraints of class-validator, nested ones too', () => {
+      const variables = { MAIL_SENDER: 'shop', MAIL_PORT: '70000', MAIL_RELAYS_0_RETRIES: '4' };
+      const { status, output } = attempt(folder, NODE, variables);
+      expect(output).toContain('"mail.port": port must not be greater than 65535');
+      expect(output).toContain('"mail.relays.0.retries": retries must not be greater than 3');
+      expect(status).toBe(1);
+    });
+
     if (builder === 'tsc') it('serves both ways on Bun', () => expectToServeBothWays(BUN));
 
     if (!dropFields.includes(builder)) {

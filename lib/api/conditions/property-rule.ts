@@ -1,9 +1,10 @@
 import type { EnvironmentRule, Input, Verdict } from '../../declarations/rules.js';
 import { ConfigurationError } from '../../errors.js';
 import type { Environment } from '../../properties/environment.js';
+import { isDebugFilter } from '../../properties/names/foreign-variables.js';
 import { spellingsOf } from '../../properties/names/property-names.js';
 import { describeProperty, placeOf, type Property } from '../../properties/property-lookup.js';
-import { isSet, withoutLeftovers } from '../../properties/values/values.js';
+import { booleanOf, isSet, withoutLeftovers } from '../../properties/values/values.js';
 import type { ValueTest } from './value-tests.js';
 
 /** The result of testing one property. Its message is built only when somebody reads the report. */
@@ -59,6 +60,11 @@ export class PropertyRule implements EnvironmentRule {
     };
   }
 
+  private get asksForSwitch(): boolean {
+    const { values, items, pattern } = this.test.names;
+    return !items && !pattern && values.every((value) => booleanOf(value) !== undefined);
+  }
+
   private holdsFor(name: string, value: unknown): boolean | undefined {
     try {
       return this.verdictOn({ name, value, source: name }).matched;
@@ -70,10 +76,13 @@ export class PropertyRule implements EnvironmentRule {
   private verdictOn(property: Property): PropertyVerdict {
     const { name, value } = property;
     if (value === undefined) return new PropertyVerdict(this.whenUnset, property, this.test);
+    // Under its exact name, the variable DEBUG keeps its text. That text says nothing to a condition that wants on or off.
+    if (isDebugFilter(name, value) && this.asksForSwitch) return this.verdictOn({ name, value: undefined });
     const matched = this.test.holds(property);
     const cleaned = withoutLeftovers(value);
     if (
       cleaned !== undefined &&
+      !property.isSecret &&
       (isSet(cleaned) ? this.test.holds({ name, value: cleaned }) : this.whenUnset) !== matched
     ) {
       throw new ConfigurationError(

@@ -27,15 +27,18 @@ export const quoted = (values: readonly unknown[], separator: string): string =>
 
 const isSameText = (a: unknown, b: unknown): boolean => textOf(a)?.toLowerCase() === textOf(b)?.toLowerCase();
 
-const wordIn = ({ name, value }: Property): string | undefined =>
-  switchWordOf(name, value) === undefined ? undefined : `"${textOf(value)}"`;
+const wordIn = ({ name, value, isSecret }: Property): string | undefined =>
+  isSecret || switchWordOf(name, value) === undefined ? undefined : `"${textOf(value)}"`;
 
 export const IS_ON: ValueTest = {
   description: '',
   names: { values: [] },
   holds: ({ name, value }) => !meansOff(name, value),
   explain: (property) =>
-    wordIn(property) ?? (meansOff(property.name, property.value) ? 'set, but to nothing usable' : 'set'),
+    wordIn(property) ??
+    (meansOff(property.name, property.value)
+      ? `set, but ${property.isSecret ? 'counts as off' : 'to nothing usable'}`
+      : 'set'),
 };
 
 export const NEVER: ValueTest = { ...IS_ON, holds: () => false };
@@ -61,7 +64,7 @@ export function havingValueTest(expected: readonly Expected[]): ValueTest {
     holds: (property) => matchIn(property) !== undefined,
     explain(property) {
       const [word, match] = [wordIn(property), matchIn(property)];
-      if (match !== undefined) return word ?? `"${match}"`;
+      if (match !== undefined) return property.isSecret ? 'set, and matches' : (word ?? `"${match}"`);
       return `${word ? `${word}, not` : 'set, but not to'} ${quoted(expected, ' or ')}`;
     },
     refuse(property) {
@@ -87,9 +90,11 @@ export function matchingTest(written: RegExp): ValueTest {
 }
 
 export function containingTest(items: readonly (string | number)[]): ValueTest {
-  const matchIn = ({ value }: Property): string | number | undefined => {
-    const given = ((convert(value, 'list') as unknown[] | undefined) ?? []).map(textOf);
-    return items.find((item) => given.some((each) => isSameText(each, item)));
+  const matchIn = ({ value, written, writtenItems }: Property): string | number | undefined => {
+    const given = (convert(value, 'list') as unknown[] | undefined) ?? [];
+    const texts = writtenItems ? (value as unknown[]).map((each, index) => writtenItems[index] ?? each) : given;
+    const formsFor = (item: unknown): unknown[] => (typeof item === 'string' ? (written ? [written] : texts) : given);
+    return items.find((item) => formsFor(item).some((each) => isSameText(each, item)));
   };
   return {
     description: ` containing ${quoted(items, ' | ')}`,
@@ -98,6 +103,6 @@ export function containingTest(items: readonly (string | number)[]): ValueTest {
     explain: (property) =>
       matchIn(property) === undefined
         ? `set, but does not contain ${quoted(items, ' or ')}`
-        : `set, and contains "${matchIn(property)}"`,
+        : `set, and contains ${property.isSecret ? 'such an item' : `"${matchIn(property)}"`}`,
   };
 }

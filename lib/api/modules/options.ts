@@ -1,13 +1,23 @@
 import type { DynamicModule, Type } from '@nestjs/common';
 import type { AsyncOptions } from '../../async/async-executor.js';
 import { isRecord } from '../../collections.js';
-import { checkOptions, isClassList, isFlag, isFunction, isList, type Check } from '../../declarations/checks.js';
+import {
+  checkOptions,
+  isClassList,
+  isFlag,
+  isFunction,
+  isList,
+  isName,
+  type Check,
+} from '../../declarations/checks.js';
 import { declarationOf } from '../../declarations/class-declaration.js';
 import { unwrap } from '../../declarations/entries.js';
 import type { ConditionalMembers, ModuleCall, RunnerOptions } from '../../declarations/module-call.js';
 import { nameOf } from '../../declarations/tokens.js';
 import { DeclarationError } from '../../errors.js';
 import type { ProfileOptions } from '../../properties/profiles/profiles.js';
+import { areAllowedValues } from '../../properties/values/closed-set.js';
+import { isBlank } from '../../properties/values/values.js';
 
 /** The members and settings of `ConditionalModule.forRoot()`. */
 export interface ConditionalModuleOptions extends ConditionalMembers {
@@ -27,9 +37,23 @@ export interface ConditionalModuleOptions extends ConditionalMembers {
    * `conditional.strict` does.
    */
   strict?: boolean;
+  /** The keys whose warnings are only listed in the report, as with the property `conditional.ignore-warnings`. */
+  ignoreWarnings?: readonly string[];
 }
 
-export const MEMBERS = { imports: isList, providers: isList, controllers: isList, factories: isList };
+const areClosedSets: Check = [
+  (sets) =>
+    isRecord(sets) && Object.entries(sets).every(([name, values]) => !isBlank(name) && areAllowedValues(values)),
+  "an object of properties and their allowed values, such as { 'mail.driver': ['smtp', 'log'] }",
+];
+
+export const MEMBERS = {
+  imports: isList,
+  providers: isList,
+  controllers: isList,
+  factories: isList,
+  oneOf: areClosedSets,
+};
 
 const areNames = (value: unknown): boolean => [value].flat().every((name) => typeof name === 'string');
 const isNames: Check = [areNames, 'a profile name or a list of them'];
@@ -48,6 +72,10 @@ export function checkRootOptions(options: ConditionalModuleOptions): void {
     async: [isRecord, 'an object, such as { concurrency: 4 }'],
     debug: isFlag,
     strict: isFlag,
+    ignoreWarnings: [
+      (keys) => Array.isArray(keys) && keys.every(isName[0]),
+      "a list of keys, such as ['smtp.password']",
+    ],
   });
   checkOptions(options.profiles ?? {}, {
     active: isNames,
@@ -84,11 +112,20 @@ export function rootCallOf(
   directory: string,
   runner?: RunnerOptions,
 ): ModuleCall {
-  const { imports = [], providers, controllers, factories, autoConfigurations = [], profiles, ...others } = options;
+  const {
+    imports = [],
+    providers,
+    controllers,
+    factories,
+    oneOf,
+    autoConfigurations = [],
+    profiles,
+    ...others
+  } = options;
   const settings = {
     ...others,
     profiles: profiles && { ...profiles, active: asList(profiles.active), default: asList(profiles.default) },
   };
-  const members = { imports: [...imports, ...autoConfigurations], providers, controllers, factories };
+  const members = { imports: [...imports, ...autoConfigurations], providers, controllers, factories, oneOf };
   return { name, members, forRoot: { settings, directory, runner } };
 }

@@ -4,7 +4,7 @@ import { markerOf } from '../../declarations/entries.js';
 import type { EnvironmentRule } from '../../declarations/rules.js';
 import { requestOf } from '../../declarations/tokens.js';
 import { ConfigurationError, WiringError } from '../../errors.js';
-import { declarationsIn } from '../../graph/declarations.js';
+import { closedSetsOfModules, declarationsIn } from '../../graph/declarations.js';
 import {
   configuredOf,
   describe,
@@ -67,7 +67,7 @@ export function readsProperties(graph: Graph, test: TestOverrides | undefined): 
     !!declarationOf(classOf(provider))?.configured ||
     dependenciesOf(provider).some(({ token }) => requestOf(token)?.kind === 'value');
   return (
-    values.length + classes.length > 0 ||
+    values.length + classes.length + closedSetsOfModules(graph.modules).length > 0 ||
     conditions.some(({ rule }) => readsProperty(rule)) ||
     subjectsOf(graph).some(mayRead) ||
     (test?.overrides.some(replacementReads) ?? false)

@@ -1,7 +1,9 @@
+import type { FactoryProvider } from '@nestjs/common';
 import { ConfigService } from '@nestjs/config';
 import { types } from 'node:util';
 import type { ForRootOptions } from '../../declarations/module-call.js';
 import { ConfigurationError } from '../../errors.js';
+import { closedSetsOfModules } from '../../graph/declarations.js';
 import { describe } from '../../graph/graph.js';
 import { hasGet, isStockService } from '../../nest/config.js';
 import type { ApplicationContainer } from '../../nest/core/application-container.js';
@@ -10,6 +12,7 @@ import type { Wiring } from '../../plan/wiring/wiring.js';
 import { Environment, type EnvironmentSources } from '../../properties/environment.js';
 import type { EnvironmentOverrides } from '../../properties/overrides/environment-overrides.js';
 import { Packages } from '../../properties/packages.js';
+import type { ClosedSet } from '../../properties/values/closed-set.js';
 import type { Addresses } from '../layout/addresses.js';
 import { ConfigBuilder } from './config-builder.js';
 import {
@@ -42,6 +45,8 @@ export class EnvironmentLoader {
   readonly packages: Packages;
   private readonly builder: ConfigBuilder;
   private readonly calls: LoaderCalls;
+  /** The sets of the first wiring, which has the modules without conditions. Later ones must not change a value. */
+  private closedSets?: readonly ClosedSet[];
 
   constructor(
     private readonly container: ApplicationContainer,
@@ -77,7 +82,11 @@ export class EnvironmentLoader {
       packages: this.packages,
       overrides: this.settings.overrides,
       loaderTrees: [...this.builder.loaderTrees.values()],
+      loaders: [...this.builder.loaderTrees.keys()].flatMap(
+        ({ provider }) => (provider as Partial<FactoryProvider>).useFactory ?? [],
+      ),
       files: this.calls.loadedFiles,
+      closedSets: (this.closedSets ??= closedSetsOfModules(wiring.modules)),
       revision: this.builder.revision,
     });
   }

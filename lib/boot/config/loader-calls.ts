@@ -9,6 +9,7 @@ import {
   type LoadedFiles,
   type ReadProfileSettings,
 } from '../../properties/file-context.js';
+import { callLoader } from '../../properties/loader-variables.js';
 import type { EnvironmentOverrides } from '../../properties/overrides/environment-overrides.js';
 import { ACTIVE_PROFILES } from '../../properties/profiles/profiles.js';
 import { ReadLog, type PropertyRead } from '../../properties/read-log.js';
@@ -63,7 +64,9 @@ export class LoaderCalls {
   /** Gives the provider of a loader with its function wrapped. Any other provider is returned as it is. */
   around(member: Member, provider: FactoryProvider): FactoryProvider {
     const isForTool = this.overrides?.values.reachesProcessEnv;
-    if (!namespaceOf(member.token) || !(fileLoaders.loaders || isForTool)) return provider;
+    if (!namespaceOf(member.token)) return provider;
+    if (!fileLoaders.loaders && !isForTool)
+      return { ...provider, useFactory: (...args: unknown[]) => callLoader(provider.useFactory, args) };
     this.trees.set(member, undefined);
     // Any other loader may name the profiles, so a loader of configFiles() waits for them all.
     if (isFileLoader(member))
@@ -86,7 +89,8 @@ export class LoaderCalls {
   }
 
   private call(member: Member, provider: FactoryProvider, args: unknown[]): unknown {
-    const load = (): unknown => provider.useFactory(...args);
+    const load = (): unknown =>
+      isFileLoader(member) ? provider.useFactory(...args) : callLoader(provider.useFactory, args);
     const call: LoaderCall = {
       loader: provider.useFactory,
       log: new ReadLog(),
@@ -129,7 +133,10 @@ export class LoaderCalls {
               return typeof value === 'string' && isSet(value) ? value : undefined;
             })
           : undefined,
-      onLoaded: (files) => this.loadedFiles.push(files),
+      onLoaded: (files) => {
+        this.loadedFiles.push(files);
+        for (const name of files.embeddedVariables) this.overrides?.values.variablesOfLoaders?.add(name);
+      },
     };
     return context;
   }

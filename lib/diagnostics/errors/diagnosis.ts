@@ -64,7 +64,17 @@ export function ambiguity(asker: string, token: Token, contenders: readonly Regi
 /** The problems that are about how providers and modules fit together. */
 export type WiringFault = Exclude<
   Problem,
-  { kind: 'failure' | 'configuration' | 'configured' | 'unusable-value' | 'late' | 'strict' | 'unknown-exclusion' }
+  {
+    kind:
+      | 'failure'
+      | 'configuration'
+      | 'configured'
+      | 'unusable-value'
+      | 'late'
+      | 'closed-set'
+      | 'strict'
+      | 'unknown-exclusion';
+  }
 >;
 
 /** Puts a fault of the wiring into words: what failed, why, and what to do. */

@@ -5,6 +5,7 @@ import type { Evaluations } from '../../plan/evaluations.js';
 import type { Plan } from '../../plan/plan.js';
 import type { Problem } from '../../plan/problem.js';
 import { printable } from '../report/text.js';
+import { strictRefusal } from '../warnings/strictness.js';
 import { WiringDiagnosis } from './diagnosis.js';
 import { combined, userCodeFailure } from './failures.js';
 
@@ -20,12 +21,6 @@ function unknownExclusion(name: string, graph: Graph, showsName: boolean): strin
 const siteOf = ({ subject, condition }: { subject: Subject; condition?: string }): string =>
   condition ? `The condition ${condition} of ${describe(subject)}` : describe(subject);
 
-export function strictRefusal(warnings: readonly string[]): ConfigurationError {
-  const count = warnings.length === 1 ? 'a warning' : `${warnings.length} warnings`;
-  const lines = warnings.map((message) => `  ${printable(message)}`);
-  return new ConfigurationError(`The configuration has ${count}, and "strict" is on:\n${lines.join('\n')}`);
-}
-
 /** Turns one problem of a plan into an error. */
 export function errorOf(problem: Problem, plan: Plan): ConditionalError {
   const { environment } = plan.evaluations as Evaluations;
@@ -40,6 +35,7 @@ export function errorOf(problem: Problem, plan: Plan): ConditionalError {
     case 'configuration':
     case 'configured':
     case 'unusable-value':
+    case 'closed-set':
       return problem.error as ConditionalError;
     case 'late':
       return new ConfigurationError(

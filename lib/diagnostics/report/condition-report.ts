@@ -40,6 +40,10 @@ export interface ReportJson {
   choices: ReportChoice[];
   /** The warnings about settings that may not mean what their author intended. */
   warnings: string[];
+  /** The warnings that `ignoreWarnings` has switched off, if there are any. */
+  ignoredWarnings?: string[];
+  /** The variables that `loadSecrets()` has set, if there are any, each with its file. */
+  secrets?: { variable: string; file: string }[];
 }
 
 /**

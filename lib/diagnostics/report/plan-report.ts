@@ -18,6 +18,8 @@ import type { Plan } from '../../plan/plan.js';
 import { askersIn } from '../../plan/wiring/consumers.js';
 import type { Resolution, Wiring } from '../../plan/wiring/wiring.js';
 import type { Environment } from '../../properties/environment.js';
+import { loadedSecrets } from '../../properties/secrets.js';
+import type { Warning } from '../warnings/warning.js';
 import {
   ConditionReport,
   type ConditionOutcome,
@@ -52,9 +54,10 @@ export class PlanReport extends ConditionReport {
    */
   readonly #history: readonly ReportSource[];
 
-  readonly #warnings: ReadonlyMap<string, string>;
+  readonly #warnings: ReadonlyMap<string, Warning>;
+  readonly #secrets = loadedSecrets().map(({ variable, file }) => ({ variable, file }));
 
-  constructor(history: readonly ReportSource[], warnings: ReadonlyMap<string, string>) {
+  constructor(history: readonly ReportSource[], warnings: ReadonlyMap<string, Warning>) {
     super();
     this.#warnings = warnings;
     this.#history = history;
@@ -63,11 +66,15 @@ export class PlanReport extends ConditionReport {
   toJSON(): ReportJson {
     const view = new ReportState(this.#history);
     const entries = subjectsOf(view.plan.graph).filter((subject) => view.isNotable(subject));
+    const messages = (isIgnored: boolean): string[] =>
+      [...this.#warnings.values()].flatMap((warning) => (!!warning.isIgnored === isIgnored ? warning.message : []));
     return {
       profiles: [...view.profiles],
       entries: entries.map((subject) => view.entryOf(subject)),
       choices: view.choices(),
-      warnings: [...this.#warnings.values()],
+      warnings: messages(false),
+      ...(messages(true).length > 0 && { ignoredWarnings: messages(true) }),
+      ...(this.#secrets.length > 0 && { secrets: this.#secrets.map((secret) => ({ ...secret })) }),
     };
   }
 

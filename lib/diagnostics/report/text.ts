@@ -3,11 +3,11 @@ import { listOf } from './outcomes.js';
 import { gaveLine, readLine } from './user-code.js';
 
 /**
- * Escapes control characters. Names and messages come from the application, and must not move the cursor or forge a
+ * Escapes control characters and line separators. Names and messages come from the application, and must not move the cursor or forge a
  * line.
  */
 export const printable = (text: string): string =>
-  text.replace(/\p{Cc}/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  text.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
 export function entryLines({ name, kind, module, active, outcomes, reads = [], gave }: ReportEntry): string[] {
   const head = `${active ? 'ON ' : 'OFF'}  ${name} (${kind} in ${module})`;
@@ -30,13 +30,15 @@ export function choiceLines({ token, module, consumers, winner, candidates }: Re
 export const warningLines = (warnings: readonly string[]): string[] =>
   warnings.map((message) => printable(`Warning: ${message}`));
 
-export function reportText({ profiles, entries, choices, warnings }: ReportJson): string {
+export function reportText(report: ReportJson): string {
+  const { profiles, entries, choices, warnings, secrets = [], ignoredWarnings = [] } = report;
   const sections = [
     [printable(`Active profiles: ${profiles.join(', ') || 'none'}`)],
     entries.filter(({ active }) => active).flatMap(entryLines),
     entries.filter(({ active }) => !active).flatMap(entryLines),
     choices.flatMap(choiceLines),
-    warningLines(warnings),
+    secrets.map(({ variable, file }) => printable(`Secret: ${variable} is from ${file}`)),
+    [...warningLines(warnings), ...ignoredWarnings.map((message) => printable(`Ignored warning: ${message}`))],
   ];
   return sections
     .filter((lines) => lines.length > 0)

@@ -49,7 +49,7 @@ export function warningsAboutCandidates(plan: Plan): Warning[] {
     .filter(({ member }) => !used.has(member.type))
     .map(({ member, token }) => ({
       id: `provides ${describe(member)}`,
-      keys: [],
+      keys: [member.name],
       message:
         `${describe(member)} is on and extends ${nameOf(token)}, but is no candidate for it, and nothing injects it. ` +
         `Add @Provides(${nameOf(token)}) to it.`,

@@ -1,4 +1,5 @@
 import { groupBy } from '../../collections.js';
+import { segmentsOf } from '../../properties/names/property-names.js';
 import { lookUpProperty } from '../../properties/property-lookup.js';
 import { sourceOver } from '../../properties/property-source.js';
 import { childrenOf, Getter } from '../../properties/values/tree.js';
@@ -12,10 +13,12 @@ import type { Warning } from './warning.js';
  */
 export function warningsAboutLoaders(context: WarningContext): Warning[] {
   const trees = context.environment.sources.loaderTrees ?? [];
-  const counts = groupBy(trees.length > 1 ? trees.flatMap(Object.keys) : [], (key) => key);
+  // A namespace with dots, such as `app.signup`, is stored inside the section of its first segment.
+  const headOf = (key: string): string => segmentsOf(key)[0] as string;
+  const counts = groupBy(trees.length > 1 ? trees.flatMap(Object.keys) : [], headOf);
   return trees.flatMap((tree) =>
     childrenOf(tree).flatMap(([key, value]) => {
-      if ((counts.get(key)?.length ?? 0) < 2 || value instanceof Getter) return [];
+      if ((counts.get(headOf(key))?.length ?? 0) < 2 || value instanceof Getter) return [];
       const section = sourceOver({ [key]: value }, 'loaded');
       const lost = context.unset().find(({ name }) => lookUpProperty(section, name, { hasValue: mayBeSet }).source);
       if (!lost) return [];

@@ -1,9 +1,10 @@
 import type { Environment } from '../../properties/environment.js';
 import { isTypo } from '../../properties/names/typos.js';
-import { ACTIVE_PROFILES } from '../../properties/profiles/profiles.js';
-import { placeOf } from '../../properties/property-lookup.js';
+import { ACTIVE_PROFILES, groupOf } from '../../properties/profiles/profiles.js';
+import { describeProperty, placeOf } from '../../properties/property-lookup.js';
 import { typosOf } from '../../properties/similar-keys.js';
-import { isSet } from '../../properties/values/values.js';
+import { convert } from '../../properties/values/conversion.js';
+import { isSet, textOf } from '../../properties/values/values.js';
 import { disagrees } from './about-variables.js';
 import type { WarningContext } from './warning-context.js';
 import { quoted, type Warning } from './warning.js';
@@ -35,7 +36,8 @@ function nearMisses(context: WarningContext, named: readonly string[]): Warning[
     (name) => !active.includes(name),
   );
   const isGroup = (name: string): boolean =>
-    Object.hasOwn(sources.profiles.groups ?? {}, name) || isSet(environment.peek(`profiles.groups.${name}`).value);
+    groupOf(name, sources.profiles, (property) => environment.peek(property).value).length > 0 ||
+    Object.hasOwn(sources.profiles.groups ?? {}, name);
   return active.flatMap((profile) => {
     const meant = ofFiles.has(profile) ? undefined : inactive.find((name) => resembles(profile, name, active));
     if (meant === undefined) return [];
@@ -63,12 +65,33 @@ function misspeltNodeEnv(environment: Environment): string[] {
     );
 }
 
+/** Warns of Spring's own names for the profile settings, where they ask for a profile that would change something here. */
+function settingsOfSpring({ environment }: WarningContext, named: readonly string[]): string[] {
+  const { active } = environment.profiles;
+  if (environment.source.keysStartingWith('spring').length === 0) return [];
+  const used = [...named, ...(environment.sources.files ?? []).flatMap(({ available }) => [...available.keys()])];
+  const keys = [
+    'active',
+    'include',
+    ...(active.includes('default') ? ['default'] : []),
+    ...active.map((name) => `group.${name}`),
+  ];
+  return keys.flatMap((key) => {
+    const property = environment.peek(`spring.profiles.${key}`);
+    const names = ((convert(property.value, 'list') as unknown[] | undefined) ?? []).map(textOf);
+    const lost = used.find((name) => names.includes(name) && !active.includes(name));
+    return lost === undefined
+      ? []
+      : `The property ${describeProperty(property)} is not read, so the profile ${quoted(lost)} is not active. Write profiles.${key}, without "spring".`;
+  });
+}
+
 /** Warns of profiles that are active, or inactive, contrary to the probable intent. */
 export function warningsAboutProfiles(context: WarningContext, named: readonly string[]): Warning[] {
   const { environment } = context;
   const { active, byDefault } = environment.profiles;
   const { active: option, exact } = environment.profileSettings;
-  const messages = misspeltNodeEnv(environment);
+  const messages = [...misspeltNodeEnv(environment), ...(exact ? [] : settingsOfSpring(context, named))];
   const loser = !exact && isSet(option) ? environment.peek(ACTIVE_PROFILES) : undefined;
   if (loser && disagrees(loser.value, option))
     messages.push(

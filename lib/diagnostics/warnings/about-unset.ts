@@ -60,7 +60,10 @@ function scalarInPlaceOfSection(
     const word = switchWordOf(section.name, section.value);
     if (word === undefined || (word && !(isSwitch(name) && length === segments.length - 1))) continue;
     // No warning is needed if the condition would have had the same result with that word.
-    const matters = tests?.some(({ input }) => input.holdsFor(undefined) !== input.holdsFor(word)) ?? true;
+    // A reader of an optional setting, such as `db.ssl.ca` beside DB_SSL=false, is rightly left without a value.
+    const matters =
+      tests?.some(({ input }) => input.holdsFor(undefined) !== input.holdsFor(word)) ??
+      (isSwitch(name) || context.isReadAsBoolean(name));
     if (!matters || context.isRead(section.source as string)) return undefined;
     return {
       id: `section ${section.source}`,
@@ -78,6 +81,8 @@ export function warningsAboutUnset(context: WarningContext): Warning[] {
   // The library's own settings are skipped, because it reads them in every application and few applications set them.
   const unset = context
     .unset()
-    .filter((each) => !unsuspicious.has(each) && !/^(conditional|profiles\.groups)\./.test(each.name));
+    .filter(
+      (each) => !unsuspicious.has(each) && !/^(conditional|profiles\.groups?)\.|^profiles\.include$/.test(each.name),
+    );
   return unset.flatMap((property) => warningAbout(property, context) ?? []);
 }

@@ -1,11 +1,12 @@
 import { groupBy } from '../../collections.js';
+import { overridesVariables } from '../../nest/config-calls.js';
 import { validatedValuesOf } from '../../nest/config.js';
 import { normalizedName } from '../../properties/names/property-names.js';
 import { isVariableOf } from '../../properties/names/variable-names.js';
 import { switchWordOf } from '../../properties/values/switches.js';
 import { textOf } from '../../properties/values/values.js';
 import { disagrees } from './about-variables.js';
-import { assignmentsIn, type ConfigRoot } from './env-files.js';
+import { effectiveAssignmentsOf, type ConfigRoot } from './env-files.js';
 import type { WarningContext } from './warning-context.js';
 import type { Warning } from './warning.js';
 
@@ -44,12 +45,19 @@ function dropped(written: readonly Written[], context: WarningContext): Warning[
 }
 
 /** `Boolean('false')` is true, and so is what `z.coerce.boolean()` makes of it. */
-function turnedOn({ predefined }: ConfigRoot, written: readonly Written[], context: WarningContext): Warning[] {
+function turnedOn(
+  { predefined, options, variablesBefore }: ConfigRoot,
+  written: readonly Written[],
+  context: WarningContext,
+): Warning[] {
   const validated = validatedValuesOf(context.environment.sources.config);
-  return [...context.properties.values()].flatMap(({ name, value, source }) => {
-    if (value !== true || !source || !validated.some((values) => Reflect.get(values, source) === true)) return [];
-    const inFile = predefined?.has(source) === false && written.find(({ variable }) => variable === source);
-    const given = inFile ? inFile.value : process.env[source];
+  return [...context.properties.values()].flatMap(({ name, value, source, isSecret }) => {
+    if (value !== true || isSecret || !source || !validated.some((values) => Reflect.get(values, source) === true))
+      return [];
+    const fileWins = overridesVariables(options) || predefined?.has(source) === false;
+    const inFile = fileWins && written.find(({ variable }) => variable === source);
+    // With `override`, ConfigModule has written the converted value over the variable.
+    const given = inFile ? inFile.value : (variablesBefore?.[source] ?? process.env[source]);
     const message =
       `The variable ${source} is a word for off, but the validation of ConfigModule makes it true, ` +
       `so ${context.outcomeOf(name, `"${name}" is true`)}. Convert it by its words, since Boolean() is true for any text.`;
@@ -84,11 +92,7 @@ function defaultsOverFiles(
 export function warningsAboutValidation(roots: readonly ConfigRoot[], context: WarningContext): Warning[] {
   return roots.flatMap((root) => {
     if (!root.isValidated) return [];
-    const written = root.files.flatMap((file) =>
-      assignmentsIn(file).flatMap(([variable, value]) =>
-        /^[\w.-]+$/.test(variable) ? { variable, value, file: file.name } : [],
-      ),
-    );
+    const written = effectiveAssignmentsOf(root).map(({ name, value, file }) => ({ variable: name, value, file }));
     return [
       ...dropped(written, context),
       ...turnedOn(root, written, context),

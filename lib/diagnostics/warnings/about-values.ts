@@ -1,11 +1,14 @@
 import { isRecord } from '../../collections.js';
 import { originOf } from '../../properties/file-context.js';
 import { isTypo } from '../../properties/names/typos.js';
+import { isVariableOf } from '../../properties/names/variable-names.js';
 import { describeProperty, type Property } from '../../properties/property-lookup.js';
+import { holdsSecret } from '../../properties/secrets.js';
 import { convert } from '../../properties/values/conversion.js';
 import { isSwitch, meansOff, switchWordOf } from '../../properties/values/switches.js';
 import { childrenOf, Getter } from '../../properties/values/tree.js';
 import { booleanOf, textOf } from '../../properties/values/values.js';
+import { effectiveAssignmentsOf, type ConfigRoot } from './env-files.js';
 import { doubtAbout, type Doubt } from './leftovers.js';
 import type { PropertyTest, WarningContext } from './warning-context.js';
 import type { Warning } from './warning.js';
@@ -66,12 +69,29 @@ function doubtInTest(property: Property, { input }: PropertyTest, context: Warni
     : undefined;
 }
 
-/** Warns of values that are set, but may not be what their author intended. */
-export function warningsAboutValues(context: WarningContext): Warning[] {
+/** Whether a value is written in quotes in a YAML file, or in a `.env` file from which it may have passed through a loader. */
+function isInQuotes(
+  { name, value, source, variables, isQuoted }: Property,
+  roots: readonly ConfigRoot[],
+  context: WarningContext,
+): boolean {
+  const supplies = (variable: string): boolean =>
+    variable === source ||
+    variables?.includes(variable) ||
+    isVariableOf(variable, name) ||
+    context.isLoadedFrom(variable);
+  return (
+    isQuoted === true ||
+    roots.flatMap(effectiveAssignmentsOf).some((line) => line.isQuoted && line.value === value && supplies(line.name))
+  );
+}
+
+/** Warns of values that are set, but may not be what their author intended. The content of a secret is never judged. */
+export function warningsAboutValues(roots: readonly ConfigRoot[], context: WarningContext): Warning[] {
   const { files = [] } = context.environment.sources;
   return [...context.properties.values()].flatMap((property) => {
     const { name, value, source } = property;
-    if (source === undefined) return [];
+    if (source === undefined || property.isSecret || holdsSecret(value)) return [];
     const tests = context.tests.get(name) ?? [];
     // Most values are a plain true or false for a condition without havingValue, and nothing about that is in doubt.
     if (booleanOf(value) !== undefined && tests.every(({ input }) => input.values.length === 0)) return [];
@@ -81,11 +101,14 @@ export function warningsAboutValues(context: WarningContext): Warning[] {
     const warning = ([doubt, fix]: Doubt, outcome: string): Warning => ({
       // The items of a list are read one by one too.
       id: `value ${source.replace(/[._]\d+$/, '')}`,
-      keys: [name],
+      keys: [name, source],
       message: `The property ${describeProperty(property)} ${doubt}, so ${outcome}. ${fix}.`,
     });
     const isEscaped = originOf(files, source, value)?.isEscaped === true;
-    const leftover = booleanOf(value) === undefined && doubtAbout(value, isEscaped);
+    const leftover =
+      booleanOf(value) === undefined &&
+      doubtAbout(value, { isEscaped, isQuoted: false }) &&
+      doubtAbout(value, { isEscaped, isQuoted: isInQuotes(property, roots, context) });
     if (leftover) return warning(leftover, context.outcomeOf(name, 'it is used as it stands'));
     return tests.flatMap((test) => {
       const doubt = doubtInTest(property, test, context);

@@ -1,5 +1,7 @@
+import { originOf } from '../../properties/file-context.js';
+import { isReadByLoader } from '../../properties/loader-variables.js';
 import { isForeignVariable } from '../../properties/names/foreign-variables.js';
-import { spellingsOf } from '../../properties/names/property-names.js';
+import { segmentsOf, spellingsOf } from '../../properties/names/property-names.js';
 import { indexInList, restOfVariable } from '../../properties/names/variable-names.js';
 import { describeProperty, type Property } from '../../properties/property-lookup.js';
 import { convert } from '../../properties/values/conversion.js';
@@ -32,7 +34,25 @@ export function disagrees(variable: unknown, value: unknown): boolean {
   );
 }
 
-function losingVariables({ name, value, source: winner, isNumbered }: Property, context: WarningContext): string[] {
+/**
+ * Whether a loaded value may have been made from a variable. A loader that reads the variable may convert it in any way,
+ * unless it turns a word for on into off or the other way round.
+ */
+function mayBeMadeFrom(
+  variable: string,
+  { name, value, origin, variables }: Property,
+  { environment }: WarningContext,
+): boolean {
+  if (variables?.includes(variable)) return true;
+  const [given, loaded] = [environment.variable(variable), value].map((each) => switchWordOf(name, each));
+  const isReversed = typeof value === 'boolean' && given === !loaded;
+  const { files = [], loaders } = environment.sources;
+  const isFromFile = origin !== undefined && originOf(files, name, value) !== undefined;
+  return !isFromFile && !isReversed && isReadByLoader(variable, loaders);
+}
+
+function losingVariables(property: Property, context: WarningContext): string[] {
+  const { name, value, source: winner, isNumbered } = property;
   const { environment } = context;
   const { source } = environment;
   // In the usual case no variable has this name, or only the one that supplies the value.
@@ -48,6 +68,7 @@ function losingVariables({ name, value, source: winner, isNumbered }: Property, 
       variable === winner ? [raw] : raw === undefined ? [source.get(variable)] : [source.get(variable), raw];
     return (
       forms.every((form) => disagrees(form, against)) &&
+      !(source.isLoaded(segmentsOf(winner ?? '')[0] ?? '') && mayBeMadeFrom(variable, property, context)) &&
       !isForeignVariable(variable, (other) => environment.variable(other))
     );
   };

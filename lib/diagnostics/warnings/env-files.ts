@@ -33,11 +33,32 @@ export function configRootsOf(plan: Plan, config: object): ConfigRoot[] {
   });
 }
 
-/**
- * Returns the lines of a file that look like `NAME=value`. Each name is kept as written, whether or not dotenv accepts
- * it.
- */
-export function assignmentsIn({ bytes }: EnvFile): [name: string, value: string][] {
-  const lines = bytes.toString().matchAll(/^[^\S\n]*(?:export +)?([^#=:\n]+?)[^\S\n]*[=:][ \t]*["'`]?([^"'`#\r\n]*)/gm);
-  return [...lines].map(([, name = '', value = '']) => [name, value.trim()]);
+/** A line of a `.env` file that looks like `NAME=value`. */
+export interface EnvAssignment {
+  /** The name as it is written, whether or not dotenv accepts it. */
+  readonly name: string;
+  /** The value as dotenv reads it, before any expansion. */
+  readonly value: string;
+  readonly isQuoted: boolean;
+  /** Everything that follows the `=` on its line, if the value is not in quotes. */
+  readonly unquoted?: string;
+  readonly nextLine: string;
+  readonly file: string;
+}
+
+const ASSIGNMENT =
+  /^[^\S\n]*(?:export +)?([^#=:\n]+?)[^\S\n]*[=:](?:[ \t]*(["'`])((?:\\\2|(?!\2)[^])*)\2[ \t]*(?:#.*)?$|(.*))(?=(?:\n(.*))?)/gm;
+
+export function assignmentsIn({ name: file, bytes }: EnvFile): EnvAssignment[] {
+  const lines = bytes.toString().replace(/\r\n?/g, '\n').matchAll(ASSIGNMENT);
+  return [...lines].map(([, name = '', , inQuotes, unquoted, nextLine = '']) => {
+    const value = inQuotes ?? (unquoted ?? '').replace(/#.*/, '').trim();
+    return { name, value, isQuoted: inQuotes !== undefined, unquoted, nextLine, file };
+  });
+}
+
+/** The lines that set a variable. Of several lines for one variable, the last one in the first file counts. */
+export function effectiveAssignmentsOf({ files }: ConfigRoot): EnvAssignment[] {
+  const lines = files.toReversed().flatMap(assignmentsIn);
+  return [...new Map(lines.map((line) => [line.name, line])).values()].filter(({ name }) => /^[\w.-]+$/.test(name));
 }

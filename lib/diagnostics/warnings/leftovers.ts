@@ -13,7 +13,7 @@ export type Doubt = readonly [doubt: string, fix: string];
  * `<your-key>`.
  */
 const WHOLE_PLACEHOLDER =
-  /^(\$?\{\{.+\}\}|[$#%]\{.+\}#?|\$[A-Z][A-Z\d_]{2,}|\$\([\w.]+\)|%[a-z_][\w.():]{2,}%|%\(\w+\)s|__[A-Z][\w.]*__|@\w+\.[\w.]+@|<%=.+%>|<[a-z][\w. -]+>|\{[A-Z][A-Z\d_]+\})$/i;
+  /^(\$?\{\{(?:(?!\}\}.*\{\{).)+\}\}|[$#%]\{.+\}#?|\$[A-Z][A-Z\d_]{2,}|\$\([\w.]+\)|%[a-z_][\w.():]{2,}%|%\(\w+\)s|__[A-Z][\w.]*__|@\w+\.[\w.]+@|<%=.+%>|<[a-z][\w. -]+>|\{[A-Z][A-Z\d_]+\})$/i;
 
 /**
  * A placeholder within other text. It counts only if it names a variable, since `Hello {{name}}` and `app-%DATE%.log`
@@ -75,24 +75,37 @@ function doubtAboutList(text: string): Doubt | undefined {
     : undefined;
 }
 
-function doubtAboutText(text: string, isEscaped: boolean): Doubt | undefined {
+/** What the author of a value has shown about their intent. */
+export interface Intent {
+  /** The author has escaped a `${`, so it is no placeholder. */
+  readonly isEscaped: boolean;
+  /** The author has put the value in quotes, so only what can be nothing but a mistake is doubted. */
+  readonly isQuoted: boolean;
+}
+
+/** Quotes are usual around the placeholders of Helm, Ansible and the shell, so they do not show that one is meant. */
+const isPlaceholderInQuotes = (text: string): boolean =>
+  INNER_PLACEHOLDER.test(text) || /^<(your|insert|replace|change)\b.*>$|^\$?\{\{[^{}]*[._|][^{}]*\}\}$/i.test(text);
+
+function doubtAboutText(text: string, { isEscaped, isQuoted }: Intent): Doubt | undefined {
   if (text.length > MAX_LENGTH || text.includes('\n')) return undefined;
-  if (NOTHING.test(text))
+  if (isQuoted ? /^(<nil>|<no value>|\[object Object\]|undefined)$/.test(text) : NOTHING.test(text))
     return ['has a word that a program writes for a missing value', 'Give it a value, or leave it out or blank'];
-  if (!isEscaped && isPlaceholder(text))
+  if (!isEscaped && (isQuoted ? isPlaceholderInQuotes(text) : isPlaceholder(text)))
     return ['has a placeholder that nothing has filled', 'Have it filled before it is read, or write the value itself'];
-  if (COMMENT.test(text)) return ['seems to have a comment in its value', 'Move the comment to a line of its own'];
-  if (text.split(',').every((item) => QUOTED.test(item.trim())) || QUOTED.test(text))
+  if (!isQuoted && COMMENT.test(text))
+    return ['seems to have a comment in its value', 'Move the comment to a line of its own'];
+  if (!isQuoted && (text.split(',').every((item) => QUOTED.test(item.trim())) || QUOTED.test(text)))
     return ['has quotes that are part of its value', 'Remove them: not every tool that sets variables does'];
   return isNearBoolean(text) ? ['is nearly a boolean word', 'Write true or false'] : doubtAboutList(text);
 }
 
-/** Returns the suspicion about a value, if there is one. `isEscaped` says that the author wrote `${` on purpose. */
-export function doubtAbout(value: unknown, isEscaped: boolean): Doubt | undefined {
-  if (typeof value === 'string') return doubtAboutText(value.trim(), isEscaped);
+/** Returns the suspicion about a value, if there is one. */
+export function doubtAbout(value: unknown, intent: Intent): Doubt | undefined {
+  if (typeof value === 'string') return doubtAboutText(value.trim(), intent);
   if (typeof value === 'number' && hasLostDigits(value))
     return ['is a number that is too long to have kept its last digits', 'Put it in quotes where it is written'];
   const items = Array.isArray(value) ? scalarsIn(value) : [];
   // A config loader may have split the text of a list at its commas.
-  return doubtAboutList(items.map(textOf).join()) ?? items.map((item) => doubtAbout(item, isEscaped)).find(Boolean);
+  return doubtAboutList(items.map(textOf).join()) ?? items.map((item) => doubtAbout(item, intent)).find(Boolean);
 }

@@ -4,10 +4,11 @@ import { declarationsIn } from '../../graph/declarations.js';
 import type { Graph } from '../../graph/graph.js';
 import type { Plan } from '../../plan/plan.js';
 import type { Environment } from '../../properties/environment.js';
+import { isReadByLoader } from '../../properties/loader-variables.js';
 import { haveSameWords, normalizedName, pathKey } from '../../properties/names/property-names.js';
 import { isVariableOf, spells } from '../../properties/names/variable-names.js';
 import type { Property } from '../../properties/property-lookup.js';
-import type { PropertyRead } from '../../properties/read-log.js';
+import type { PropertyRead, ReadLog } from '../../properties/read-log.js';
 
 /** The part of an evaluated built-in condition that tests one property. */
 export interface PropertyTest {
@@ -26,15 +27,19 @@ export class WarningContext {
   readonly properties = new Map<string, Property>();
   /** The tests of each property, by its name. */
   readonly tests = new Map<string, PropertyTest[]>();
+  /** The names that a factory, a custom condition or another function of the application has read. */
+  readonly readByUserCode: ReadonlySet<string>;
   /** The names that a declaration or user code asked for, as opposed to those that binding only guessed. */
   private readonly asked = new Set<string>();
   private cachedUnset?: Property[];
   private cachedDeclared?: Pick<Input, 'kind' | 'name'>[];
   private cachedReaders?: Map<string, string[]>;
   private cachedSections?: Set<string>;
+  private cachedVariablesOfFiles?: Set<string>;
 
   /** The conditions of `plan` were evaluated in the first of `environments`, and values were bound in the last. */
-  constructor(plan: Plan, environments: readonly Environment[]) {
+  constructor(plan: Plan, environments: readonly Environment[], userCodeLogs: readonly ReadLog[]) {
+    this.readByUserCode = new Set(userCodeLogs.flatMap(({ reads }) => reads.map(({ name }) => name)));
     this.graph = plan.graph;
     const environment = (this.environment = environments.at(-1) as Environment);
     this.reads = environments.flatMap(({ log }) => log.reads);
@@ -76,6 +81,21 @@ export class WarningContext {
     const isReadAs = (name: string): boolean =>
       key === name || (/^[A-Z\d_]+$/.test(key) ? isVariableOf(key, name) : spells(key, name));
     return this.cachedReaders.get(normalizedName(key))?.some(isReadAs) ?? false;
+  }
+
+  /** Whether a variable reaches the configuration through a config loader or a placeholder of a file. */
+  isLoadedFrom(variable: string): boolean {
+    const { files = [], loaders } = this.environment.sources;
+    this.cachedVariablesOfFiles ??= new Set(
+      files.flatMap(({ origins }) => [...origins.values()]).flatMap(({ variables = [] }) => variables),
+    );
+    return this.cachedVariablesOfFiles.has(variable) || isReadByLoader(variable, loaders);
+  }
+
+  /** Whether a `@Value`, a field or a function wants a boolean of a property. */
+  isReadAsBoolean(name: string): boolean {
+    const requests = declarationsIn(this.graph).values.map(({ request }) => request);
+    return [...this.reads, ...requests].some((read) => read.name === name && read.type === 'boolean');
   }
 
   /** Whether a key supplies another property whose name normalizes like `name`, but has different words. */

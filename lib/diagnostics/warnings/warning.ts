@@ -2,10 +2,12 @@
 export interface Warning {
   /** Identifies the doubt. Of several warnings with one id, only the first is given. */
   readonly id: string;
-  /** The properties and variables whose values the doubt is about. */
+  /** The properties, variables, files or classes that the doubt is about. Each of them can be used to ignore it. */
   readonly keys: readonly string[];
   /** Names the key, the doubt, the decision and the fix. It never has a value. */
   readonly message: string;
+  /** Whether `ignoreWarnings` names one of its keys. Such a warning is only listed in the report. */
+  readonly isIgnored?: boolean;
 }
 
 /** Formats a key that somebody typed, and makes its spaces and invisible characters visible. */

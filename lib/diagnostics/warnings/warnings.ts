@@ -1,17 +1,17 @@
 import { declarationOf } from '../../declarations/class-declaration.js';
-import type { Settings } from '../../declarations/module-call.js';
 import { namesOfInputs } from '../../declarations/rules.js';
 import { userCodeLogsOf, type PlanResult } from '../../plan/decide.js';
 import { mayHideFields } from '../../properties/binding/hidden-fields.js';
 import type { Environment } from '../../properties/environment.js';
 import type { ReadLog } from '../../properties/read-log.js';
-import { meansOff } from '../../properties/values/switches.js';
-import { isSet } from '../../properties/values/values.js';
 import { warningsAboutCandidates } from './about-candidates.js';
 import { warningsAboutEnvFiles } from './about-env-files.js';
+import { warningsAboutFiles } from './about-files.js';
 import { warningsAboutLoaders } from './about-loaders.js';
 import { warningsAboutNamespaces } from './about-namespaces.js';
 import { warningsAboutProfiles } from './about-profiles.js';
+import { warningsAboutSecrets } from './about-secrets.js';
+import { warningsAboutSections } from './about-sections.js';
 import { warningsAboutUnset } from './about-unset.js';
 import { warningsAboutValidation } from './about-validation.js';
 import { warningsAboutValues } from './about-values.js';
@@ -19,8 +19,6 @@ import { warningsAboutVariables } from './about-variables.js';
 import { configRootsOf } from './env-files.js';
 import { WarningContext } from './warning-context.js';
 import type { Warning } from './warning.js';
-
-export const STRICT = 'conditional.strict';
 
 function warningsAboutSpellings(logs: readonly ReadLog[], environment: Environment): Warning[] {
   return logs
@@ -38,7 +36,7 @@ function warningsAboutHiddenFields({ reads }: WarningContext): Warning[] {
     .filter((type) => !declarationOf(type)?.properties?.schema && mayHideFields(type))
     .map(({ name }) => ({
       id: `fields ${name}`,
-      keys: [],
+      keys: [name],
       message:
         `${name} is compiled so that a field without an initialiser leaves no trace, and such a field stays undefined when its property is not set. ` +
         'Give it a schema, or set "useDefineForClassFields": true under "compilerOptions" in tsconfig.json. ' +
@@ -63,28 +61,31 @@ export function warningsOf(
   environments: readonly Environment[],
   configuredLogs: readonly ReadLog[],
 ): Warning[] {
-  const context = new WarningContext(decided.plan, environments);
+  const userCodeLogs = [...userCodeLogsOf(decided), ...configuredLogs];
+  const context = new WarningContext(decided.plan, environments, userCodeLogs);
   const { environment } = context;
   const { config, service, files = [] } = environment.sources;
   const readsProfiles = files.length > 0 || environments.some(({ areProfilesRead }) => areProfilesRead);
   const roots = service === 'mock' ? [] : configRootsOf(decided.plan, config);
   // These searches ask the ConfigService for more than the declarations do, which a test's mock does not expect.
   const asking = [
-    () => warningsAboutSpellings([...userCodeLogsOf(decided), ...configuredLogs], environment),
+    () => warningsAboutSpellings(userCodeLogs, environment),
     () => warningsAboutEnvFiles(roots, context),
+    () => warningsAboutSecrets(roots, context),
     () => warningsAboutValidation(roots, context),
     () => warningsAboutLoaders(context),
     () => warningsAboutVariables(context),
+    () => warningsAboutSections(context),
     () => warningsAboutUnset(context),
     () => warningsAboutNamespaces(decided.plan, context),
     () => (readsProfiles ? warningsAboutProfiles(context, profilesNamedIn(decided, context)) : []),
   ];
   const searches = [
-    () => warningsAboutValues(context),
+    () => warningsAboutValues(roots, context),
     ...(service === 'mock' ? [] : asking),
     () => warningsAboutCandidates(decided.plan),
     () => warningsAboutHiddenFields(context),
-    () => files.flatMap(({ warning: message }) => (message ? { id: message, keys: [], message } : [])),
+    () => warningsAboutFiles(context),
   ];
   const found = searches.flatMap((search) => {
     try {
@@ -96,11 +97,4 @@ export function warningsOf(
   });
   const ids = new Set<string>();
   return found.filter(({ id }) => !ids.has(id) && ids.add(id));
-}
-
-/** Whether warnings stop the start, by the option `strict` or by its property. */
-export function isStrict(settings: Settings | undefined, environment: Environment): boolean {
-  const property =
-    environment.sources.service === 'mock' ? environment.variable('CONDITIONAL_STRICT') : environment.setting(STRICT);
-  return settings?.strict === true || (isSet(property) && !meansOff(STRICT, property));
 }

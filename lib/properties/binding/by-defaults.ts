@@ -1,11 +1,13 @@
 import { isRecord } from '../../collections.js';
 import { ConfigurationError } from '../../errors.js';
-import { camelCase, pathKey } from '../names/property-names.js';
+import { camelCase, pathKey, segmentsOf } from '../names/property-names.js';
 import { conversionProblem, convert, typeOfValue, type ValueType } from '../values/conversion.js';
 import { booleanOf, isBlank, isSet } from '../values/values.js';
+import type { ConstrainedField, Constraints } from './constraints.js';
 import { fieldsOf, hasFields, type FieldProblem, type Fields } from './fields.js';
 import { mayHideFields } from './hidden-fields.js';
 import type { PropertyTree } from './property-tree.js';
+import { MAX_SCHEMA_DEPTH } from './schema.js';
 import { unsetProblem } from './value.js';
 
 /**
@@ -15,6 +17,9 @@ import { unsetProblem } from './value.js';
 const isAmbiguous = (value: unknown): boolean =>
   typeof value === 'string' && (booleanOf(value) ?? convert(value, 'number')) !== undefined;
 const AMBIGUOUS = 'could be text, a number or a boolean: give its field a default of the right type, or use a schema';
+
+/** A value of each type, which stands in for the default of a field that shows its type only by its decorators. */
+const SAMPLES: Partial<Record<ValueType, unknown>> = { string: '', number: 0, boolean: false };
 
 function raise(message: string): never {
   throw new ConfigurationError(message);
@@ -26,18 +31,30 @@ function raise(message: string): never {
 export class DefaultsBinder {
   readonly problems: FieldProblem[] = [];
 
-  constructor(private readonly tree: PropertyTree) {}
+  constructor(
+    private readonly tree: PropertyTree,
+    private readonly constraints?: Constraints,
+  ) {}
+
+  /** The fields of an instance. A constraint shows a field even if the compiler has removed it. */
+  fieldsOf(target: Fields): string[] {
+    const constrained = [...(this.constraints?.fieldsOf(target).keys() ?? [])];
+    return [...fieldsOf(target), ...constrained.filter((key) => !(key in target))];
+  }
 
   bindFields(target: Fields, prefix: string, keys: readonly string[]): void {
     const fields = keys.filter((key) => typeof target[key] !== 'function');
     // Each field claims its own variable first, before any field looks for the variables below it.
     for (const path of [prefix, ...fields.map((key) => `${prefix}.${key}`)]) this.tree.value(path);
-    for (const key of fields) target[key] = this.bind(`${prefix}.${key}`, target[key]);
+    for (const key of fields) {
+      const [path, constrained] = [`${prefix}.${key}`, this.constraints?.fieldsOf(target).get(key)];
+      target[key] = constrained ? this.bindConstrained(path, target[key], constrained) : this.bind(path, target[key]);
+    }
   }
 
   /** Binds the fields of a class's instance, and guesses the fields that the compile target has removed. */
   bindInstance(target: Fields, prefix: string): void {
-    this.bindFields(target, prefix, fieldsOf(target));
+    this.bindFields(target, prefix, this.fieldsOf(target));
     for (const key of mayHideFields(target.constructor) ? this.otherKeys(target, prefix) : []) {
       const path = `${prefix}.${key}`;
       const value = this.tree.value(path);
@@ -67,6 +84,27 @@ export class DefaultsBinder {
       .children(prefix)
       .filter((key) => !known.has(pathKey(key)))
       .filter((key) => this.tree.value(`${prefix}.${key}`) !== undefined || this.tree.isSection(`${prefix}.${key}`));
+  }
+
+  /**
+   * Binds a field that has constraints of class-validator. Where it has no default, they give its type, and they decide
+   * whether it may stay unset.
+   */
+  private bindConstrained(path: string, initial: unknown, field: ConstrainedField): unknown {
+    const { type, nested, isList, isOptional } = field;
+    const isAbsent = initial === undefined || initial === null;
+    const sample = nested ? new nested() : type && SAMPLES[type];
+    const found = this.tree.value(path, isAbsent ? (isList ? [] : sample) : initial);
+    if (nested && !isList && (isAbsent || isRecord(initial))) {
+      // A section that may not be left out gets its defaults. A class may have a field of its own type, hence the limit.
+      const isNeeded = !isOptional && initial !== null && segmentsOf(path).length <= MAX_SCHEMA_DEPTH;
+      const isWanted = !isAbsent || isNeeded || found !== undefined || this.tree.hasChildren(path);
+      return isWanted ? this.bind(path, Object.assign(sample as object, initial)) : initial;
+    }
+    if (found === undefined && !this.tree.isSection(path)) return isAbsent ? initial : this.bind(path, initial);
+    if (isList && (isAbsent || (Array.isArray(initial) && (nested || initial.length === 0))))
+      return this.bindList(path, found, sample === undefined ? [] : [sample]);
+    return this.bind(path, isAbsent && found !== undefined ? (sample ?? initial) : initial);
   }
 
   private bind(path: string, initial: unknown): unknown {
@@ -123,6 +161,8 @@ export class DefaultsBinder {
     const type = this.itemTypeOf(path) ?? typeOfValue(sample);
     if (item === undefined && !this.tree.hasChildren(path))
       return this.refuse(path, 'is not set, which leaves a gap in its list');
+    const written = type === 'string' && typeof item === 'number' && this.tree.writtenAt(path);
+    if (written) return written;
     if (type) return convert(item, type) ?? this.refuse(path, conversionProblem(item, type));
     if (item === 'true' || item === 'false') return this.refuse(path, AMBIGUOUS);
     if (!hasFields(sample)) return item ?? this.bind(path, {});

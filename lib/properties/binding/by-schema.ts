@@ -1,11 +1,19 @@
-import { pathKey } from '../names/property-names.js';
+import { getOrCreate } from '../../collections.js';
 import { conversionProblem, convert, PLAIN_TYPES, typeOfValue, type ValueType } from '../values/conversion.js';
 import { redact } from '../values/redaction.js';
 import { copyOf } from '../values/tree.js';
 import { booleanOf, isBlank, isSet, textOf } from '../values/values.js';
 import { hasFields, type FieldProblem, type Fields } from './fields.js';
 import type { PropertyTree } from './property-tree.js';
-import { lazyObject, pathOfIssue, type SchemaIssue, type SchemaResult, type StandardSchema } from './schema.js';
+import { SchemaSections } from './schema-sections.js';
+import {
+  lazyObject,
+  pathOfIssue,
+  validateWith,
+  type SchemaIssue,
+  type SchemaResult,
+  type StandardSchema,
+} from './schema.js';
 import { unsetProblem } from './value.js';
 
 /**
@@ -14,15 +22,18 @@ import { unsetProblem } from './value.js';
  */
 interface Slot {
   readonly raw: unknown;
+  /** The original text of a number, if the number prints differently. */
+  readonly written?: string;
   readonly forms: readonly (() => unknown)[];
   tried: number;
   readonly issues: SchemaIssue[];
   givenUp?: boolean;
 }
 
-/** Whether an issue only says that the type is wrong, which Zod and Valibot mark as such. */
+/** Whether an issue only says that the type is wrong, which Zod, ArkType and Valibot mark as such. */
 const isTypeMismatch = (issue: SchemaIssue): boolean =>
-  Reflect.get(issue, 'code') === 'invalid_type' || Reflect.get(issue, 'kind') === 'schema';
+  ['invalid_type', 'domain', 'proto', 'required'].includes(Reflect.get(issue, 'code') as string) ||
+  Reflect.get(issue, 'kind') === 'schema';
 
 const MAY_BE_BOOLEAN = 'it may be a boolean';
 
@@ -30,9 +41,10 @@ const MAY_BE_BOOLEAN = 'it may be a boolean';
  * Detects that a schema has accepted a form but misread it, by coercing it, by using a fallback, or by keeping "false"
  * as text.
  */
-function misreading({ raw, tried, givenUp, issues }: Slot, output: unknown): string | undefined {
+function misreading({ raw, written, tried, givenUp, issues }: Slot, output: unknown): string | undefined {
   if (output === true && booleanOf(raw) === false) return 'the schema reads a false value as true';
   if (givenUp) return undefined;
+  if (written && output === textOf(raw)) return 'the schema changes its digits';
   if (raw === undefined) return output === '[object Object]' ? 'it is not set' : undefined;
   if (tried > 0) return issues[0]?.message === MAY_BE_BOOLEAN && output !== booleanOf(raw) ? MAY_BE_BOOLEAN : undefined;
   if (output === raw && (raw === 'true' || raw === 'false')) return MAY_BE_BOOLEAN;
@@ -50,11 +62,14 @@ export class SchemaBinder {
   readonly problems: FieldProblem[] = [];
   private readonly slots = new Map<string, Slot>();
   private readonly mistyped = new Map<string, string>();
+  private readonly sections: SchemaSections;
 
   constructor(
     private readonly tree: PropertyTree,
     private readonly prefix: string,
-  ) {}
+  ) {
+    this.sections = new SchemaSections(tree, prefix);
+  }
 
   wasRead(key: string): boolean {
     return this.slots.has(`${this.prefix}.${key}`);
@@ -62,12 +77,12 @@ export class SchemaBinder {
 
   async bind(schema: StandardSchema, defaults: Fields): Promise<unknown> {
     // A first pass lets each field claim its own variable, before any field looks for the variables below it.
-    await schema['~standard'].validate(this.objectAt(this.prefix, defaults));
+    await this.run(schema, defaults);
     this.slots.clear();
     for (let retried: Slot[] = []; ;) {
       let result: SchemaResult;
       try {
-        result = await schema['~standard'].validate(this.objectAt(this.prefix, defaults));
+        result = await this.run(schema, defaults);
       } catch (error) {
         // The schema's own code may expect text, and fail on another form.
         const others = retried.filter(({ tried }) => tried > 0);
@@ -78,14 +93,27 @@ export class SchemaBinder {
       const issues = result.issues ?? this.misreadings(result.value);
       const rejected = new Map(issues.toReversed().map((issue) => [this.pathOf(issue), issue]));
       for (const [path, message] of this.mistyped) rejected.set(path, { message });
-      // A schema may pass parts of its input through, and those parts must not remain live views of the configuration.
-      if (rejected.size === 0) return copyOf(result.value);
+      if (rejected.size === 0) return result.value;
       retried = [...rejected].flatMap(([path, issue]) => this.advance(path, issue) ?? []);
       if (retried.length > 0) continue;
       for (const [key, issue] of [...rejected].reverse())
         this.problems.push({ key, message: this.describe(key, issue) });
       return undefined;
     }
+  }
+
+  /** Runs the schema. If that shows that its shape is needed, the shape is found and the schema is run again. */
+  private async run(schema: StandardSchema, defaults: Fields): Promise<SchemaResult> {
+    try {
+      const { value, issues } = await validateWith(schema, this.objectAt(this.prefix, defaults));
+      // A schema may pass parts of its input through, and those parts must not remain live views of the configuration.
+      const result = issues ? { issues } : { value: copyOf(value) };
+      if (!this.sections.needsShape) return result;
+    } catch (error) {
+      if (!this.sections.needsShape) throw error;
+    }
+    await this.sections.findShape(schema, defaults);
+    return this.run(schema, defaults);
   }
 
   private pathOf(issue: SchemaIssue): string {
@@ -128,12 +156,14 @@ export class SchemaBinder {
   }
 
   private valueAt(path: string, initial: unknown, raw = this.tree.value(path, initial)): unknown {
-    const slot = this.slots.get(path) ?? { raw, forms: this.formsOf(path, initial, raw), tried: 0, issues: [] };
-    this.slots.set(path, slot);
+    const slot = getOrCreate(this.slots, path, () => {
+      const written = typeof raw === 'number' ? this.tree.writtenAt(path) : undefined;
+      return { raw, written, forms: this.formsOf(path, initial, raw, written), tried: 0, issues: [] };
+    });
     return slot.forms[slot.tried]?.();
   }
 
-  private formsOf(path: string, initial: unknown, raw: unknown): (() => unknown)[] {
+  private formsOf(path: string, initial: unknown, raw: unknown, written?: string): (() => unknown)[] {
     const object = (): unknown => this.objectAt(path, hasFields(initial) ? initial : {});
     const listOf = (items: unknown[]) => (): unknown =>
       items.flatMap((item, index) => (isBlank(item) ? [] : [this.valueAt(`${path}.${index}`, undefined, item)]));
@@ -146,17 +176,18 @@ export class SchemaBinder {
     const declared = this.tree.typeOf(path);
     const isList = length > 0 || Array.isArray(initial) || (declared !== 'string' && /^\[|,/.test(textOf(raw) ?? ''));
     if (declared && declared !== 'list' && !isList && isSet(raw ?? initial))
-      return [this.formOfType(path, raw ?? initial, declared)];
+      return [this.formOfType(path, (declared === 'string' && written) || (raw ?? initial), declared)];
     if (raw === undefined) {
       if (declared && length === 0 && Array.isArray(initial)) return [listOf(initial as unknown[])];
       if (length > 0) return [indexed, object];
       return this.tree.hasChildren(path) || hasFields(initial) ? [object, () => initial] : [() => initial, object];
     }
     const preferred = declared ? 'list' : typeOfValue(initial);
+    const formAs = (type: ValueType): unknown => (type === 'string' && written) || convert(raw, type);
     const converted = [
-      preferred && convert(raw, preferred),
+      preferred && formAs(preferred),
       raw,
-      ...PLAIN_TYPES.map((type) => (type === 'list' ? this.tree.itemsOf(path, raw) : convert(raw, type))),
+      ...PLAIN_TYPES.map((type) => (type === 'list' ? this.tree.itemsOf(path, raw) : formAs(type))),
     ];
     return [...new Set(converted)].flatMap((form) =>
       form === undefined ? [] : Array.isArray(form) ? listOf(form) : () => form,
@@ -171,19 +202,11 @@ export class SchemaBinder {
   }
 
   private objectAt(path: string, defaults: Fields): Fields {
-    const read = new Set<string>();
     this.tree.value(path);
     const get = (key: string): unknown => {
-      read.add(key);
+      this.sections.noteRead(path, key);
       return this.valueAt(`${path}.${key}`, defaults[key]);
     };
-    const keys = (): string[] => {
-      const known = [...read].filter((key) => get(key) !== undefined);
-      const children = this.tree
-        .children(path)
-        .filter((key) => ![...read].some((other) => pathKey(other) === pathKey(key)));
-      return [...new Set([...known, ...children])];
-    };
-    return lazyObject(get, keys);
+    return lazyObject(get, () => this.sections.keysAt(path, (key) => get(key) !== undefined));
   }
 }

@@ -7,9 +7,10 @@ import { entryKey, haveSameWords, normalizedPath, pathKey, segmentsOf, wordsOf }
 import { isTypo } from '../names/typos.js';
 import { restOfVariable } from '../names/variable-names.js';
 import { childrenOf } from '../values/tree.js';
+import { withConstrainedFields } from './constraints.js';
 import { hasFields, initialValuesOf, type Fields } from './fields.js';
 import type { PropertiesDeclaration } from './properties-class.js';
-import { fieldsReadBy } from './schema.js';
+import { fieldPathsOf } from './schema-shape.js';
 
 // Finds the entries under a prefix, for bindEach(): `eu` in the key shards.eu.url, and in the variable SHARDS_EU_URL.
 
@@ -21,11 +22,11 @@ const ANY_KEY = /^/;
 const NOTHING_OR_ITEM = /^($|__|_\d+(_|$))/;
 
 async function fieldsOfClass(type: Type, { schema }: PropertiesDeclaration): Promise<Field[]> {
-  const ofSchema = schema ? await fieldsReadBy(schema) : [];
+  const ofSchema = schema ? await fieldPathsOf(schema) : [];
   const restAfter = (initial: unknown): RegExp =>
     hasFields(initial) ? ANY_KEY : typeof initial === 'object' || initial === undefined ? NOTHING_OR_ITEM : NOTHING;
   return [
-    ...initialValuesOf(new type() as Fields)
+    ...initialValuesOf(await withConstrainedFields(new type() as Fields))
       .filter(([path]) => !ofSchema.some((other) => other.startsWith(`${path}.`)))
       .map(([path, initial]): Field => [path, restAfter(initial)]),
     ...ofSchema.map((path): Field => [path, NOTHING_OR_ITEM]),
@@ -71,16 +72,24 @@ function entryOfVariable(
 }
 
 /**
- * Returns the name of the entry that a key belongs to. The name may contain dots, as `example.com` does, if the section
- * has it as a single key and a field follows it.
+ * Returns the names of the entries that some keys of sections belong to. A name may contain dots, as `example.com` does,
+ * if a field follows it.
  */
-function entryOfKey({ rest, child }: KeyBelow, fields: readonly Field[]): string | undefined {
-  const segments = segmentsOf(rest);
-  const field = segments.findIndex(
-    (segment, index) => index > 0 && fields.some(([path]) => normalizedPath(path)[0] === pathKey(segment)),
-  );
-  if (field > 0 && segments.slice(0, field).join('.') === child) return child;
-  return segments.length > 1 ? segments[0] : undefined;
+function entriesOfKeys(keys: readonly KeyBelow[], fields: readonly Field[]): string[] {
+  const isField = (segment: string, index: number): boolean =>
+    index > 0 && fields.some(([path]) => normalizedPath(path)[0] === pathKey(segment));
+  const parsed = keys.map(({ rest, child }) => {
+    const segments = segmentsOf(rest);
+    const [head = ''] = segments;
+    return { child, head, segments, name: segments.slice(0, Math.max(segments.findIndex(isField), 0)).join('.') };
+  });
+  const plain = new Set(parsed.flatMap(({ head, name }) => (name === head ? head : [])));
+  const dotted = new Set(parsed.flatMap(({ head, name }) => (name && !plain.has(head) ? head : [])));
+  return parsed.flatMap(({ child, head, segments, name }) => {
+    // A file makes sections of a key with dots. Beside a field of `head` itself, such a section is only an unknown key.
+    if (name && (name === child || dotted.has(head))) return name;
+    return segments.length > 1 && !dotted.has(head) ? head : [];
+  });
 }
 
 /** Gives the function that finds the names of a class's entries in an environment. */
@@ -95,7 +104,10 @@ export async function entryFinderFor(
 /** The names of the entries: those of sections as they are written, then those that only variables give. */
 function namesIn(environment: Environment, prefix: string, fields: readonly Field[]): string[] {
   const keys = keysBelow(environment.source, prefix);
-  const ofSections = keys.flatMap((key) => (key.child === undefined ? [] : (entryOfKey(key, fields) ?? [])));
+  const ofSections = entriesOfKeys(
+    keys.filter(({ child }) => child !== undefined),
+    fields,
+  );
   const ofVariables = keys.flatMap((key) => (key.separator && entryOfVariable(key, prefix, fields, environment)) || []);
   // Two keys of one section are two entries if their words differ, as those of `a-bc` and `ab-c` do. Any other second
   // spelling of a name adds no entry.

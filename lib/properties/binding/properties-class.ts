@@ -7,7 +7,9 @@ import type { ValueType } from '../values/conversion.js';
 import { isSet } from '../values/values.js';
 import { DefaultsBinder } from './by-defaults.js';
 import { SchemaBinder } from './by-schema.js';
-import { BindingError, fieldsOf, hasFields, type Fields } from './fields.js';
+import { constraintProblems } from './check-constraints.js';
+import { Constraints } from './constraints.js';
+import { BindingError, fieldsOf, hasFields, type FieldProblem, type Fields } from './fields.js';
 import { mayHideFields } from './hidden-fields.js';
 import { PropertyTree, type BindingOptions } from './property-tree.js';
 import type { StandardSchema } from './schema.js';
@@ -68,9 +70,9 @@ export async function bindPropertiesClass(
   );
   const instance = new type() as Fields;
   if (holdsInstance(instance)) unshare(instance, new type() as Fields);
-  const fields = fieldsOf(instance);
   const bySchema = new SchemaBinder(tree, prefix);
-  const byDefaults = new DefaultsBinder(tree);
+  const byDefaults = new DefaultsBinder(tree, await Constraints.of(instance));
+  const fields = byDefaults.fieldsOf(instance);
 
   if (schema) {
     const output = await bySchema.bind(schema, instance);
@@ -90,6 +92,11 @@ export async function bindPropertiesClass(
     hasField(instance, segmentsOf(path)) || (schema ? bySchema.wasRead(path) : mayHideFields(type));
   const unknown = Object.keys(types).find((path) => !isKnown(path));
   const problems = [...bySchema.problems, ...byDefaults.problems];
+  // A field that could not be bound has no value to check, and neither has any field of a schema that has failed.
+  const isBound = ({ key }: FieldProblem): boolean =>
+    !problems.some((other) => `${other.key}.`.startsWith(`${key}.`) || key.startsWith(`${other.key}.`)) &&
+    !(bySchema.problems.length > 0 && bySchema.wasRead(segmentsOf(key.slice(prefix.length + 1))[0] as string));
+  problems.push(...(await constraintProblems(instance, prefix, tree)).filter(isBound));
   if (problems.length === 0 && unknown !== undefined)
     throw new DeclarationError(
       `${type.name} gives a type for "${unknown}", which is none of its fields. Correct the name.`,

@@ -86,6 +86,15 @@ export class PropertyTree {
     return items;
   }
 
+  /** Returns the original text of the number at a path, if a file has it and the number prints differently. */
+  writtenAt(path: string): string | undefined {
+    if (!this.environment.sources.files?.length) return undefined;
+    const [, list, index] = /^(.+)\.(\d+)$/.exec(path) ?? [];
+    const ofList = list === undefined ? undefined : this.environment.peek(list);
+    const ofItem = ofList?.writtenItems?.[Number(index)] ?? (index === '0' ? ofList?.written : undefined);
+    return ofItem ?? this.environment.peek(path).written;
+  }
+
   typeOf(path: string): ValueType | undefined {
     return this.types.size > 0 ? this.types.get(typeKeyOf(path)) : undefined;
   }
@@ -97,16 +106,16 @@ export class PropertyTree {
 
   /**
    * Returns the keys below a path: the keys of its object, and one guessed key for each variable that no field has
-   * claimed.
+   * claimed. A guess for which `isWanted` is false is left out.
    */
-  children(path: string): string[] {
+  children(path: string, isWanted: (guess: string) => boolean = () => true): string[] {
     const value = this.value(path);
     const own = isContainer(value) ? Object.keys(value) : [];
     const known = new Set(own.map(pathKey));
     const guessed = this.below(path).flatMap(({ key, rest, child }) => {
       if (child !== undefined) return known.has(pathKey(child)) ? [] : (rest.split('.')[0] as string);
       const guess = camelCase(rest.split('__')[0] as string);
-      return this.claims.get(key)?.some((claim) => claim !== `${path}.${guess}`) ? [] : guess;
+      return this.claims.get(key)?.some((claim) => claim !== `${path}.${guess}`) || !isWanted(guess) ? [] : guess;
     });
     const children = [...own, ...new Set(guessed.filter((key) => !known.has(pathKey(key))))];
     for (const key of children) if (!this.reads.has(`${path}.${key}`)) this.guessed.add(`${path}.${key}`);

@@ -18,6 +18,16 @@ export interface StandardSchema {
   readonly '~standard': { readonly validate: (value: unknown) => SchemaResult | Promise<SchemaResult> };
 }
 
+export const vendorOf = (schema: StandardSchema): string => String(Reflect.get(schema['~standard'], 'vendor'));
+
+/** Runs a schema. Joi is asked not to stop at the first issue, so that one error can list every bad field. */
+export function validateWith(schema: StandardSchema, input: unknown): SchemaResult | Promise<SchemaResult> {
+  const standard: { validate(value: unknown, options?: object): ReturnType<typeof validateWith> } = schema['~standard'];
+  return vendorOf(schema) === 'joi'
+    ? standard.validate(input, { libraryOptions: { abortEarly: false } })
+    : standard.validate(input);
+}
+
 /** The segments of the path of the field that an issue is about. */
 export const pathOfIssue = ({ path = [] }: SchemaIssue): string[] =>
   path.map((step) => String(typeof step === 'object' ? step.key : step));
@@ -41,25 +51,31 @@ export function lazyObject(get: (key: string) => unknown, keys: () => string[]):
 }
 
 /** A recursive schema would otherwise descend for ever. */
-const MAX_DEPTH = 8;
+export const MAX_SCHEMA_DEPTH = 8;
 
-/** Finds the paths of a schema's fields, by running it on an object that has a section under every key. */
-export async function fieldsReadBy(schema: StandardSchema): Promise<string[]> {
+/**
+ * Finds the paths that a schema reads, by running it on an object that has a section under every key. `listsKeys` says
+ * that the schema has also asked for the keys of a section, and so may have fields that it did not read.
+ */
+export async function fieldsReadBy(schema: StandardSchema): Promise<{ paths: string[]; listsKeys: boolean }> {
   const paths = new Set<string>();
+  let listsKeys = false;
   const sectionAt = (prefix: string): Fields =>
     lazyObject(
       (key) => {
         if (key === 'length') return undefined;
         paths.add(prefix + key);
-        return prefix.split('.').length < MAX_DEPTH ? sectionAt(`${prefix}${key}.`) : undefined;
+        return prefix.split('.').length < MAX_SCHEMA_DEPTH ? sectionAt(`${prefix}${key}.`) : undefined;
       },
-      () => [],
+      () => {
+        listsKeys = true;
+        return [];
+      },
     );
   try {
     await schema['~standard'].validate(sectionAt(''));
   } catch {
     // A transform or a refinement may fail on such an object. The fields that were read until then are known.
   }
-  const all = [...paths];
-  return all.filter((path) => !all.some((other) => other.startsWith(`${path}.`)));
+  return { paths: [...paths], listsKeys };
 }

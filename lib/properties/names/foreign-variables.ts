@@ -20,9 +20,23 @@ export function isServiceLink(name: string, value: unknown): boolean {
   );
 }
 
-/** Whether the shell or Kubernetes set a variable. `get` returns the value of any variable. */
+/**
+ * Whether Kubernetes has set a variable such as `REDIS_PORT`, by which an application means a number. Every pod has
+ * `KUBERNETES_PORT`, so code that asks for that one means the link.
+ */
+export const isLinkInPlaceOfPort = (name: string, value: unknown, get: (name: string) => unknown): boolean =>
+  name.endsWith('_PORT') &&
+  name !== 'KUBERNETES_PORT' &&
+  isServiceLink(name, value) &&
+  get(name.replace(/_PORT$/, '_SERVICE_HOST')) !== undefined;
+
+/** Whether a variable selects the namespaces of the package `debug`, as `DEBUG=express:*` does. */
+export const isDebugFilter = (name: string, value: unknown): boolean =>
+  name === 'DEBUG' && typeof value === 'string' && /^[-\w@*:,./ ]+$/.test(value) && /[*:]|\w, ?[-\w]/.test(value);
+
+/** Whether a variable belongs to the shell, to Kubernetes or to `debug`. `get` returns the value of any variable. */
 export function isForeignVariable(name: string, get: (name: string) => unknown): boolean {
-  if (OF_SHELL.test(name) || isServiceLink(name, get(name))) return true;
+  if (OF_SHELL.test(name) || isServiceLink(name, get(name)) || isDebugFilter(name, get(name))) return true;
   // People give their own variables such names too, so one counts as foreign only if a service link stands beside it.
   const [, service] = /^(.+)_SERVICE_(HOST|PORT(_\w+)?)$/.exec(name) ?? [];
   if (service === undefined) return false;

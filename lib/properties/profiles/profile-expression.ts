@@ -5,7 +5,7 @@ const MAX_NESTING = 64;
 
 type Test = (active: ReadonlySet<string>) => boolean;
 
-interface ProfileExpression {
+export interface ProfileExpression {
   readonly names: readonly string[];
   readonly holds: Test;
 }

@@ -36,12 +36,19 @@ export function profileNames(value: unknown, origin: string): string[] {
   return names.filter((name) => name !== '');
 }
 
+/**
+ * An application may use Spring's keys `profiles.include` and `profiles.group` for data of its own, so a value that cannot
+ * be names of profiles is left to it.
+ */
+const namesOnly = (value: unknown): unknown =>
+  [value].flat().every((item) => typeof item === 'string') ? value : undefined;
+
 /** Returns the profiles that a profile activates. They come from the option, or else from the property. */
 export function groupOf(name: string, { groups = {} }: ProfileOptions, read: (name: string) => unknown): string[] {
-  return profileNames(
-    Object.hasOwn(groups, name) ? groups[name] : read(`profiles.groups.${name}`),
-    `The profile group "${name}"`,
-  );
+  const members = Object.hasOwn(groups, name)
+    ? groups[name]
+    : (read(`profiles.groups.${name}`) ?? namesOnly(read(`profiles.group.${name}`)));
+  return profileNames(members, `The profile group "${name}"`);
 }
 
 export interface Profiles {
@@ -80,7 +87,8 @@ export function resolveProfiles(
     }
     return [...found];
   };
-  const own = withGroups(orElse(chosen, () => (settings.default === undefined ? ['default'] : [])));
+  const included = profileNames(namesOnly(read('profiles.include')), 'The property "profiles.include"');
+  const own = withGroups([...included, ...orElse(chosen, () => (settings.default === undefined ? ['default'] : []))]);
 
   // Validation often defaults NODE_ENV to development, which must not bring its routes into production.
   const isOverruled = (name: string): boolean =>

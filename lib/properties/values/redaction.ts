@@ -56,11 +56,15 @@ function quotableTextOf(node: unknown): string | undefined {
 const valuesIn = (node: unknown): [string, unknown][] =>
   childrenOf(types.isMap(node) || types.isSet(node) ? [...node.values()] : node);
 
+/** Whether a variable such as `DB_PASSWORD_FILE` has the path of a secret, which an error has to be able to name. */
+export const isPathOfSecret = (name: string, value = ''): boolean =>
+  name.endsWith('_FILE') && /^(\.{0,2}[/\\]|[A-Za-z]:\\)[\w./\\ -]+$|^[a-z][\w.-]*(\/[a-z][a-z\d_.-]*)+$/.test(value);
+
 /** Returns the values of the variables that are likely secrets, judged by their names or by having several lines. */
 const secretVariables = (): unknown[] =>
   asLibrary(() =>
     Object.entries(process.env).flatMap(([name, value]) =>
-      SECRET_NAME.test(name) || value?.includes('\n') ? value : [],
+      (SECRET_NAME.test(name) && !isPathOfSecret(name, value)) || value?.includes('\n') ? value : [],
     ),
   );
 

@@ -11,6 +11,8 @@ const MILLISECONDS: [unit: RegExp, factor: number][] = [
   [/^(h|hrs?|hours?)$/, 3_600_000],
   [/^(d|days?)$/, 86_400_000],
   [/^(w|weeks?)$/, 604_800_000],
+  // A year has 365.25 days, as it has for the package `ms` and so for the lifetime of a JSON Web Token.
+  [/^(y|yrs?|years?)$/, 31_557_600_000],
 ];
 
 /** Matches an ISO 8601 duration. Months and years are left out, since their length varies. */

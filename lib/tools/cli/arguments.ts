@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { STRICT } from '../../diagnostics/warnings/warnings.js';
+import { STRICT } from '../../diagnostics/warnings/strictness.js';
 import { ConditionalError, messageOf } from '../../errors.js';
 import { assignmentsOf } from '../../properties/assignments.js';
 

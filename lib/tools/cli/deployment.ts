@@ -7,7 +7,7 @@ import { wrap } from '../../nest/core/internals.js';
 import { spellingsOf } from '../../properties/names/property-names.js';
 import { asVariable } from '../../properties/overrides/environment-overrides.js';
 import { replaceProcessEnv } from '../../properties/overrides/process-env.js';
-import { alwaysRedact } from '../../properties/values/redaction.js';
+import { alwaysRedact, isPathOfSecret } from '../../properties/values/redaction.js';
 import type { Deployment } from '../deployment-analysis.js';
 import type { EnvFile } from './env-file.js';
 
@@ -49,7 +49,7 @@ export function enterDeployment(file: EnvFile | undefined, properties: Deploymen
   install();
   if (file) {
     replaceProcessEnv(file.variables);
-    alwaysRedact(Object.values(file.variables));
+    alwaysRedact(Object.entries(file.variables).flatMap(([name, value]) => (isPathOfSecret(name, value) ? [] : value)));
     redirectConfigModule(file);
     redirectLocalFile(file);
   }

@@ -13,12 +13,11 @@ export async function explain(root: Type | DynamicModule, args: Arguments): Prom
   const { command, json } = args;
   const analysis = await analyzeDeployment(root, args);
   const { wiring, failure } = analysis;
-  const warnings = new Map(analysis.warnings.map(({ id, message }) => [id, message]));
-  const report = new PlanReport([analysis], warnings);
+  const report = new PlanReport([analysis], new Map(analysis.warnings.map((warning) => [warning.id, warning])));
   if (command === 'graph') print(mermaidOf(wiring));
   else if (json) printJson(report.toJSON());
   else print(report.toString());
-  if (command === 'graph') for (const line of warningLines([...warnings.values()])) print(line, process.stderr);
+  if (command === 'graph') for (const line of warningLines(report.toJSON().warnings)) print(line, process.stderr);
   if (failure !== undefined) print(`\nProblem: the application could not start like this.\n${failure}`, process.stderr);
   return failure === undefined;
 }

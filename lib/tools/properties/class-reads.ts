@@ -1,9 +1,10 @@
 import type { Type } from '@nestjs/common';
 import { declarationOf } from '../../declarations/class-declaration.js';
+import { constrainedInstancesIn, Constraints, withConstrainedFields } from '../../properties/binding/constraints.js';
 import { hasFields, initialValuesOf, type Fields } from '../../properties/binding/fields.js';
 import { mayHideFields } from '../../properties/binding/hidden-fields.js';
 import type { PropertiesDeclaration } from '../../properties/binding/properties-class.js';
-import { pathKey } from '../../properties/names/property-names.js';
+import { pathKey, withPrefix } from '../../properties/names/property-names.js';
 import { typeOfValue, type ValueType } from '../../properties/values/conversion.js';
 import { describedFields, observedFields } from './schema-fields.js';
 import { ANY_ITEM, defaultAmong, type FieldUsage, type Listing } from './usage.js';
@@ -43,6 +44,28 @@ function combined(initial: readonly FieldUsage[], ofSchema: readonly FieldUsage[
   return [...covered, ...initial.filter((field) => !isCovered(field))];
 }
 
+/** Describes the fields of a class. Those without a default get their types from the constraints of class-validator. */
+async function ownFields(type: Type, prefix: string): Promise<FieldUsage[]> {
+  const instance = await withConstrainedFields(new type() as Fields);
+  const constraints = await Constraints.of(instance);
+  const constrained = new Map(
+    constrainedInstancesIn(instance).flatMap(([path, each]) =>
+      [...(constraints?.fieldsOf(each) ?? [])].map(
+        ([key, field]) => [withPrefix(`${prefix}.${path}`, key), field] as const,
+      ),
+    ),
+  );
+  const optional = [...constrained].flatMap(([name, { isOptional }]) => (isOptional ? `${name}.` : []));
+  return initialFields(prefix, instance).map((field) => {
+    const { type: implied, isList } = constrained.get(field.name) ?? {};
+    return {
+      ...field,
+      ...(isList ? { type: 'list', items: field.items ?? implied } : { type: field.type ?? implied }),
+      required: field.required && !optional.some((name) => `${field.name}.`.startsWith(name)),
+    };
+  });
+}
+
 function withDeclaredTypes(fields: readonly FieldUsage[], { prefix, types = {} }: PropertiesDeclaration): FieldUsage[] {
   const fieldKey = (name: string): string => pathKey(name.replaceAll(`.${ANY_ITEM}`, ''));
   const all = [...fields];
@@ -63,7 +86,7 @@ export async function classReads(type: Type, prefix: string, by: string): Promis
   const { schema } = declaration;
   const list = async (): Promise<FieldUsage[]> => {
     const ofSchema = schema ? (describedFields(schema, prefix) ?? (await observedFields(schema, prefix))) : [];
-    return withDeclaredTypes(combined(initialFields(prefix, new type() as Fields), ofSchema), declaration);
+    return withDeclaredTypes(combined(await ownFields(type, prefix), ofSchema), declaration);
   };
   try {
     // The class is instantiated twice, because a random default differs the second time.

@@ -1,11 +1,12 @@
 import type { EnvironmentRule, PropertyInput } from '../../declarations/rules.js';
-import { declarationsIn, type Declarations } from '../../graph/declarations.js';
+import { closedSetsOfModules, declarationsIn, type Declarations } from '../../graph/declarations.js';
 import { describe, moduleOf, type Graph } from '../../graph/graph.js';
+import type { ClosedSet } from '../../properties/values/closed-set.js';
 import { typeOfValue } from '../../properties/values/conversion.js';
 import { isSwitch } from '../../properties/values/switches.js';
 import { classReads } from './class-reads.js';
 import { conditionsIn } from './conditions.js';
-import { defaultAmong, type Listing, type Reader } from './usage.js';
+import { closedValues, defaultAmong, type Listing, type Reader } from './usage.js';
 
 function conditionRead(input: PropertyInput, rule: EnvironmentRule, by: string): Reader {
   const { name, values, items, pattern } = input;
@@ -29,7 +30,7 @@ function conditionReads(graph: Graph): Reader[] {
   );
 }
 
-function valueRead({ request: { name, type, fallback }, consumer }: Declarations['values'][number]): Reader {
+function valueRead({ request: { name, type, fallback, oneOf }, consumer }: Declarations['values'][number]): Reader {
   return {
     name,
     kind: 'value',
@@ -38,14 +39,24 @@ function valueRead({ request: { name, type, fallback }, consumer }: Declarations
     checksType: true,
     required: !fallback,
     ...defaultAmong([fallback?.value]),
+    ...closedValues(oneOf),
     by: `@Value in ${consumer.name} (in ${moduleOf(consumer).name})`,
   };
 }
 
-/** Lists the properties of the built-in conditions, the `@Value`s and the `@ConfigurationProperties` classes. */
+function closedSetRead({ name, values, site }: ClosedSet): Reader {
+  return { name, kind: 'value', checksType: false, required: false, ...closedValues(values), by: `oneOf in ${site}` };
+}
+
+/** Lists the properties of the closed sets, the built-in conditions, the `@Value`s and the `@ConfigurationProperties` classes. */
 export async function declaredReads(graph: Graph): Promise<Listing[]> {
   const { values, classes } = declarationsIn(graph);
-  const listings: Listing[] = [{ reads: [...conditionReads(graph), ...values.map(valueRead)], unseen: [] }];
+  const reads = [
+    ...conditionReads(graph),
+    ...values.map(valueRead),
+    ...closedSetsOfModules(graph.modules).map(closedSetRead),
+  ];
+  const listings: Listing[] = [{ reads, unseen: [] }];
   for (const { member, type, prefix } of classes) listings.push(await classReads(type, prefix, describe(member)));
   return listings;
 }

@@ -5,7 +5,7 @@ import type { PropertyRead } from '../../properties/read-log.js';
 import { typeOfValue } from '../../properties/values/conversion.js';
 import type { Run, UserFunction } from '../verify/user-function.js';
 import { classReads } from './class-reads.js';
-import { ANY_ENTRY, defaultAmong, type Listing, type Reader } from './usage.js';
+import { ANY_ENTRY, closedValues, defaultAmong, type Listing, type Reader } from './usage.js';
 
 const isSingleKey = ({ kind }: PropertyRead): boolean => kind === 'get' || kind === 'property';
 
@@ -63,6 +63,7 @@ function singleKeyReaders({ site, runs }: UserFunction, otherRuns: readonly Run[
       checksType: converted !== undefined,
       required: missed.has(name) || reads.some(({ isRequired }) => isRequired),
       ...fallback,
+      ...closedValues(reads.find(({ oneOf }) => oneOf)?.oneOf),
       by: site,
     };
   });
@@ -74,7 +75,7 @@ function unseenIn({ site, runs, outcomes, readsProfileList }: UserFunction): str
     run.outcome === undefined && !(run.error instanceof ConfigurationError) && !keyMissedBy(run);
   const open = runs
     .flatMap(({ log }) => log.reads)
-    .filter((read) => (isSingleKey(read) || read.binding) && read.type !== 'boolean');
+    .filter((read) => (isSingleKey(read) || read.binding) && read.type !== 'boolean' && !read.oneOf);
   const unseen: string[] = [];
   if (outcomes.size === 0 || runs.some(isFault))
     unseen.push(`What ${site} reads after it throws, which it does on unset or made-up values.`);

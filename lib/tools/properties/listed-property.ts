@@ -3,7 +3,7 @@ import { normalizedPath, spellingsOf } from '../../properties/names/property-nam
 import { defaultAmong, type Reader, type Usage } from './usage.js';
 
 /** A property, with the combined information from all of its readers. */
-export interface ListedProperty extends Pick<Usage, 'default' | 'computedDefault'> {
+export interface ListedProperty extends Pick<Usage, 'default' | 'computedDefault' | 'closed'> {
   readonly name: string;
   /** The variable that sets the property, or `null` if no variable can. */
   readonly variable: string | null;
@@ -35,7 +35,8 @@ function propertyOf(reads: readonly Reader[]): ListedProperty {
     ...(defaults.computedDefault ? {} : defaults),
     ...(reads.some(({ computedDefault }) => computedDefault) && { computedDefault: true, default: undefined }),
     required: reads.some(({ required }) => required),
-    values: unique(reads.flatMap(({ values = [] }) => values)),
+    values: unique([...reads.filter(({ closed }) => closed), ...reads].flatMap(({ values = [] }) => values)),
+    ...(reads.some(({ closed }) => closed) && { closed: true }),
     readers: [...readers.values()],
   };
 }
@@ -60,7 +61,9 @@ export function summaryOf(property: ListedProperty): string {
   const { type, required, values } = property;
   const defaults = defaultsText(property);
   const parts = [type, required ? 'required' : 'optional', defaults && `default ${defaults}`];
-  return [...parts, values.length > 0 && `values ${values.join(' | ')}`].filter(Boolean).join(', ');
+  return [...parts, values.length > 0 && `${property.closed ? 'one of' : 'values'} ${values.join(' | ')}`]
+    .filter(Boolean)
+    .join(', ');
 }
 
 export const readersOf = ({ readers }: ListedProperty): string[] => unique(readers.map(({ by }) => by));

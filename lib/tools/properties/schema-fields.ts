@@ -1,5 +1,6 @@
 import { isRecord } from '../../collections.js';
-import { fieldsReadBy, pathOfIssue, type StandardSchema } from '../../properties/binding/schema.js';
+import { asJsonSchema, fieldPathsOf } from '../../properties/binding/schema-shape.js';
+import { pathOfIssue, validateWith, type StandardSchema } from '../../properties/binding/schema.js';
 import { PLAIN_TYPES, type ValueType } from '../../properties/values/conversion.js';
 import { ANY_ENTRY, ANY_ITEM, type FieldUsage } from './usage.js';
 
@@ -14,11 +15,6 @@ interface JsonSchema {
   readonly allOf?: readonly JsonSchema[];
   readonly enum?: readonly unknown[];
   readonly default?: unknown;
-}
-
-/** The converter of Standard JSON Schema, which Zod has. */
-interface Convertible {
-  readonly jsonSchema?: { input(options: object): JsonSchema };
 }
 
 function typeOf({ type }: JsonSchema = {}): ValueType | undefined {
@@ -56,15 +52,9 @@ function fieldsAt(name: string, node: JsonSchema, required: boolean): FieldUsage
 
 /** Returns the fields of a schema that can convert itself to JSON Schema. */
 export function describedFields(schema: StandardSchema, prefix: string): FieldUsage[] | undefined {
-  try {
-    const options = { target: 'draft-07', libraryOptions: { unrepresentable: 'any' } };
-    const root = (schema['~standard'] as Convertible).jsonSchema?.input(options);
-    const fields = root && fieldsAt(prefix, root, true).filter(({ name }) => name !== prefix);
-    return fields?.length ? fields : undefined;
-  } catch {
-    // A converter throws on what JSON Schema cannot express.
-    return undefined;
-  }
+  const root = asJsonSchema(schema);
+  const fields = root && fieldsAt(prefix, root, true).filter(({ name }) => name !== prefix);
+  return fields?.length ? fields : undefined;
 }
 
 /**
@@ -72,13 +62,13 @@ export function describedFields(schema: StandardSchema, prefix: string): FieldUs
  * if the schema reports it as missing from an empty section.
  */
 export async function observedFields(schema: StandardSchema, prefix: string): Promise<FieldUsage[]> {
-  const paths = await fieldsReadBy(schema);
+  const paths = await fieldPathsOf(schema);
   const empty: Record<string, unknown> = {};
   for (const path of paths) {
     let section = empty;
     for (const key of path.split('.').slice(0, -1)) section = (section[key] ??= {}) as Record<string, unknown>;
   }
-  const { issues = [] } = await schema['~standard'].validate(empty);
+  const { issues = [] } = await validateWith(schema, empty);
   const missed = issues.map((issue) => pathOfIssue(issue).join('.'));
   return paths.map((path) => ({
     name: `${prefix}.${path}`,

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isRecord } from '../../collections.js';
+import type { AllowedValue } from '../../properties/values/closed-set.js';
 import type { ValueType } from '../../properties/values/conversion.js';
 
 /** These wildcards stand in a name for any entry of `bindEach`, and for the index of any item of a list. */
@@ -25,7 +26,13 @@ export interface Usage {
   readonly computedDefault?: boolean;
   /** The values that the reader names. */
   readonly values?: readonly string[];
+  /** Whether the reader allows no other values than those. */
+  readonly closed?: boolean;
 }
+
+/** Describes the values of a `oneOf`, if there is one. */
+export const closedValues = (oneOf: readonly AllowedValue[] | undefined): Pick<Usage, 'values' | 'closed'> =>
+  oneOf ? { values: oneOf.map(String), closed: true } : {};
 
 export interface FieldUsage extends Usage {
   readonly name: string;

@@ -17,6 +17,8 @@ export interface Dimension {
   readonly uses: Set<Use>;
   /** Whether the dimension's values come from the option `values`. Otherwise verification makes them up. */
   readonly isListed: boolean;
+  /** The values that a `oneOf` allows. They are real values, although verification has chosen to try them. */
+  allowed?: readonly string[];
 }
 
 /** One use of a dimension: by a built-in condition, which has a `test`, or by a function, which has values to try. */

@@ -8,6 +8,7 @@ import type { Problem } from '../../plan/problem.js';
 import { BindingError } from '../../properties/binding/fields.js';
 import type { Environment } from '../../properties/environment.js';
 import { normalizedName } from '../../properties/names/property-names.js';
+import { ClosedSetError } from '../../properties/values/closed-set.js';
 import { redact } from '../../properties/values/redaction.js';
 import { AS_CONFIGURED, type Dimension, type Setting } from './combination.js';
 import type { Dimensions } from './dimensions.js';
@@ -91,7 +92,11 @@ export class Coverage {
     // A function cannot load a package that is only assumed to be installed.
     const assumed = trial.madeUp.filter(([{ kind }, choice]) => kind === 'package' && choice === true);
     const read = madeUpSettingsIn(log, trial);
-    const culprits = read.length > 0 ? read : assumed;
+    // A value of a closed set is a real one. A function that throws on it is at fault, unless it has just missed a key.
+    const isReal = ([{ allowed }, choice]: Setting): boolean =>
+      allowed?.includes(choice as string) === true && log.reads.at(-1)?.isSet === true;
+    if (error instanceof ClosedSetError && read.length > 0) return true;
+    const culprits = read.length > 0 ? read.filter((setting) => !isReal(setting)) : assumed;
 
     // It is by design that a required key cannot be unset, unless a condition shows that the key is meant to be optional.
     const isUnsetByTrial = ([{ uses }, choice]: Setting): boolean =>

@@ -4,8 +4,10 @@ import type { Environment } from '../../properties/environment.js';
 import { normalizedName, overlaps, pathKey, segmentsOf, spellingsOf } from '../../properties/names/property-names.js';
 import { restOfVariable, spells } from '../../properties/names/variable-names.js';
 import { ACTIVE_PROFILES, groupOf } from '../../properties/profiles/profiles.js';
+import { isSetOf } from '../../properties/values/closed-set.js';
 import { isSet } from '../../properties/values/values.js';
 import { choicesForProperty } from './choices.js';
+import { choicesOfSets, textsOfSets, type KnownSets } from './closed-sets.js';
 import { AS_CONFIGURED, type Dimension, type Use } from './combination.js';
 import type { ConfigurationEffects } from './configuration-effects.js';
 import type { VerifyOptions } from './options.js';
@@ -39,6 +41,7 @@ export class Dimensions {
   private readonly byRule = new Map<Rule, Dimension[]>();
   /** The profiles that have a file of `configFiles()`. */
   private readonly fileProfiles: readonly string[];
+  private sets: KnownSets = { all: [], general: [] };
 
   /** `configured` is the environment of the application as it is configured, with the caller's `fixed` properties. */
   constructor(
@@ -62,7 +65,7 @@ export class Dimensions {
   /** The dimensions that may change the loaded configuration though no condition names them. */
   get ofConfiguration(): Dimension[] {
     const ofFiles = this.fileProfiles.flatMap((name) => this.byKey.get(dimensionKey({ kind: 'profile', name })) ?? []);
-    return [...this.listed, ...ofFiles];
+    return [...new Set([...this.listed, ...ofFiles, ...this.all.filter(({ allowed }) => allowed?.length)])];
   }
 
   /** Whether the caller has fixed a property, or has listed its values. */
@@ -87,17 +90,23 @@ export class Dimensions {
   }
 
   /** Makes a dimension of everything that these rules use. It is called again whenever more has become known. */
-  update(rules: readonly Rule[]): void {
+  update(rules: readonly Rule[], sets: KnownSets): void {
+    this.sets = sets;
     this.byRule.clear();
     for (const { uses } of this.byKey.values()) uses.clear();
     for (const name of this.fileProfiles) this.dimensionFor({ kind: 'profile', name });
     for (const use of this.usesOf(rules)) this.dimensionFor(use).uses.add(use);
     for (const name of Object.keys(this.options.values ?? {})) this.dimensionFor({ kind: 'property', name });
+    // A property that only a placeholder or a config loader reads is varied too, if its values are known.
+    for (const set of sets.general)
+      if (!this.all.some(({ kind, name }) => kind === 'property' && isSetOf(set, name)))
+        this.dimensionFor({ kind: 'property', name: set.name });
     for (const dimension of this.byKey.values()) this.linkByName(dimension);
     for (const dimension of this.byKey.values()) {
       const sources = dimension.kind === 'property' ? this.effects.dimensionsChanging(dimension.name) : [];
       const others = sources.filter(({ normalized }) => normalized !== dimension.normalized);
       for (const other of others.flatMap(({ linked }) => [...linked])) dimension.linked.add(other);
+      if (dimension.kind === 'property') dimension.allowed = textsOfSets(sets.all, dimension.name);
       dimension.choices = this.choicesOf(dimension, others);
     }
   }
@@ -134,7 +143,10 @@ export class Dimensions {
     ].flatMap(({ linked }) => [...linked]);
   }
 
-  /** Links a property with its variables and its sections, and a profile with the members of its group. */
+  /**
+   * Links a property with its variables and its sections. Links a profile with the members of its group, and with the
+   * profiles that stand beside it in the `on-profile` of a document.
+   */
   private linkByName(dimension: Dimension): void {
     const { kind, linked } = dimension;
     const listedProfiles = kind === 'profile' && this.listed.find(({ name }) => spells(name, ACTIVE_PROFILES));
@@ -157,11 +169,12 @@ export class Dimensions {
 
   private groupMembers({ kind, name }: Dimension): Set<string> {
     const { configured } = this;
-    const read = (property: string): unknown => configured.property(property).value;
+    const read = (property: string): unknown => configured.ownProperty(property);
     const members = new Set(kind === 'profile' ? [name] : []);
     for (const member of members)
       for (const next of groupOf(member, configured.sources.profiles, read)) members.add(next);
-    return members;
+    const documents = configured.sources.files?.flatMap(({ profilesOfDocuments }) => profilesOfDocuments) ?? [];
+    return new Set([...members, ...documents.filter((names) => members.size > 0 && names.includes(name)).flat()]);
   }
 
   private followsVariable(name: string, listedAs: string): boolean {
@@ -170,7 +183,7 @@ export class Dimensions {
   }
 
   /** Returns the values to try for a dimension. `sources` are the other dimensions that change this one's configured value. */
-  private choicesOf({ kind, name, uses }: Dimension, sources: readonly Dimension[]): unknown[] {
+  private choicesOf({ kind, name, uses, allowed = [] }: Dimension, sources: readonly Dimension[]): unknown[] {
     const { configured, options } = this;
     if (kind === 'profile') return areProfilesFixed(configured, options) ? [AS_CONFIGURED] : [AS_CONFIGURED, true];
     if (kind === 'package') return [AS_CONFIGURED, configured.sources.packages.find(name) === undefined];
@@ -180,6 +193,9 @@ export class Dimensions {
     if (listed) return this.followsVariable(name, listed[0]) ? [AS_CONFIGURED] : [...listed[1]];
     // A variable may switch off what a profile's file switches on. Any other value of such a file is taken as it stands.
     const isDerived = sources.some((source) => source.kind === 'property') || this.effects.isSwitchedByProfile(name);
-    return choicesForProperty([...uses], configured.property(name), isDerived);
+    const property = configured.property(name);
+    if (this.sets.general.some((set) => isSetOf(set, name)))
+      return choicesOfSets(this.sets.general, property, isDerived);
+    return [...new Set([...choicesForProperty([...uses], property, isDerived), ...allowed])];
   }
 }

@@ -2,6 +2,7 @@ import type { Application } from '../../boot/application.js';
 import type { Rule } from '../../declarations/rules.js';
 import { configuredOf, subjectsOf } from '../../graph/graph.js';
 import { spells } from '../../properties/names/variable-names.js';
+import { knownSetsOf } from './closed-sets.js';
 import type { Dimension } from './combination.js';
 import { ConfigurationEffects } from './configuration-effects.js';
 import { Dimensions } from './dimensions.js';
@@ -55,7 +56,7 @@ export async function explore(
       ...subject.rules,
       ...configuredOf(subject).map(({ rule }) => rule),
     ]);
-    dimensions.update([...never, ...rules]);
+    dimensions.update([...never, ...rules], knownSetsOf(graph, functions, setup.unconditional));
     const groups = interactingGroups(app, configured, dimensions);
     if (variablesRead && functions.all.length > 0) groups.push(listedForLoaders(dimensions, variablesRead));
     await search.run(groups);

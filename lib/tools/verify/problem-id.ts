@@ -37,6 +37,7 @@ export function problemId(problem: Problem, graph: Graph): string {
       return `${problem.kind} ${idOf(problem.consumer)}`;
     case 'unknown-exclusion':
       return `${problem.kind} ${problem.name}`;
+    case 'closed-set':
     case 'configuration':
       return messageOf(problem.error);
     case 'late':

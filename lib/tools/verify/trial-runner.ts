@@ -30,8 +30,7 @@ export interface Finding {
 }
 
 /** A warning that some trial has shown. */
-export interface FoundWarning {
-  readonly message: string;
+export interface FoundWarning extends Pick<Warning, 'keys' | 'message'> {
   /** The first combination in which `strict` makes a problem of it. */
   strictCombination?: Combination;
 }
@@ -52,6 +51,9 @@ function analyzeTrial(app: Application, trial: Trial, evaluate?: Evaluate): Prom
  * is only noted, since a deployment has other values. The warnings that `strict` refuses are collected over all trials.
  */
 const isFault = ({ kind }: Problem): boolean => kind !== 'unusable-value' && kind !== 'strict';
+
+const isChangedBy = ({ environment, reference, madeUp }: Trial, key: string): boolean =>
+  madeUp.length > 0 && fingerprintOf(environment.peek(key).value) !== fingerprintOf(reference.peek(key).value);
 
 /**
  * Analyzes the application under one combination after another. The analysis alone finds the problems. This class only
@@ -95,6 +97,9 @@ export class TrialRunner {
       return trial.isInconclusive ? [] : [{ id: message, message: () => message }];
     }
     const excused = await this.learnFromFunctions(trial);
+    // No deployment can have a made-up value that a closed set refuses.
+    if (analysis.problems.some((each) => each.kind === 'closed-set' && each.isOfValue && isChangedBy(trial, each.key)))
+      return [];
     // The failure of a @Configured leaves the rest of the analysis sound. That of any other function changes the wiring.
     const failedOnMadeUpValue = [...excused].some(
       (fn) => this.functions.isCondition(fn) || this.functions.subjectOf(fn),
@@ -110,7 +115,9 @@ export class TrialRunner {
     const mayHaveFindings =
       analysis.problems.some((each) => isFault(each) && !isExcused(each)) ||
       warnings.length > 0 ||
-      this.excludesByName(trial);
+      this.excludesByName(trial) ||
+      // The shared graph does not show which closed sets the callbacks without conditions declare.
+      (trial.madeUp.length === 0 && this.functions.all.some(({ closedSets }) => closedSets.size > 0));
     const needsOwnGraph = mayHaveFindings && this.functions.hasCallbacks;
     const confirmed = needsOwnGraph ? await this.analyzeInOwnGraph(combination, this.readAgain) : analysis;
     this.keepWarnings(warnings, confirmed, combination);
@@ -169,22 +176,21 @@ export class TrialRunner {
   }
 
   /** The warnings that no earlier trial had, less those about a value or a profile that verification has chosen. */
-  private newWarningsOf({ warnings, problems }: Analysis, { environment, reference, madeUp }: Trial): Warning[] {
+  private newWarningsOf({ warnings, problems }: Analysis, trial: Trial): Warning[] {
     const isStrict = problems.some(({ kind }) => kind === 'strict');
     const isChosen = (key: string): boolean =>
-      key === ACTIVE_PROFILES
-        ? !areProfilesFixed(this.setup.configured, this.setup.options)
-        : madeUp.length > 0 && fingerprintOf(environment.peek(key).value) !== fingerprintOf(reference.peek(key).value);
+      key === ACTIVE_PROFILES ? !areProfilesFixed(this.setup.configured, this.setup.options) : isChangedBy(trial, key);
     const found = warnings.filter(
-      ({ id, keys }) => !this.seenWarnings.has(`${isStrict} ${id}`) && !keys.some(isChosen),
+      ({ id, keys, isIgnored }) => !isIgnored && !this.seenWarnings.has(`${isStrict} ${id}`) && !keys.some(isChosen),
     );
     for (const { id } of found) this.seenWarnings.add(`${isStrict} ${id}`);
     return found;
   }
 
   private keepWarnings(wanted: readonly Warning[], { warnings, problems }: Analysis, combination: Combination): void {
-    for (const { id, message } of warnings.filter((warning) => wanted.some((each) => each.id === warning.id))) {
-      const found = getOrCreate(this.warnings, id, () => ({ message }));
+    for (const { id, keys, message, isIgnored } of warnings) {
+      if (isIgnored || !wanted.some((each) => each.id === id)) continue;
+      const found = getOrCreate(this.warnings, id, () => ({ keys, message }));
       if (problems.some(({ kind }) => kind === 'strict')) found.strictCombination ??= combination;
     }
   }

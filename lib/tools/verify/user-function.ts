@@ -2,6 +2,7 @@ import { isRecord } from '../../collections.js';
 import type { Environment } from '../../properties/environment.js';
 import { normalizedName, overlaps } from '../../properties/names/property-names.js';
 import { ReadLog, type PropertyRead } from '../../properties/read-log.js';
+import type { ClosedSet } from '../../properties/values/closed-set.js';
 import { getUnwatched } from '../../properties/watch-reads.js';
 import { valuesOf, type Dimension, type Use } from './combination.js';
 import { RunCache } from './run-cache.js';
@@ -33,7 +34,12 @@ export const isReadWhole = ({ kind, value }: PropertyRead): boolean =>
 /** The made-up value that stands for "this key is set", if there is one. */
 export function valueForSet(read: PropertyRead): string | undefined {
   const { kind, type, value } = read;
-  if (kind === 'entries' || isReadWhole(read) || (Array.isArray(value) && (type !== 'list' || value.some(isRecord))))
+  if (
+    kind === 'entries' ||
+    read.oneOf ||
+    isReadWhole(read) ||
+    (Array.isArray(value) && (type !== 'list' || value.some(isRecord)))
+  )
     return undefined;
   return type === 'number' || type === 'duration' || type === 'size' ? '1' : 'true';
 }
@@ -49,6 +55,8 @@ export class UserFunction<T = unknown> {
   readonly keys = new Map<string, TrialKey>();
   /** The variables that it has read directly from `process.env`. They are not varied for its sake. */
   readonly variables = new Set<string>();
+  /** The closed sets that it has declared, by their names and values. */
+  readonly closedSets = new Map<string, ClosedSet>();
   /** Whether the function has read the list of active profiles, without naming a profile. */
   readsProfileList = false;
   /** A counter that increases whenever the function reveals more values to try, which invalidates the cached inputs. */
@@ -109,8 +117,10 @@ export class UserFunction<T = unknown> {
   private learnFrom(run: Run<T>, { combination, reference }: Trial): Run<T> {
     this.runs.push(run);
     this.cache.add(run.log, run);
-    const count = (): number => this.keys.size + this.profiles.size + this.prefixes.size + this.variables.size;
+    const count = (): number =>
+      this.keys.size + this.profiles.size + this.prefixes.size + this.variables.size + this.closedSets.size;
     const before = count();
+    for (const set of run.log.closedSets()) this.closedSets.set(JSON.stringify(set), set);
     for (const { kind, name, profiles } of run.log.reads) {
       if (kind === 'entries') this.prefixes.add(name);
       if (kind === 'variable') this.variables.add(name);

@@ -2,7 +2,7 @@ import type { ModuleEntry } from '../../api/modules/when.js';
 import { wireUnconditionalPart } from '../../boot/planning.js';
 import { groupBy } from '../../collections.js';
 import { at } from '../../declarations/checks.js';
-import { strictRefusal } from '../../diagnostics/errors/refusal.js';
+import { strictRefusal } from '../../diagnostics/warnings/strictness.js';
 import type { EnvironmentOverrides } from '../../properties/overrides/environment-overrides.js';
 import { flattened } from '../../properties/overrides/overlay.js';
 import { isSet } from '../../properties/values/values.js';
@@ -95,8 +95,7 @@ async function problemsOf({ search, trials }: Exploration): Promise<WiringProble
   // The warnings of a combination in which `strict` is on are one more problem, as they are one error in a boot.
   const byCombination = groupBy(trials.warnings.values(), ({ strictCombination }) => strictCombination);
   for (const [combination, warnings] of byCombination) {
-    if (combination)
-      problems.push(await problemOf(strictRefusal(warnings.map(({ message }) => message)).message, combination));
+    if (combination) problems.push(await problemOf(strictRefusal(warnings).message, combination));
   }
   return problems;
 }

@@ -1,5 +1,7 @@
 import { Controller, Get, Injectable, Module } from '@nestjs/common';
 import { ConfigModule } from '@nestjs/config';
+import { Type } from 'class-transformer';
+import { IsOptional, Max, ValidateNested } from 'class-validator';
 import {
   ConditionalModule,
   ConditionalOnPackage,
@@ -11,10 +13,22 @@ import {
   Provides,
 } from 'nestjs-conditional';
 
+class Relay {
+  @Max(3)
+  retries!: number;
+}
+
 @ConfigurationProperties('mail')
 export class MailProperties {
   sender!: string;
+
+  @Max(65535)
   port = 25;
+
+  @IsOptional()
+  @ValidateNested({ each: true })
+  @Type(() => Relay)
+  relays?: Relay[];
 }
 
 export abstract class Mailer {

@@ -102,6 +102,8 @@ function variablesFor({ inputs }, { properties, profiles }) {
     wanted.some(([other, its]) => other === name && String(its) !== String(value)) ||
     inputs.some(({ source, key }) => {
       if (!key || !`${variableOf(key)}_`.startsWith(`${name}_`)) return false;
+      // A variable that a key embeds cannot give that key the very value which is wanted for it.
+      if (source.includes('embeds')) return !(name in properties);
       return !/file|placeholder/.test(source) || value === undefined;
     });
   if (wanted.some(isOutOfReach)) return undefined;
@@ -121,7 +123,8 @@ describe('the random applications', () => {
   it('have every feature and mistake, and are often sound and often broken in only some deployments', async () => {
     const { count, kinds } = tally();
     const words = Object.entries(WORDS).flatMap(([field, all]) => all.map((word) => `${field}: ${word}`));
-    const features = [...words, 'source: profile file', 'defaults', 'global', 'guard', 'route', 'a strict refusal'];
+    const ofInputs = ['source: profile file', 'source: profile document in a later folder', 'closed', 'ignored'];
+    const features = [...words, ...ofInputs, 'defaults', 'global', 'guard', 'route', 'a strict refusal'];
     const verdicts = [];
     await forEvery(async (application) => {
       const failures = [];

@@ -265,19 +265,32 @@ function filesOf(inputs, folder) {
       'placeholder of the key': `\${${own}:${off}}`,
       'placeholder without a default': `\${${variable}}`,
       'file that the variable overrides': on,
+      'file that embeds the variable': `x\${${variable}:${off}}`,
       'profile file': 'false',
+      'profile document in a later folder': 'false',
     }[source];
     return text ? `${key}: ${text}\n` : [];
   });
   if (lines.length === 0) return [];
-  const dir = join(folder, createHash('sha256').update(lines.join('')).digest('hex'));
+  const hasLaterFolder = inputs.some(({ source }) => source === 'profile document in a later folder');
+  const dir = join(
+    folder,
+    createHash('sha256')
+      .update(`${lines.join('')}${hasLaterFolder}`)
+      .digest('hex'),
+  );
+  const later = join(dir, 'later');
   if (!existsSync(dir)) {
     mkdirSync(dir);
     writeFileSync(join(dir, 'application.yml'), lines.join(''));
     if (inputs.some(({ source }) => source === 'profile file'))
       writeFileSync(join(dir, 'application-eu.yml'), 'file.region.enabled: true');
+    if (hasLaterFolder) {
+      mkdirSync(later);
+      writeFileSync(join(later, 'application.yml'), 'config.activate.on-profile: eu\nfile.region.enabled: true');
+    }
   }
-  return [configFiles({ dir })];
+  return [configFiles({ dir: [dir, { path: later, optional: true }] })];
 }
 
 function configurationOf(inputs, folder) {
@@ -305,7 +318,11 @@ export function declare({ inputs, strict = false, defaults, parts }: any, folder
     ? [classNamed('Defaults', provides(), library.AutoConfiguration(), ...decorating(defaults.when))]
     : [];
   const { imports, providers, controllers } = listsOf(parts);
-  const forRoot = ConditionalModule.forRoot({ strict, autoConfigurations });
+  const variablesThatAre = (option) =>
+    inputs.filter((input) => input[option]).map(({ variable }) => VARIABLES[variable]);
+  const oneOf = Object.fromEntries(variablesThatAre('closed').map(({ key, on, off }) => [key, [on, off]]));
+  const ignoreWarnings = variablesThatAre('ignored').map(({ key }) => key);
+  const forRoot = ConditionalModule.forRoot({ strict, autoConfigurations, oneOf, ignoreWarnings });
   return moduleNamed('AppModule', {
     imports: [...configurationOf(inputs, folder), forRoot, ...imports],
     providers,

@@ -21,7 +21,12 @@ const PREFIXES = {
 
 /** The words that a description can have in each field. */
 export const WORDS = {
-  source: [...Object.keys(PREFIXES), 'file that the variable overrides', 'constant that hides the variable'],
+  source: [
+    ...Object.keys(PREFIXES),
+    'file that the variable overrides',
+    'file that embeds the variable',
+    'constant that hides the variable',
+  ],
   on: ['property', 'value', 'value or unset', 'profile', 'custom', 'provider', 'missing provider', 'not', 'all', 'any'],
   via: ['config.get', 'property', 'value', 'bind', 'bindEach', 'acceptsProfiles'],
   kind: [
@@ -84,12 +89,16 @@ const record = (fields: object): fc.Arbitrary<any> =>
  */
 function inputOf(variable) {
   const profile = { variable, values: ['eu'], unlisted: true };
-  if (!VARIABLES[variable]) return oneOf([profile, { ...profile, source: 'profile file', key: 'file.region.enabled' }]);
+  const files = ['profile file', 'profile document in a later folder'];
+  if (!VARIABLES[variable])
+    return oneOf([profile, ...files.map((source) => ({ ...profile, source, key: 'file.region.enabled' }))]);
   const { key, on, off, doubtful } = VARIABLES[variable];
   const values = weighted([6, fc.constant([on])], [1, fc.constant([on, off])], [2, fc.constant([on, doubtful])]);
-  const loaded = (source) => record({ variable, values, source, key: (PREFIXES[source] ?? '') + key });
-  const direct = record({ variable, values });
-  const unlisted = fc.constant({ variable, values: [on], unlisted: true });
+  // A closed input has a `oneOf` of its values for on and off. The warnings about an ignored one do not count.
+  const options = { closed: maybe(20), ignored: maybe(25) };
+  const loaded = (source) => record({ variable, values, source, key: (PREFIXES[source] ?? '') + key, ...options });
+  const direct = record({ variable, values, ...options });
+  const unlisted = record({ variable, values: fc.constant([on]), unlisted: fc.constant(true), ...options });
   return weighted([3, direct], [on === 'true' ? 3 : 0, unlisted], [6, oneOf(WORDS.source).chain(loaded)]);
 }
 

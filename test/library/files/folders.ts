@@ -9,7 +9,10 @@ import { fileWith } from '../environment/surroundings.js';
 export function folderWith(files) {
   const dir = join(dirname(fileWith('')), 'config');
   mkdirSync(dir);
-  for (const [name, content] of Object.entries<any>(files)) writeFileSync(join(dir, name), content);
+  for (const [name, content] of Object.entries<any>(files)) {
+    mkdirSync(dirname(join(dir, name)), { recursive: true });
+    writeFileSync(join(dir, name), content);
+  }
   return dir;
 }
 

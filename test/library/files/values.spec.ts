@@ -211,7 +211,7 @@ describe('a file', () => {
     ['a template', 'a: {{ hunter2 }}', /:1: a key is not text/],
     ['a repeated key', 'a: hunter2\na: 2', /:2: the key "a" is given twice/],
     ['a value that is a section too', 'a: hunter2\na.b: 2', /:2: the key "a.b"/],
-    ['a second document', 'a: 1\n---\nb: hunter2', /:2: a second document/],
+    ['a second document that has no keys', 'a: 1\n---\nhunter2', /:3: .*keys with values/],
     ['no keys', 'A=hunter2', /:1: .*keys with values/],
     ['another encoding', Buffer.from('a: 1\nb: hunter2\xe9', 'latin1'), /:2: .*Save the file as UTF-8/],
     ['too many bytes', `a: ${'hunter2'.repeat(2 ** 18)}`, /:1: .*limit of 1 MiB/],
