@@ -86,7 +86,8 @@ function subclassOf(original: Type, prototype: object): Type {
   for (const [key, { enumerable, writable }] of Object.entries(Object.getOwnPropertyDescriptors(original))) {
     if (!enumerable || !writable || key in View) continue;
     const get = (): unknown => Reflect.get(original, key);
-    Object.defineProperty(View, key, { get, set: (value) => Reflect.set(original, key, value), configurable: true });
+    const set = (value: unknown): boolean => Reflect.set(original, key, value);
+    Object.defineProperty(View, key, { get, set, configurable: true });
   }
   return Object.setPrototypeOf(View, original) as Type;
 }

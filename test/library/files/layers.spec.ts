@@ -134,7 +134,11 @@ describe('a file of several documents', () => {
       ],
     });
     expect((await verifyWiring(root)).problems).toEqual([
-      { message: expect.stringContaining('nothing fills ${ABSENT}'), properties: {}, profiles: expect.arrayContaining(['eu', 'web']) },
+      {
+        message: expect.stringContaining('nothing fills ${ABSENT}'),
+        properties: {},
+        profiles: expect.arrayContaining(['eu', 'web']),
+      },
     ]);
   });
 });
