@@ -13,6 +13,8 @@ const esm = {
   transform: { '\\.ts$': ['ts-jest', { useESM: true, tsconfig: { ...compilerOptions, module: 'esnext' } }] },
 };
 const commonjs = {
+  // These specs import a package that is ESM only.
+  testPathIgnorePatterns: ['/node_modules/', '\\.esm\\.spec\\.ts$'],
   // Nest 10 and 11 recurse once for each provider of a module, and 10,000 of them fit the stack only in optimized code.
   testEnvironmentOptions: { optimizeAsUsual: true },
   transform: { '\\.ts$': ['ts-jest', { tsconfig: { ...compilerOptions, module: 'commonjs' } }] },

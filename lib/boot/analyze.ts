@@ -12,7 +12,7 @@ import type { Environment } from '../properties/environment.js';
 import type { ClosedSet } from '../properties/values/closed-set.js';
 import type { Application } from './application.js';
 import { bindValues } from './bound-values.js';
-import { closedSetsOf, conditionsOutside, valuesOutside } from './check-closed-sets.js';
+import { closedSetsOf, conditionsOutside, defaultsOutside, valuesOutside } from './check-closed-sets.js';
 import { assertProfileFilesMatch, checkPlan } from './check-plan.js';
 import { planModules, wire, wireUnconditionalPart } from './planning.js';
 import { ViewPlan } from './views/plan-views.js';
@@ -70,6 +70,7 @@ export async function analyze(app: Application, options: AnalysisOptions = {}): 
   const closedSets = closedSetsOf(unconditional, wiring, decided);
   const problems = [
     ...conditionsOutside(closedSets.general, decided.plan.graph),
+    ...defaultsOutside(closedSets.general, decided.plan.graph),
     ...valuesOutside(closedSets.inForce, environment),
   ];
   if (problems.length === 0) problems.push(...checkPlan(app, decided, wiring, options.leavesFaultsToNest === true));

@@ -16,7 +16,7 @@ import {
   listOfAllowed,
   type ClosedSet,
 } from '../properties/values/closed-set.js';
-import { booleanOf } from '../properties/values/values.js';
+import { booleanOf, isSet } from '../properties/values/values.js';
 
 // Checks the properties that have a closed set of values, and the conditions on them.
 
@@ -60,6 +60,21 @@ export function valuesOutside(sets: readonly ClosedSet[], environment: Environme
   return [...problems.values()];
 }
 
+/** Finds each `@Value` whose default is a value that its property can never have. */
+export function defaultsOutside(sets: readonly ClosedSet[], graph: Graph): Problem[] {
+  return (sets.length > 0 ? declarationsIn(graph).values : []).flatMap(({ request, consumer }): Problem | [] => {
+    const value = request.fallback?.value;
+    const set = sets.find(
+      (each) => isSetOf(each, request.name) && allowedValueOf(each.values, { value }) === undefined,
+    );
+    if (!set || !isSet(value) || Array.isArray(value)) return [];
+    const error = new DeclarationError(
+      `The default of ${request.site} is a value that ${set.site} does not allow for "${set.name}". Use one of ${listOfAllowed(set.values)}.`,
+    );
+    return { kind: 'closed-set', key: set.name, isOfValue: false, subject: consumer, error };
+  });
+}
+
 /** Finds the conditions, whether they are on or off, that compare a property with a value that it can never have. */
 export function conditionsOutside(sets: readonly ClosedSet[], graph: Graph): Problem[] {
   return (sets.length > 0 ? declarationsIn(graph).conditions : []).flatMap(({ rule, subject }) =>
@@ -78,7 +93,7 @@ export function conditionsOutside(sets: readonly ClosedSet[], graph: Graph): Pro
         `The condition ${rule.description} of ${describe(subject)} names a value that ${set.site} does not allow for "${set.name}". ` +
           `Use one of ${listOfAllowed(set.values)}, or add the value to "oneOf".`,
       );
-      return { kind: 'closed-set', key: set.name, isOfValue: false, error };
+      return { kind: 'closed-set', key: set.name, isOfValue: false, subject, error };
     }),
   );
 }

@@ -1,5 +1,5 @@
 import { messageOf } from '../errors.js';
-import { segmentsOf } from '../properties/names/property-names.js';
+import { pathKey, segmentsOf } from '../properties/names/property-names.js';
 import { parseProfileExpression, type ProfileExpression } from '../properties/profiles/profile-expression.js';
 import { fileError, find, type Node, type Section } from './nodes.js';
 import { parse } from './parse.js';
@@ -40,13 +40,28 @@ function expressionsIn(node: Node): ProfileExpression[] {
   }
 }
 
-/** Refuses Spring's other ways to restrict a document. If they were ignored, the document would always apply. */
+/** Finds a key `on-profile` at any depth. */
+function strayActivationIn({ entries }: Section, prefix = ''): { node: Node; path: string } | undefined {
+  return [...entries]
+    .map(([key, node]) =>
+      pathKey(key) === 'onprofile'
+        ? { node, path: prefix + key }
+        : node.kind === 'section'
+          ? strayActivationIn(node, `${prefix}${key}.`)
+          : undefined,
+    )
+    .find(Boolean);
+}
+
+/** Refuses the other ways in which people restrict a document. If they were ignored, the document would always apply. */
 function refuseOtherActivation(content: Section): void {
-  const legacy = find(content, 'spring.profiles');
-  const other =
-    legacy && legacy.node.kind !== 'section'
-      ? legacy
-      : [...ACTIVATION_SECTIONS, 'on-profile'].map((path) => find(content, path)).find(Boolean);
+  const other = [
+    ...['spring.profiles', 'profiles']
+      .map((path) => find(content, path))
+      .filter((found) => found?.node.kind !== 'section'),
+    ...ACTIVATION_SECTIONS.map((path) => find(content, path)),
+    strayActivationIn(content),
+  ].find(Boolean);
   if (other)
     throw fileError(
       other.node.place,

@@ -41,6 +41,7 @@ export type Problem =
   /** A `@Value` or a `@ConfigurationProperties` class has no value that it can use. */
   | {
       readonly kind: 'unusable-value';
+      readonly subject?: Subject;
       readonly site: string;
       readonly keys: readonly string[];
       readonly error: ConditionalError;
@@ -58,5 +59,11 @@ export type Problem =
   /** Properties have changed after a condition or a callback read them. */
   | { readonly kind: 'late'; readonly subject: Subject; readonly condition?: string; readonly names: readonly string[] }
   /** A property, or a condition on it, has a value that is not in the property's closed set. */
-  | { readonly kind: 'closed-set'; readonly key: string; readonly isOfValue: boolean; readonly error: ConditionalError }
+  | {
+      readonly kind: 'closed-set';
+      readonly key: string;
+      readonly isOfValue: boolean;
+      readonly subject?: Subject;
+      readonly error: ConditionalError;
+    }
   | { readonly kind: 'strict'; readonly warnings: readonly { keys: readonly string[]; message: string }[] };

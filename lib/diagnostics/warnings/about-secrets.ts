@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import { overridesVariables } from '../../nest/config-calls.js';
-import { validatedValuesOf } from '../../nest/config.js';
+import { skipsProcessEnv, validatedValuesOf } from '../../nest/config.js';
 import { normalizedName } from '../../properties/names/property-names.js';
-import { isVariableOf } from '../../properties/names/variable-names.js';
+import { isVariableOf, spells } from '../../properties/names/variable-names.js';
 import { currentVariables } from '../../properties/overrides/process-env.js';
 import { loadedSecrets, replacedSecrets, type Secret } from '../../properties/secrets.js';
 import { isSet, textOf } from '../../properties/values/values.js';
@@ -55,13 +55,40 @@ function unreadFiles(context: WarningContext): Warning[] {
   });
 }
 
+const warning = ({ variable, file }: Secret, cause: string, target = variable): Warning => ({
+  id: `variable ${target}`,
+  keys: [target],
+  message: `The secret in ${file} does not reach ${target}, because ${cause}.`,
+});
+
+/** Warns of the lines of `.env` that embed a secret, where the expansion has taken a `$` in the secret for a variable. */
+function expandedSecrets(root: ConfigRoot): Warning[] {
+  const secrets = root.options?.expandVariables ? loadedSecrets().filter(({ value }) => value.includes('$')) : [];
+  return secrets.flatMap((secret) =>
+    effectiveAssignmentsOf(root).flatMap(({ name, value }) => {
+      const isLost =
+        value.includes('$') &&
+        value.split(/\W+/).includes(secret.variable) &&
+        !process.env[name]?.includes(secret.value);
+      const cause =
+        'expandVariables takes a "$" in it for a variable. Build that value in a config loader or with a placeholder of configFiles()';
+      return isLost && root.variablesBefore?.[name] === undefined ? warning(secret, cause, name) : [];
+    }),
+  );
+}
+
+/** Warns of secrets that a property misses, because the `ConfigService` reads no variables. */
+function skippedSecrets(context: WarningContext): Warning[] {
+  const secrets = skipsProcessEnv(context.environment.sources.config) ? loadedSecrets() : [];
+  return secrets
+    .filter(({ variable, value }) => isSet(value) && context.unset().some(({ name }) => spells(variable, name)))
+    .map((secret) =>
+      warning(secret, 'ConfigModule has the option skipProcessEnv. Read the variable in a config loader'),
+    );
+}
+
 /** Warns of secrets that have lost to the `.env` file or to the validation of one `ConfigModule.forRoot()`. */
 function lostSecrets(root: ConfigRoot, context: WarningContext): Warning[] {
-  const warning = ({ variable, file }: Secret, cause: string): Warning => ({
-    id: `variable ${variable}`,
-    keys: [variable],
-    message: `The secret in ${file} does not reach ${variable}, because ${cause}.`,
-  });
   const mayReplace = overridesVariables(root.options) || root.options?.expandVariables;
   const replaced = (mayReplace ? replacedSecrets() : []).flatMap((secret) => {
     const line = effectiveAssignmentsOf(root).find(({ name }) => name === secret.variable);
@@ -80,5 +107,6 @@ function lostSecrets(root: ConfigRoot, context: WarningContext): Warning[] {
 
 export const warningsAboutSecrets = (roots: readonly ConfigRoot[], context: WarningContext): Warning[] => [
   ...unreadFiles(context),
-  ...roots.flatMap((root) => lostSecrets(root, context)),
+  ...roots.flatMap((root) => [...lostSecrets(root, context), ...expandedSecrets(root)]),
+  ...skippedSecrets(context),
 ];

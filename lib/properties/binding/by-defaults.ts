@@ -95,6 +95,7 @@ export class DefaultsBinder {
     const isAbsent = initial === undefined || initial === null;
     const sample = nested ? new nested() : type && SAMPLES[type];
     const found = this.tree.value(path, isAbsent ? (isList ? [] : sample) : initial);
+    if (field.isDate && typeof found === 'string') return new Date(found);
     if (nested && !isList && (isAbsent || isRecord(initial))) {
       // A section that may not be left out gets its defaults. A class may have a field of its own type, hence the limit.
       const isNeeded = !isOptional && initial !== null && segmentsOf(path).length <= MAX_SCHEMA_DEPTH;

@@ -31,6 +31,7 @@ export interface ConstrainedField {
   /** The class of the value, or of each item if the field is a list. */
   readonly nested?: Type;
   readonly isList: boolean;
+  readonly isDate: boolean;
   /** Whether the field has `@IsOptional()` or `@ValidateIf()`. */
   readonly isOptional: boolean;
 }
@@ -100,6 +101,7 @@ export class Constraints {
       type: (isList ? undefined : typeOfEmitted(declared)) ?? implied,
       nested: [isValidatedAsNested(owner, key) && this.classByTypeDecorator(owner, key), declared].find(hasConstraints),
       isList,
+      isDate: !isList && metadata.some(({ name = '' }) => /^(is|min|max)Date$/.test(name)),
       isOptional: metadata.some(({ type }) => type === 'conditionalValidation'),
     };
   }

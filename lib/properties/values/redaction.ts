@@ -1,7 +1,7 @@
 import { inspect, types } from 'node:util';
 import { sharedByCopies } from '../../package-copies.js';
 import { asLibrary } from '../overrides/process-env.js';
-import { convert } from './conversion.js';
+import { convert, jsonListOf } from './conversion.js';
 import { childrenOf, Getter, scalarsIn, walk } from './tree.js';
 import { booleanOf, textOf } from './values.js';
 
@@ -19,12 +19,14 @@ export function alwaysRedact(values: readonly string[]): void {
 }
 
 /**
- * The forms in which a message may quote a value: the whole text, each of its lines, its items if it is a list, and its
+ * The forms in which a message may quote a value: the whole text, each of its lines, its items if it is a list or JSON, and its
  * password if it is a URL. Each of those is given as it is, and as JSON, `util.inspect` and a URL would escape it.
  */
 function formsOf(text: string): string[] {
   const lines = text.split(/[\r\n]+/).map((line) => line.trim());
-  const items = /^\[|,/.test(text) ? scalarsIn(convert(text, 'list')).map((item) => textOf(item) ?? '') : [];
+  const fields = text.startsWith('{') ? jsonListOf(`[${text}]`) : undefined;
+  const parts = fields ?? (/^\[|,/.test(text) ? convert(text, 'list') : []);
+  const items = scalarsIn(parts).map((item) => textOf(item) ?? '');
   const passwords = [...text.matchAll(/\/\/[^\s/:]*:([^\s/]+)@/g)].map(([, password]) => password as string);
   return [...new Set([text, ...lines.filter((line) => /[\p{L}\p{N}]/u.test(line)), ...items, ...passwords])].flatMap(
     (each) => [

@@ -90,6 +90,12 @@ describe('a closed set', () => {
     );
   });
 
+  it('refuses the default of a @Value that is not in it', async () => {
+    await expect(read(byValue('mail.driver', { default: 'ses' }), { options: { oneOf } })).rejects.toThrow(
+      'The default of Consumer',
+    );
+  });
+
   it('gives its spelling to a field and to property()', async () => {
     const setting = { options: { oneOf }, env: { MAIL_DRIVER: 'Smtp' } };
     expect(await outcomeOf(byFactory('mail.driver'), setting)).toEqual(quietly('smtp'));

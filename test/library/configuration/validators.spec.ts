@@ -1,8 +1,8 @@
 import { describe, expect, it } from '@jest/globals';
-import { type as arkType } from 'arktype';
 import { Type } from 'class-transformer';
 import {
   IsBoolean,
+  IsDate,
   IsIn,
   IsInt,
   IsOptional,
@@ -16,6 +16,7 @@ import Joi from 'joi';
 import { ConfigurationProperties } from 'nestjs-conditional';
 import * as yup from 'yup';
 import { byClass, outcomeOf, quietly } from '../environment/reading.js';
+import { testSchema } from './schema-suite.js';
 
 describe('the constraints of class-validator', () => {
   class Tls {
@@ -107,6 +108,18 @@ describe('the constraints of class-validator', () => {
     ]);
   });
 
+  it('make a date of text', async () => {
+    @ConfigurationProperties('sale')
+    class Sale {
+      @IsDate()
+      end!: Date;
+    }
+    const bindDate = (SALE_END) =>
+      outcomeOf({ providers: [Sale], resultOf: (app) => app.get(Sale).end }, { env: { SALE_END } });
+    expect(await bindDate('2030-01-02')).toEqual(quietly(new Date('2030-01-02')));
+    await expect(bindDate('soon')).rejects.toThrow('"sale.end": end must be a Date instance');
+  });
+
   it('hold in a subclass, and for each entry of bindEach()', async () => {
     @ConfigurationProperties('relays')
     class NamedRelay extends Relay {}
@@ -136,75 +149,9 @@ const SCHEMAS = {
       .items(Joi.object({ maxRetries: Joi.number().required() }))
       .default([]),
   }),
-  ArkType: arkType({
-    host: 'string',
-    port: 'number <= 65535 = 25',
-    poolSize: 'number = 1',
-    to: arkType('string[]').default(() => []),
-    tls: arkType({ verify: 'boolean = false' }).default(() => ({})),
-    relays: arkType({ maxRetries: 'number' })
-      .array()
-      .default(() => []),
-  }),
 };
 
-describe.each(Object.entries(SCHEMAS))('a schema of %s', (name, schema) => {
-  const bind = (setting) =>
-    outcomeOf(
-      byClass('mail', () => ({}), { schema }),
-      setting,
-    );
-  const GIVEN = {
-    host: '123',
-    port: 587,
-    poolSize: 4,
-    to: ['a', 'b'],
-    tls: { verify: true },
-    relays: [{ maxRetries: 2 }],
-  };
-
-  it('gives its defaults', async () => {
-    const defaults = { host: 'h', port: 25, poolSize: 1, to: [], tls: { verify: false }, relays: [] };
-    expect(await bind({ env: { MAIL_HOST: 'h' } })).toEqual(quietly(defaults));
-  });
-
-  it('gets every field from variables, and passes over a variable that is none of them', async () => {
-    const env = {
-      MAIL_HOST: '123',
-      MAIL_PORT: '587',
-      MAIL_POOL_SIZE: '4',
-      MAIL_TO: 'a,b',
-      MAIL_TLS_VERIFY: 'yes',
-      MAIL_RELAYS_0_MAX_RETRIES: '2',
-    };
-    // ArkType keeps the keys that it does not know.
-    const others = name === 'ArkType' ? { userAgent: 'other' } : {};
-    expect(await bind({ env: { ...env, MAIL_USER_AGENT: 'other' } })).toEqual(quietly({ ...GIVEN, ...others }));
-  });
-
-  it('gets every field from a loaded section in any word style', async () => {
-    const mail = { host: '123', port: 587, 'pool-size': 4, to: ['a', 'b'], relays: [{ max_retries: 2 }] };
-    expect(await bind({ load: { mail }, env: { MAIL_TLS_VERIFY: 'true' } })).toEqual(quietly(GIVEN));
-  });
-
-  it('lists every bad field, and no value', async () => {
-    const { message } = await bind({ env: { MAIL_PORT: '70000', MAIL_TLS_VERIFY: 'hunter2' } }).catch((error) => error);
-    expect(message.match(/^ {2}"[\w.]+"/gm).sort()).toEqual(['  "mail.host"', '  "mail.port"', '  "mail.tls.verify"']);
-    expect(message).toMatch(/"mail.host".*(not set|required)/);
-    expect(message).toMatch(/"mail.port".*65535/);
-    expect(message).not.toMatch(/70000|hunter2/);
-  });
-
-  it('finds the entries of bindEach() among the variables', async () => {
-    const [Entry] = byClass('servers', () => ({}), { schema }).providers;
-    const factories = [async (_config, { bindEach }) => ({ provide: 'all', useValue: await bindEach(Entry) })];
-    const reader = { factories, resultOf: (app) => Object.fromEntries(app.get('all')) };
-    const { result } = await outcomeOf(reader, {
-      env: { SERVERS_EU_WEST_HOST: 'h', SERVERS_EU_WEST_TLS_VERIFY: 'true' },
-    });
-    expect(result).toEqual({ 'eu-west': expect.objectContaining({ host: 'h', tls: { verify: true } }) });
-  });
-});
+describe.each(Object.entries(SCHEMAS))('a schema of %s', testSchema);
 
 describe('a schema that lists the keys of its input', () => {
   const bind = (schema, env) =>

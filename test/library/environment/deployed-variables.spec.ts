@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
-import { ConfigService, registerAs } from '@nestjs/config';
-import { onProfile, onProperty } from 'nestjs-conditional';
-import { startOn } from '../files/folders.js';
+import { ConfigModule, ConfigService, registerAs } from '@nestjs/config';
+import { loadSecrets, onProfile, onProperty } from 'nestjs-conditional';
+import { folderWith, startOn } from '../files/folders.js';
 import { byCondition, byFactory, byValue, outcomeOf, quietly, read } from './reading.js';
 import { fileWith } from './surroundings.js';
 
@@ -10,8 +10,8 @@ const withDotenv = (content, config = {}, env = {}) => ({
   config: { ignoreEnvFile: false, envFilePath: fileWith(content), ...config },
 });
 const password = () => byValue('db.password', { default: '' });
-const hasOption = (name) => String(ConfigService).includes(name) || name in ConfigService.prototype;
-const sinceVersion = (isThere) => (isThere ? it : it.skip);
+/** Declares a test that runs if this version of `ConfigModule` has an option. */
+const itWith = (option) => (String(ConfigModule).includes(`options.${option}`) ? it : it.skip);
 
 describe('a value that dotenv cuts short', () => {
   it.each([
@@ -51,8 +51,7 @@ describe('a value that dotenv cuts short', () => {
 });
 
 describe('the options of ConfigModule', () => {
-  // Version 3 has none of the three options, and version 4 has only the first.
-  sinceVersion(hasOption('skipProcessEnv'))("skipProcessEnv leaves the library's own variables in force", async () => {
+  itWith('skipProcessEnv')("skipProcessEnv leaves the library's own variables in force", async () => {
     const config = { skipProcessEnv: true };
     const env = { PROFILES_ACTIVE: 'production', CACHE_ENABLED: 'true' };
     expect(await outcomeOf(byCondition(onProfile('!production')), { env, config })).toEqual(quietly(false));
@@ -61,22 +60,32 @@ describe('the options of ConfigModule', () => {
     await expect(read(byCondition(onProperty('a.enabled')), strict)).rejects.toThrow('"strict" is on');
   });
 
-  it('override decides whether the file or the variable is judged', async () => {
-    const validate = (env) => ({ A_ENABLED: Boolean(env.A_ENABLED), SOURCE: env.SOURCE });
-    const setting = withDotenv(
-      'A_ENABLED=false\nSOURCE=file',
-      { validate, override: true },
-      { A_ENABLED: 'true', SOURCE: 'shell' },
-    );
-    const { app, warnings } = await read(byCondition(onProperty('a.enabled')), setting);
-    const isSupported = app.get(ConfigService).get('SOURCE') === 'file';
-    expect(warnings).toEqual(isSupported ? [expect.stringContaining('makes it true')] : []);
+  itWith('skipProcessEnv')('skipProcessEnv gets a warning where it keeps a secret from its reader', async () => {
+    loadSecrets({ dir: folderWith({ 'db.password': 'hunter2' }) });
+    const { warnings } = await outcomeOf(password(), { config: { skipProcessEnv: true } });
+    expect(warnings).toEqual([expect.stringContaining('does not reach DB_PASSWORD')]);
   });
 
-  it('parser keeps its files from being judged by the rules of dotenv', async () => {
+  it('expandVariables gets a warning where it changes a secret', async () => {
+    loadSecrets({ dir: folderWith({ token: 'hunter$two' }) });
+    const { result, warnings } = await outcomeOf(
+      password(),
+      withDotenv('DB_PASSWORD=x${TOKEN}', { expandVariables: true }),
+    );
+    expect(warnings).toEqual(result === 'xhunter$two' ? [] : [expect.stringContaining('does not reach DB_PASSWORD')]);
+  });
+
+  itWith('override')('override lets the file be judged, and not the variable', async () => {
+    const validate = (env) => ({ A_ENABLED: Boolean(env.A_ENABLED) });
+    const setting = withDotenv('A_ENABLED=false', { validate, override: true }, { A_ENABLED: 'true' });
+    expect((await read(byCondition(onProperty('a.enabled')), setting)).warnings).toEqual([
+      expect.stringContaining('makes it true'),
+    ]);
+  });
+
+  itWith('parser')('parser keeps its files from being judged by the rules of dotenv', async () => {
     const parser = (bytes) => Object.fromEntries([bytes.toString().split('=')]);
-    const { result, warnings } = await outcomeOf(password(), withDotenv('DB_PASSWORD=a#b', { parser }));
-    expect(warnings).toHaveLength(result === 'a#b' ? 0 : 1);
+    expect(await outcomeOf(password(), withDotenv('DB_PASSWORD=a#b', { parser }))).toEqual(quietly('a#b'));
   });
 
   it('validate is judged by the last line for a variable', async () => {

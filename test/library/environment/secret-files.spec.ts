@@ -134,6 +134,14 @@ describe('a secret', () => {
     await expect(read({ factories: [factory] })).rejects.toThrow('Cannot use ***');
   });
 
+  it('is removed from those errors field by field, if it is JSON', async () => {
+    loadSecrets({ dir: folderWith({ db: '{"user":{"word":"hunter3"}}' }) });
+    const factory = () => {
+      throw new Error(`Cannot use ${JSON.parse(process.env.DB).user.word}`);
+    };
+    await expect(read({ factories: [factory] })).rejects.toThrow('Cannot use ***');
+  });
+
   it('gets a warning if validation came first and has kept another value', async () => {
     const early = ConfigModule.forRoot({
       ignoreEnvFile: true,

@@ -107,6 +107,8 @@ describe('a file of several documents', () => {
 
   it.each([
     ['spring.profiles: eu', /:3: "spring.profiles" seems to say when/],
+    ['config.active.on-profile: eu', /:3: "config.active.on-profile" seems to say when/],
+    ['profiles: eu', /:3: "profiles" seems to say when/],
     ['on-profile: eu', /:3: "on-profile" seems to say when/],
     ['spring.config.activate.on-cloud-platform: kubernetes', /:3: "spring.config.activate" seems/],
     ['config.activate.on-profile:', /:3: "on-profile" needs a profile expression/],
