@@ -1,9 +1,9 @@
 import { at, checkOptions, type Check } from '../declarations/checks.js';
-import { DeclarationError } from '../errors.js';
+import { ConfigurationError, DeclarationError, messageOf } from '../errors.js';
 import { areFolders, foldersOf, type Folders } from '../files/folder-option.js';
 import { readSecret, secretFileOf, secretFilesIn } from '../files/secret-files.js';
 import { watchConfigCalls } from '../nest/config-calls.js';
-import { setSecret } from '../properties/secrets.js';
+import { secretStandIns, setSecret, type Secret } from '../properties/secrets.js';
 
 export interface LoadSecretsOptions {
   /** The folder in which each file is a secret, or several of them. A later folder wins over an earlier one. */
@@ -16,6 +16,22 @@ const areVariables: Check = [
   (value) => Array.isArray(value) && value.every((name) => typeof name === 'string' && /^\w+(?<!_FILE)$/.test(name)),
   "a list of variables without the suffix _FILE, such as ['DB_PASSWORD']",
 ];
+
+function readSecrets(
+  { dir = [], variables = [] }: LoadSecretsOptions,
+  standIns: Readonly<Record<string, string>>,
+): Secret[] {
+  // Where the command has stand-ins, the folder that they stand in for is usually absent.
+  const hasStandIns = Object.keys(standIns).length > 0;
+  const folders = foldersOf(dir).map((folder) => (hasStandIns ? { ...folder, optional: true } : folder));
+  const files = [...folders.flatMap(secretFilesIn), ...variables.flatMap(secretFileOf)];
+  return [...new Map(files.map((file) => [file.variable, file])).values()].map((file) => {
+    const { variable } = file;
+    return Object.hasOwn(standIns, variable)
+      ? { variable, file: '--env', value: standIns[variable] as string }
+      : readSecret(file);
+  });
+}
 
 /**
  * Sets variables from the files in which Docker and Kubernetes deliver secrets. Call it before `ConfigModule.forRoot()`.
@@ -30,8 +46,14 @@ export function loadSecrets(options: LoadSecretsOptions): void {
     if (!options.dir && !options.variables) throw new DeclarationError('it needs the option "dir" or "variables".');
   });
   watchConfigCalls();
-  const { dir = [], variables = [] } = options;
-  const files = [...foldersOf(dir).flatMap(secretFilesIn), ...variables.flatMap(secretFileOf)];
-  const winners = new Map(files.map((file) => [file.variable, file]));
-  [...winners.values()].map(readSecret).forEach(setSecret);
+  const standIns = secretStandIns();
+  if (standIns === 'all') return;
+  try {
+    readSecrets(options, standIns ?? {}).forEach(setSecret);
+  } catch (error) {
+    if (!standIns) throw error;
+    throw new ConfigurationError(
+      `${messageOf(error)} To check a deployment without its secrets, give each one as --env NAME=value.`,
+    );
+  }
 }

@@ -20,7 +20,7 @@ import {
 import { classesUnderTest, readsValues } from '../graph/under-test.js';
 import { isConfigModule, isConfigRoot } from '../nest/config.js';
 import type { ApplicationContainer, TestOverrides } from '../nest/core/application-container.js';
-import { unconditionalPlan } from '../plan/plan.js';
+import { unconditionalPlan, type Plan } from '../plan/plan.js';
 import { EnvironmentOverrides, type OverriddenValues } from '../properties/overrides/environment-overrides.js';
 import { EnvironmentLoader } from './config/environment-loader.js';
 import { Addresses } from './layout/addresses.js';
@@ -47,6 +47,8 @@ export interface Application {
    */
   readonly history: ReportSource[];
   readonly log: StartupLog;
+  /** Adds the middleware of the modules that are on to the graph, and returns whether there was any. Only a tool has it. */
+  readonly addMiddleware?: (plan: Plan) => Promise<boolean>;
 }
 
 /** Finds `forRoot()` among the modules, and adds what it provides to the graph. Only a tool gives `overridden`. */

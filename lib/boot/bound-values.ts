@@ -3,10 +3,11 @@ import { bindClass } from '../declarations/bind-class.js';
 import { declarationOf } from '../declarations/class-declaration.js';
 import { userCodeFailure } from '../diagnostics/errors/failures.js';
 import { ConditionalError, ConfigurationError, DeclarationError } from '../errors.js';
-import { describe, type Member } from '../graph/graph.js';
+import { valuesAmong } from '../graph/declarations.js';
+import { describe, type Member, type Subject } from '../graph/graph.js';
 import { classOf } from '../nest/metadata/providers.js';
 import type { Problem } from '../plan/problem.js';
-import { valueRequestsOf } from '../plan/wiring/consumers.js';
+import { liveInjectionsOf, valueRequestsOf } from '../plan/wiring/consumers.js';
 import type { Wiring } from '../plan/wiring/wiring.js';
 import { BindingError } from '../properties/binding/fields.js';
 import { valueFor } from '../properties/binding/value.js';
@@ -27,13 +28,19 @@ export async function bindValues(
   bound: Map<Member, object>,
 ): Promise<Problem[]> {
   const problems: Problem[] = [];
-  const unusable = (site: string, key: string, thrown: unknown, description = site): Problem => {
+  const unusable = (
+    subject: Subject | undefined,
+    site: string,
+    key: string,
+    thrown: unknown,
+    description = site,
+  ): Problem => {
     const error =
       thrown instanceof ConditionalError
         ? thrown
         : userCodeFailure(description, thrown, (text) => environment.redact(text));
     const keys = error instanceof BindingError ? error.problems.map((problem) => problem.key) : [key];
-    return { kind: 'unusable-value', site, keys, error };
+    return { kind: 'unusable-value', subject, site, keys, error };
   };
 
   for (const member of wiring.consumers) {
@@ -48,7 +55,7 @@ export async function bindValues(
       problems.push(
         error instanceof DeclarationError
           ? { kind: 'failure', subject: member, error }
-          : unusable(member.name, properties.prefix, error, describe(member)),
+          : unusable(member, member.name, properties.prefix, error, describe(member)),
       );
     }
   }
@@ -56,7 +63,8 @@ export async function bindValues(
     try {
       valueFor(request, environment);
     } catch (error) {
-      problems.push(unusable(request.site, request.name, error));
+      const consumer = valuesAmong(liveInjectionsOf(wiring)).find((each) => each.request === request)?.consumer;
+      problems.push(unusable(consumer, request.site, request.name, error));
     }
   }
 

@@ -47,7 +47,7 @@ export async function planModules(
   do {
     decided = await decide(reader, newPlan);
     calls.push(...decided.calls);
-  } while (await redefineAlikeModules(decided.plan, reader, container));
+  } while ((await redefineAlikeModules(decided.plan, reader, container)) || (await app.addMiddleware?.(decided.plan)));
   if (options) refuseLateSettings(decided.plan.newModules(), options.settings);
   else refuseWithoutForRoot(reader.graph, app.underTest);
   return { ...decided, calls };

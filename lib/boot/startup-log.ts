@@ -23,17 +23,17 @@ export class StartupLog {
   }
 
   /** Makes the report readable, and logs it if `debug` is on. */
-  openReport({ wiring, environment }: ReportSource): void {
-    this.history.push({ wiring, environment });
+  openReport({ wiring, environment, views }: ReportSource): void {
+    this.history.push({ wiring, environment, views });
     this.options?.runner?.onReport(this.report);
     this.logReportIfAsked(environment);
   }
 
   /** A custom `ConfigService` that no condition needs is built with the rest, and only then can say that `debug` is on. */
   finishReport(built: Environment): void {
-    const { wiring, environment } = this.history[0] as ReportSource;
-    if (built.sources.service === environment.sources.service) return;
-    this.history[0] = { wiring, environment: built };
+    const first = this.history[0] as ReportSource;
+    if (built.sources.service === first.environment.sources.service) return;
+    this.history[0] = { ...first, environment: built };
     this.logReportIfAsked(built);
   }
 

@@ -1,4 +1,4 @@
-import { getOrCreate } from '../collections.js';
+import { getOrCreate, isRecord } from '../collections.js';
 import { NONE } from '../nest/metadata/metadata.js';
 import { KeyIndex } from './names/key-index.js';
 import { normalizedName, spellingsOf } from './names/property-names.js';
@@ -30,6 +30,7 @@ const union = (indexes: readonly KeyIndex[], select: (index: KeyIndex) => readon
  */
 export class PropertySource {
   private readonly indexes: readonly KeyIndex[];
+  private readonly fetched = new Map<string, object>();
   private readonly sections = new Map<object, KeyIndex>();
 
   constructor(
@@ -39,7 +40,14 @@ export class PropertySource {
     this.indexes = [...keys.loaded, ...keys.variables];
   }
 
+  /** A section is fetched only once, since a service with overrides makes a new copy of it each time. */
   get(key: string): unknown {
+    const value = this.fetched.get(key) ?? this.fetch(key);
+    if (isRecord(value)) this.fetched.set(key, value);
+    return value;
+  }
+
+  private fetch(key: string): unknown {
     const end = key.search(/[.[\\]/);
     const mayExist = this.has(key) || (end >= 0 && (key[end] !== '.' || this.has(key.slice(0, end))));
     return mayExist || !this.keys.areCompleteFor(key) ? this.read(key) : undefined;

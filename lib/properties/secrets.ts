@@ -18,6 +18,18 @@ export interface Secret {
 
 const secrets = sharedByCopies('secrets', () => new Map<string, Secret>());
 
+/** The values that the command has in the place of the files of secrets. With `'all'`, no file is needed. */
+export type SecretStandIns = Readonly<Record<string, string>> | 'all';
+
+const command = sharedByCopies<{ standIns?: SecretStandIns }>('secret-stand-ins', () => ({}));
+
+export function setSecretStandIns(standIns: SecretStandIns): void {
+  command.standIns = standIns;
+}
+
+/** Returns the stand-ins, or `undefined` outside the command. */
+export const secretStandIns = (): SecretStandIns | undefined => command.standIns;
+
 export function setSecret(secret: Secret): void {
   process.env[secret.variable] = secret.value;
   secrets.set(secret.variable, secret);

@@ -5,6 +5,7 @@ import { messageOf } from '../errors.js';
 import { GraphReader } from '../graph/graph-reader.js';
 import { ApplicationContainer } from '../nest/core/application-container.js';
 import type { OverriddenValues } from '../properties/overrides/environment-overrides.js';
+import { MiddlewareRecorder } from './middleware.js';
 import { VariableDerivation } from './variable-derivation.js';
 
 /** The values of a deployment that a tool is given beside the variables of its process, by `--set` and `--profile`. */
@@ -13,11 +14,14 @@ export type Deployment = Pick<OverriddenValues, 'properties' | 'profiles'>;
 export interface DeploymentAnalysis extends Analysis {
   /** The reason why the application could not start, if there is one. */
   readonly failure?: string;
+  /** The parts of the wiring that the analysis could not see. */
+  readonly unchecked: readonly string[];
 }
 
 /** An application that a tool has read, with the means to work out the effects of further overrides. */
 export interface ToolApplication extends Application {
   readonly derivation: VariableDerivation;
+  readonly middleware: MiddlewareRecorder;
 }
 
 /**
@@ -39,12 +43,14 @@ export async function readApplication(
     derived: await derivation.derive(properties),
     variablesOfLoaders: earlier?.environmentLoader.settings.overrides?.values.variablesOfLoaders ?? new Set(),
   });
-  return { ...app, derivation };
+  const middleware = earlier?.middleware ?? new MiddlewareRecorder(app.environmentLoader.settings.overrides);
+  return { ...app, derivation, middleware, addMiddleware: middleware.addTo };
 }
 
 /** Analyzes one deployment, for `explain`, `graph` and each side of `diff`. */
 export async function analyzeDeployment(root: unknown, deployment: Deployment = {}): Promise<DeploymentAnalysis> {
-  const analysis = await analyze(await readApplication(root, deployment));
+  const app = await readApplication(root, deployment);
+  const analysis = { ...(await analyze(app)), unchecked: app.middleware.gaps };
   const { problems, plan } = analysis;
   return problems.length > 0 ? { ...analysis, failure: messageOf(refusalOf(problems, plan)) } : analysis;
 }

@@ -87,7 +87,7 @@ describe('diff', () => {
   it('prints only what differs, and why', () => {
     const { status, stdout } = cli('diff --from staging.env --to production.env', { SHELL: 'true' });
     expect(status).toBe(0);
-    expect(stdout).toMatch(/^On only with staging\.env:\n {2}- /);
+    expect(stdout).toMatch(/^Winners:[^]*\nRoutes:[^]*\nJobs:[^]*\nOn only with staging\.env:\n {2}- /);
     expect(stdout).toMatch(/\+ StripeGateway .*\n +staging\.env: .*is not set.*\n +production\.env: .*is set/);
     expect(stdout).toMatch(/\+ Nightly .*\n +staging\.env: property "jobs" is not set/);
     expect(stdout).toContain('Winners:\n  Gateway: FakeGateway (in AppModule) -> StripeGateway (in AppModule)\n\n');

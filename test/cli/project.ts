@@ -46,12 +46,31 @@ export function project(files: Record<string, string | object>, install?: string
 
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
+  const main = () => join(folder, 'node_modules/nestjs-conditional/dist/esm/cli/main.js');
+
   return {
     write,
+    /** Links a folder of the project into its node_modules, as a workspace does. */
+    link(name: string, target: string): void {
+      mkdirSync(dirname(join(folder, 'node_modules', name)), { recursive: true });
+      symlinkSync(join(folder, target), join(folder, 'node_modules', name));
+    },
+    /** Runs a line of Bash in the project, in which `cli` is the installed command. */
+    shell(line: string) {
+      const script = `cli() { "$NODE" ${SHORT_LIVED.join(' ')} "$MAIN" "$@"; }; ${line}`;
+      const env = { PATH: process.env.PATH, NODE: process.execPath, MAIN: main() };
+      const { status, stdout, stderr } = spawnSync('bash', ['-c', script], {
+        cwd: folder,
+        env,
+        encoding: 'utf8',
+        timeout: 50_000,
+      });
+      return { status, stdout, stderr };
+    },
     list: () => readdirSync(folder).flatMap((name) => (name === 'src' ? readdirSync(join(folder, name)) : name)),
     /** Runs the installed command, with no variables but the given ones. */
     cli: (line: string, env: Record<string, string> = {}) => {
-      const args = [join(folder, 'node_modules/nestjs-conditional/dist/esm/cli/main.js'), ...line.split(' ')];
+      const args = [main(), ...line.split(' ')];
       const options = { cwd: folder, env, encoding: 'utf8', timeout: 50_000 } as const;
       const { status, stdout, stderr, error } = spawnSync(process.execPath, [...SHORT_LIVED, ...args], options);
       if (error) throw error;

@@ -67,7 +67,9 @@ export class EnvironmentLoader {
     // A custom ConfigService is built early only if something needs it so early.
     const isStock = wiring.live(ConfigService).every(({ member }) => isStockProvider(member, wiring));
     const isNeeded = (): boolean => overrides?.hasValues || readsProperties(wiring.graph, this.container.test);
-    if (options ? isStock || isNeeded() : hasValuesUnderTest && isNeeded())
+    // A tool runs the loaders of an application without forRoot() too, since one that fails would stop its start.
+    const isPlainForTool = !options && isStock && overrides?.values.reachesProcessEnv === true;
+    if (isPlainForTool || (options ? isStock || isNeeded() : hasValuesUnderTest && isNeeded()))
       await this.builder.build(wiring, configServiceOf(wiring));
     else if (options && wiring.modules.some(({ members }) => members.some(isFileLoader)))
       await this.builder.build(wiring, undefined);

@@ -8,11 +8,12 @@ import {
 } from '../../declarations/class-declaration.js';
 import type { Rule } from '../../declarations/rules.js';
 import { userCodeFailure } from '../../diagnostics/errors/failures.js';
+import type { SeenClassOf } from '../../diagnostics/report/idle-handlers.js';
 import { ConditionalError, ConfigurationError, DeclarationError } from '../../errors.js';
 import { configuredOf, describe, type Member, type ModuleNode } from '../../graph/graph.js';
 import { byIdentity } from '../../graph/result-shape.js';
 import type { ModuleKey } from '../../nest/core/layout.js';
-import { hasRoutePath, isController } from '../../nest/metadata/metadata.js';
+import { hasRoutePath, isController, NONE } from '../../nest/metadata/metadata.js';
 import { classOf, isFactoryProvider, isValueProvider } from '../../nest/metadata/providers.js';
 import type { MethodKey } from '../../nest/methods/forwarder.js';
 import type { ModuleViews, ViewOfReadyInstance } from '../../nest/views/application-views.js';
@@ -25,7 +26,7 @@ import { BindingError } from '../../properties/binding/fields.js';
 import { ReadLog } from '../../properties/read-log.js';
 import type { Application } from '../application.js';
 import { UNIT_TEST_HINT } from '../bound-values.js';
-import { MethodMembers } from './off-methods.js';
+import { MethodMembers, offMethodsIn } from './off-methods.js';
 import {
   configuredSitesOf,
   declaredSitesOf,
@@ -76,6 +77,11 @@ export class ViewPlan {
   viewsIn({ identity }: ModuleNode): ModuleViews | undefined {
     return this.byModule.get(identity.token);
   }
+
+  readonly seenClassOf: SeenClassOf = ({ module, type, declaration }) => ({
+    type: this.viewsIn(module)?.get(type as Type)?.type ?? (type as Type),
+    off: (declaration?.methods && offMethodsIn(module, this.wiring.plan)?.get(type as Type)) ?? NONE,
+  });
 
   /** Returns the view for an instance from a factory or a value, or throws if its declarations would be ignored. */
   readonly viewOfReady: ViewOfReadyInstance = (module, instance) => {

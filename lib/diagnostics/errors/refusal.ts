@@ -51,8 +51,13 @@ export function errorOf(problem: Problem, plan: Plan): ConditionalError {
   }
 }
 
-/** Makes the one error with which a start is refused. Warnings under `strict` are given only if nothing else is wrong. */
-export function refusalOf(problems: readonly Problem[], plan: Plan): ConditionalError {
+/** Warnings under `strict` are given as the reason for a refusal only if nothing else is wrong. */
+export function decisiveAmong(problems: readonly Problem[]): readonly Problem[] {
   const others = problems.filter(({ kind }) => kind !== 'strict');
-  return combined((others.length > 0 ? others : problems).map((problem) => errorOf(problem, plan)));
+  return others.length > 0 ? others : problems;
+}
+
+/** Makes the one error with which a start is refused. */
+export function refusalOf(problems: readonly Problem[], plan: Plan): ConditionalError {
+  return combined(decisiveAmong(problems).map((problem) => errorOf(problem, plan)));
 }

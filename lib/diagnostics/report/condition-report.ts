@@ -40,6 +40,8 @@ export interface ReportJson {
   choices: ReportChoice[];
   /** The warnings about settings that may not mean what their author intended. */
   warnings: string[];
+  /** The jobs, listeners and lifecycle hooks that are on and will never run, if there are any, each with the cause. */
+  notes?: string[];
   /** The warnings that `ignoreWarnings` has switched off, if there are any. */
   ignoredWarnings?: string[];
   /** The variables that `loadSecrets()` has set, if there are any, each with its file. */

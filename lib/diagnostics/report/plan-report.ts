@@ -27,6 +27,8 @@ import {
   type ReportEntry,
   type ReportJson,
 } from './condition-report.js';
+import { foldedEntriesOf } from './folding.js';
+import { notesOf, type SeenClassOf } from './idle-handlers.js';
 import { outcomesOf } from './outcomes.js';
 import { Reasons } from './reasons.js';
 import { choiceLines, entryLines, reportText } from './text.js';
@@ -36,6 +38,8 @@ import { keysReadFor } from './user-code.js';
 export interface ReportSource {
   readonly wiring: Wiring;
   readonly environment: Environment;
+  /** The classes as the application sees them. Only the wiring of the boot needs them, for the notes. */
+  readonly views?: { readonly seenClassOf: SeenClassOf };
 }
 
 /** Whether the library takes part in wiring a member, which makes the member worth showing even when it is on. */
@@ -66,6 +70,8 @@ export class PlanReport extends ConditionReport {
   toJSON(): ReportJson {
     const view = new ReportState(this.#history);
     const entries = subjectsOf(view.plan.graph).filter((subject) => view.isNotable(subject));
+    const { wiring, views } = this.#history[0] as ReportSource;
+    const notes = views ? notesOf(wiring, views.seenClassOf).map(({ message }) => message()) : [];
     const messages = (isIgnored: boolean): string[] =>
       [...this.#warnings.values()].flatMap((warning) => (!!warning.isIgnored === isIgnored ? warning.message : []));
     return {
@@ -73,6 +79,7 @@ export class PlanReport extends ConditionReport {
       entries: entries.map((subject) => view.entryOf(subject)),
       choices: view.choices(),
       warnings: messages(false),
+      ...(notes.length > 0 && { notes }),
       ...(messages(true).length > 0 && { ignoredWarnings: messages(true) }),
       ...(this.#secrets.length > 0 && { secrets: this.#secrets.map((secret) => ({ ...secret })) }),
     };
@@ -80,6 +87,12 @@ export class PlanReport extends ConditionReport {
 
   override toString(): string {
     return reportText(this.toJSON());
+  }
+
+  /** Returns the text of the command `explain`. What is off only with its module is listed by name under that module. */
+  toFoldedString(): string {
+    const view = new ReportState(this.#history);
+    return reportText({ ...this.toJSON(), entries: foldedEntriesOf(view) });
   }
 
   explain(token: Token): string {

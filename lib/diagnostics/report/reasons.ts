@@ -49,12 +49,14 @@ export class Reasons {
   /** Formats names and reasons in two columns. */
   table(subjects: readonly Subject[]): string[] {
     const width = Math.max(...subjects.map((subject) => nameOfSubject(subject).length)) + 3;
-    return subjects.flatMap((subject) =>
+    const rows = subjects.map((subject) =>
       this.chain(subject).map(
         (line, index) =>
           `  ${(index === 0 ? nameOfSubject(subject) : '').padEnd(width)}${index === 0 ? '' : '<- '}${line}`,
       ),
     );
+    // A module that is registered twice has each of its providers twice.
+    return [...new Map(rows.map((lines) => [lines.join(), lines])).values()].flat();
   }
 
   step(subject: Subject): Reason {

@@ -1,4 +1,5 @@
-import type { ReportChoice, ReportEntry, ReportJson } from './condition-report.js';
+import type { ReportChoice, ReportJson } from './condition-report.js';
+import type { FoldedEntry } from './folding.js';
 import { listOf } from './outcomes.js';
 import { gaveLine, readLine } from './user-code.js';
 
@@ -9,19 +10,26 @@ import { gaveLine, readLine } from './user-code.js';
 export const printable = (text: string): string =>
   text.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
-export function entryLines({ name, kind, module, active, outcomes, reads = [], gave }: ReportEntry): string[] {
+/** Joins names with commas, in lines of about a hundred characters. */
+const wrapped = (names: readonly string[]): string[] => names.join(', ').match(/\S.{0,100}(,(?= )|$)|\S+/g) ?? [];
+
+export function entryLines(entry: FoldedEntry): string[] {
+  const { name, kind, module, active, outcomes, reads = [], gave, folded = [] } = entry;
   const head = `${active ? 'ON ' : 'OFF'}  ${name} (${kind} in ${module})`;
   const lines = [
     ...outcomes.map(({ matched, message }) => `${matched ? '+' : '-'} ${message}`),
     ...reads.map(readLine),
     ...(gave ? [gaveLine(gave)] : []),
+    ...wrapped(folded.map(printable)).map((line, index) => (index === 0 ? `off with it: ${line}` : `  ${line}`)),
   ];
   return [head, ...lines.map((line) => `       ${line}`)].map(printable);
 }
 
 export function choiceLines({ token, module, consumers, winner, candidates }: ReportChoice): string[] {
   const place = consumers.length > 0 ? `for ${listOf(consumers)} in ${module}` : `in ${module}`;
-  const others = listOf(candidates.filter((name) => name !== winner));
+  // A module that is registered twice has two candidates of one name.
+  const losers = candidates.filter((_, index) => index !== candidates.indexOf(winner as string));
+  const others = listOf(losers.map((name) => (name === winner ? `another ${name}` : name)));
   return [
     printable(`${token} ${place}: ${winner === null ? `no winner among ${others}` : `${winner} wins over ${others}`}`),
   ];
@@ -30,14 +38,17 @@ export function choiceLines({ token, module, consumers, winner, candidates }: Re
 export const warningLines = (warnings: readonly string[]): string[] =>
   warnings.map((message) => printable(`Warning: ${message}`));
 
-export function reportText(report: ReportJson): string {
-  const { profiles, entries, choices, warnings, secrets = [], ignoredWarnings = [] } = report;
+export const noteLines = (notes: readonly string[]): string[] => notes.map((message) => printable(`Note: ${message}`));
+
+export function reportText(report: ReportJson & { entries: readonly FoldedEntry[] }): string {
+  const { profiles, entries, choices, warnings, secrets = [], notes = [], ignoredWarnings = [] } = report;
   const sections = [
     [printable(`Active profiles: ${profiles.join(', ') || 'none'}`)],
     entries.filter(({ active }) => active).flatMap(entryLines),
     entries.filter(({ active }) => !active).flatMap(entryLines),
     choices.flatMap(choiceLines),
     secrets.map(({ variable, file }) => printable(`Secret: ${variable} is from ${file}`)),
+    noteLines(notes),
     [...warningLines(warnings), ...ignoredWarnings.map((message) => printable(`Ignored warning: ${message}`))],
   ];
   return sections

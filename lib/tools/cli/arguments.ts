@@ -13,19 +13,26 @@ Commands:
   verify       Finds each combination of properties, profiles and packages that could not start
   graph        A Mermaid picture of the modules, candidates and conditions
   diff         What differs between two deployments, and why
-  properties   Every property that the application can read
+  properties   The properties that conditions, factories and decorators read
 
 Options:
   --set key=value    Gives a property, which verify then does not vary. May be repeated.
   --profile name     Exactly these profiles are active. May be repeated.
-  --env-file file    A deployment's variables, in the place of the shell's and the local .env
-  --from file        For diff: the variables of one deployment
+  --env-file file    A deployment's variables, in the place of the shell's and the local .env.
+                     May be repeated, and a later file wins.
+  --variables file   The same as --env-file, but it also takes a pipe, or - for standard input
+  --from file        For diff: the variables of one deployment, as for --variables
   --to file          For diff: those of the other
+  --env NAME=value   Sets a variable, which also stands in for its file of loadSecrets().
+                     With only a NAME, the value is the shell's. May be repeated.
+  --env-format name  How those files are read: dotenv, or raw as by docker run --env-file
   --project name     The application of a monorepo, as nest-cli.json names it
   --export name      The export that is the root module (AppModule unless given)
   --options file     For verify: a file whose default export is the options of verifyWiring()
   --format name      For properties: env, json-schema or markdown
   --strict           A warning about the configuration is a problem
+  --fail-on-not-varied
+                     For verify: exits with 1 if anything could not be varied
   --json             JSON instead of text, except for graph
   -h, --help         Shows this
 
@@ -40,13 +47,36 @@ const COMMANDS = ['explain', 'verify', 'graph', 'diff', 'properties'] as const;
 
 export class UsageError extends ConditionalError {}
 
+const ENV_FORMATS = ['dotenv', 'raw'] as const;
+
+export type EnvFormat = (typeof ENV_FORMATS)[number];
+
+export interface EnvFileArgument {
+  readonly file: string;
+  /** The option that has named the file. */
+  readonly option: string;
+}
+
+/** Parses the argument of `--env`. It may be a secret, so the error does not repeat it. */
+function variableOf(argument: string): [name: string, value: string] {
+  const [, name, given] = /^([\w.-]+)(?:=(.*))?$/s.exec(argument) ?? [];
+  const value = name === undefined ? undefined : (given ?? process.env[name]);
+  if (value === undefined) throw new Error('--env takes NAME=value, or the name of a variable that the shell has set.');
+  return [name as string, value];
+}
+
 export interface Arguments {
   readonly command: (typeof COMMANDS)[number];
   readonly file?: string;
   readonly project?: string;
-  readonly envFile?: string;
-  /** The two env files that `diff` compares. That command always has them. */
-  readonly sides?: { readonly from: string; readonly to: string };
+  /** The files of `--env-file` and `--variables`, in the order in which they were given. */
+  readonly envFiles: readonly EnvFileArgument[];
+  /** The env files of the two deployments that `diff` compares. That command always has them. */
+  readonly sides?: Readonly<Record<'from' | 'to', readonly EnvFileArgument[]>>;
+  readonly envFormat: EnvFormat;
+  /** The variables of `--env`. */
+  readonly variables: Readonly<Record<string, string>>;
+  readonly failsOnNotVaried: boolean;
   readonly exportName?: string;
   readonly optionsFile?: string;
   readonly properties: [string, unknown][];
@@ -57,13 +87,18 @@ export interface Arguments {
 }
 
 function read(args: string[]): Arguments | 'help' {
-  const { values, positionals } = parseArgs({
+  const { values, positionals, tokens } = parseArgs({
     args,
+    tokens: true,
     allowPositionals: true,
     options: {
       set: { type: 'string', multiple: true, default: [] },
       profile: { type: 'string', multiple: true },
       'env-file': { type: 'string', multiple: true },
+      variables: { type: 'string', multiple: true },
+      env: { type: 'string', multiple: true, default: [] },
+      'env-format': { type: 'string', default: 'dotenv' },
+      'fail-on-not-varied': { type: 'boolean', default: false },
       from: { type: 'string', multiple: true },
       to: { type: 'string', multiple: true },
       project: { type: 'string' },
@@ -89,22 +124,30 @@ function read(args: string[]): Arguments | 'help' {
   if (values.options !== undefined && command !== 'verify') throw new Error('--options is for verify.');
   if (values.format !== undefined && command !== 'properties') throw new Error('--format is for properties.');
   if (values.project !== undefined && file !== undefined) throw new Error('Give a file or --project, not both.');
-  const [envFile, from, to] = (['env-file', 'from', 'to'] as const).map((option) => {
-    const [first, second] = values[option] ?? [];
-    if (second !== undefined) throw new Error(`Give --${option} once, with all the variables in one file.`);
-    return first;
-  });
-  const sides = from !== undefined && to !== undefined ? { from, to } : undefined;
-  if (command !== 'diff' && (from ?? to) !== undefined) throw new Error('--from and --to are for diff.');
-  if (command === 'diff' && (!sides || envFile !== undefined))
+  if (values['fail-on-not-varied'] && command !== 'verify') throw new Error('--fail-on-not-varied is for verify.');
+  const envFormat = ENV_FORMATS.find((known) => known === values['env-format']);
+  if (!envFormat) throw new Error(`--env-format takes ${ENV_FORMATS.join(' or ')}.`);
+  const filesOf = (...options: string[]): EnvFileArgument[] =>
+    tokens.flatMap((token) =>
+      token.kind === 'option' && options.includes(token.name)
+        ? { file: token.value as string, option: token.name }
+        : [],
+    );
+  const [envFiles, from, to] = [filesOf('env-file', 'variables'), filesOf('from'), filesOf('to')];
+  const sides = from.length > 0 && to.length > 0 ? { from, to } : undefined;
+  if (command !== 'diff' && from.length + to.length > 0) throw new Error('--from and --to are for diff.');
+  if (command === 'diff' && (!sides || envFiles.length > 0))
     throw new Error('diff takes its two env files as in: diff --from staging.env --to production.env');
   const properties = [...values.set, ...(values.strict ? [`${STRICT}=true`] : [])].flatMap(assignmentsOf);
   return {
     command,
     file,
     project: values.project,
-    envFile,
+    envFiles,
     sides,
+    envFormat,
+    variables: Object.fromEntries(values.env.map(variableOf)),
+    failsOnNotVaried: values['fail-on-not-varied'],
     exportName: values.export,
     optionsFile: values.options,
     properties,

@@ -5,11 +5,13 @@ import { messageOf } from '../../errors.js';
 import { redact } from '../../properties/values/redaction.js';
 import { analyzeDeployment } from '../deployment-analysis.js';
 import { snapshotOf, type Snapshot } from '../diff/snapshot.js';
+import { locatedProblemsOf, type LocatedProblem } from '../problem-classes.js';
 import { UsageError, type Arguments } from './arguments.js';
 import { enterDeployment } from './deployment.js';
 import type { EnvFile } from './env-file.js';
 import type { CommandInput } from './loading/input.js';
 import { LoadError, loadRootModule } from './loading/load.js';
+import { locate } from './locations.js';
 import { strayError } from './stray-error.js';
 import { print } from './terminal.js';
 
@@ -28,6 +30,8 @@ export interface SideResult {
   /** The side's plan. It is absent if the application failed before it had a plan. */
   readonly snapshot?: Snapshot;
   readonly failure?: string;
+  /** The problems of the side's plan, with their locations. */
+  readonly problems?: readonly LocatedProblem[];
   /**
    * This field is set if the failure says nothing about the wiring: the file threw when it was loaded, or the command
    * was used wrongly.
@@ -36,9 +40,13 @@ export interface SideResult {
 }
 
 async function plan({ input, envFile, args }: Request): Promise<SideResult> {
-  enterDeployment(envFile, args.properties);
+  enterDeployment(envFile, args);
   const analysis = await analyzeDeployment(await loadRootModule(input), args);
-  return { snapshot: snapshotOf(analysis), failure: analysis.failure };
+  return {
+    snapshot: snapshotOf(analysis),
+    failure: analysis.failure,
+    problems: await locatedProblemsOf(analysis, locate),
+  };
 }
 
 function resultOf(error: unknown): SideResult {
@@ -53,8 +61,8 @@ export async function answerForSide(): Promise<void> {
   await new Promise((sent) => process.send?.({ side }, sent));
 }
 
-/** Runs in the parent process: starts the child for one side and returns its result. */
-export async function planSide(request: Request): Promise<SideResult> {
+/** Runs in the parent process: starts the child for one side and returns its result. `isQuiet` drops what the application logs. */
+export async function planSide(request: Request, isQuiet: boolean): Promise<SideResult> {
   const main = fileURLToPath(new URL('main.js', import.meta.url));
   const child = spawn(process.execPath, [...process.execArgv, main, SIDE_ARGUMENT], {
     stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
@@ -66,6 +74,6 @@ export async function planSide(request: Request): Promise<SideResult> {
   child.on('message', (message: { side?: SideResult } | null) => (result ??= message?.side));
   child.send(request);
   const [code, signal] = (await once(child, 'close')) as [number | null, string | null];
-  if (logged !== '') print(redact(logged.trimEnd(), []), process.stderr);
+  if (logged !== '' && !isQuiet) print(redact(logged.trimEnd(), []), process.stderr);
   return result ?? { failure: `The application ended the process (${signal ?? `code ${code}`}).`, fault: 'load' };
 }

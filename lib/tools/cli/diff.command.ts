@@ -1,16 +1,22 @@
 import { printable } from '../../diagnostics/report/text.js';
-import { alwaysRedact } from '../../properties/values/redaction.js';
 import { differencesBetween, type Differences, type Side } from '../diff/differences.js';
+import { mayHaveMadeUpNames, withoutMadeUpNames } from '../diff/made-up-names.js';
+import type { Snapshot } from '../diff/snapshot.js';
+import type { LocatedProblem } from '../problem-classes.js';
 import { UsageError, type Arguments } from './arguments.js';
+import { redactVariables } from './deployment.js';
 import { planSide, type SideResult } from './diff-side.js';
-import { readEnvFile } from './env-file.js';
+import { readEnvFiles, type EnvFile } from './env-file.js';
 import { findInput } from './loading/input.js';
+import { withLocation } from './locations.js';
 import { print, printJson } from './terminal.js';
 
 interface Verdict {
   readonly file: string;
   readonly starts: boolean;
   readonly problem: string | null;
+  /** The same one by one, each with its location. The field is absent if the side starts or had no plan. */
+  readonly problems?: readonly LocatedProblem[];
 }
 
 type Diff = Record<Side, Verdict> & {
@@ -36,7 +42,6 @@ function sectionsOf(
         ...SIDES.flatMap((each) => entry[each].reasons.map((reason) => `    ${files[each].file}: ${reason}`)),
       ]);
   return [
-    ...SIDES.flatMap((side) => section(`On only with ${files[side].file}:`, onlyIn(side))),
     ...section(
       'Winners:',
       winners.map(
@@ -52,6 +57,7 @@ function sectionsOf(
           .map(({ only, route, name }) => `${SIGNS[only]} ${route ? `${route} (${name})` : name}`),
       ),
     ),
+    ...SIDES.flatMap((side) => section(`On only with ${files[side].file}:`, onlyIn(side))),
     ...section(
       'Arguments of @Configured:',
       configured.map(({ name, module, key }) => `${name} (in ${module}) reads "${key}", which differs`),
@@ -69,36 +75,49 @@ function textOf(diff: Diff): string {
     ? sectionsOf(differences, diff)
     : ['Nothing is compared, because the application failed before it had a plan.'];
   if (sections.length === 0) sections.push(`No difference in wiring between ${from.file} and ${to.file}.`);
-  const problem = (files: string, message: string): string =>
-    `Problem: the application could not start with ${files}.\n${message.replace(/^/gm, '  ')}`;
-  if (from.problem !== null && from.problem === to.problem) sections.push(problem('either file', from.problem));
-  else if (!from.starts || !to.starts) {
-    for (const { file, problem: message } of [from, to])
-      sections.push(message === null ? `No problem with ${file}.` : problem(file, message));
-  }
+  const problemOf = (files: string, { problem, problems }: Verdict): string => {
+    const text = problems?.map(withLocation).join('\n\n') ?? problem;
+    if (text === null) return `No problem with ${files}.`;
+    return `Problem: the application could not start with ${files}.\n${text.replace(/^/gm, '  ')}`;
+  };
+  if (from.problem !== null && from.problem === to.problem) sections.push(problemOf('either file', from));
+  else if (!from.starts || !to.starts) sections.push(problemOf(from.file, from), problemOf(to.file, to));
   return sections.join('\n\n');
 }
 
+/** Compares two plans. If a name may be made up, both sides are planned again, which shows the names that are. */
+async function compare(from: Snapshot, to: Snapshot, planBoth: () => Promise<SideResult[]>): Promise<Differences> {
+  if (!mayHaveMadeUpNames(from, to)) return differencesBetween(from, to);
+  const [fromAgain = from, toAgain = to] = (await planBoth()).map(({ snapshot }) => snapshot);
+  return differencesBetween(withoutMadeUpNames(from, fromAgain), withoutMadeUpNames(to, toAgain));
+}
+
 /** Shows the differences between two deployments, and returns whether both could start. */
-export async function diff(args: Arguments, files: Readonly<Record<Side, string>>): Promise<boolean> {
-  const envFiles = SIDES.map((side) => readEnvFile(files[side]));
+export async function diff(args: Arguments, given: NonNullable<Arguments['sides']>): Promise<boolean> {
+  const files = {
+    from: await readEnvFiles(given.from, args.envFormat),
+    to: await readEnvFiles(given.to, args.envFormat),
+  };
   const input = findInput(args);
-  alwaysRedact(envFiles.flatMap(({ variables }) => Object.values(variables)));
-  const sides = await Promise.all(envFiles.map((envFile) => planSide({ input, envFile, args })));
+  for (const { variables } of [files.from, files.to, args]) redactVariables(variables);
+  const planBoth = (isQuiet: boolean): Promise<SideResult[]> =>
+    Promise.all(SIDES.map((side) => planSide({ input, envFile: files[side], args }, isQuiet)));
+  const sides = await planBoth(false);
   const [from, to] = sides as [SideResult, SideResult];
   // A file that throws with only one side's variables is a difference between the sides, and not an error of the
   // command.
   const faulty = from.fault && to.fault ? from : sides.find(({ fault }) => fault === 'usage');
   if (faulty) throw new UsageError(faulty.failure);
-  const verdictOf = (file: string, { failure }: SideResult): Verdict => ({
-    file,
+  const verdictOf = ({ name }: EnvFile, { failure, problems }: SideResult): Verdict => ({
+    file: name,
     starts: failure === undefined,
     problem: failure ?? null,
+    ...(problems?.length && { problems }),
   });
   const result: Diff = {
     from: verdictOf(files.from, from),
     to: verdictOf(files.to, to),
-    differences: from.snapshot && to.snapshot ? differencesBetween(from.snapshot, to.snapshot) : null,
+    differences: from.snapshot && to.snapshot ? await compare(from.snapshot, to.snapshot, () => planBoth(true)) : null,
   };
   if (args.json) printJson(result);
   else print(textOf(result));

@@ -8,13 +8,14 @@ import { HELP, readArguments, UsageError, type Arguments } from './arguments.js'
 import { enterDeployment } from './deployment.js';
 import { answerForSide, SIDE_ARGUMENT } from './diff-side.js';
 import { diff } from './diff.command.js';
-import { readEnvFile } from './env-file.js';
+import { readEnvFiles } from './env-file.js';
 import { explain } from './explain.command.js';
 import { findInput } from './loading/input.js';
 import { loadRootModule } from './loading/load.js';
 import { properties } from './properties.command.js';
 import { strayError } from './stray-error.js';
 import { print } from './terminal.js';
+import { isUnconfigured } from './unconfigured.js';
 import { verify } from './verify.command.js';
 
 /**
@@ -36,11 +37,12 @@ function keepOutputClean(hasEnvFile: boolean): void {
 
 async function perform(args: Arguments): Promise<boolean> {
   if (args.command === 'diff') return diff(args, args.sides as NonNullable<Arguments['sides']>);
-  const envFile = args.envFile === undefined ? undefined : readEnvFile(args.envFile);
+  // The process that lists the properties has no variables, and must not read a pipe a second time.
+  const hasFiles = args.envFiles.length > 0 && !isUnconfigured;
+  const envFile = hasFiles ? await readEnvFiles(args.envFiles, args.envFormat) : undefined;
   const input = findInput(args);
-  keepOutputClean(envFile !== undefined);
-  // The list of properties is made in a process without variables.
-  enterDeployment(envFile, args.command === 'properties' ? [] : args.properties);
+  keepOutputClean(hasFiles || Object.keys(args.variables).length > 0);
+  enterDeployment(envFile, args);
   return { explain, graph: explain, verify, properties }[args.command](await loadRootModule(input), args);
 }
 

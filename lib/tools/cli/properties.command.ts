@@ -15,6 +15,10 @@ import {
   variableReads,
 } from './unconfigured.js';
 
+const COVERAGE =
+  'This list covers what conditions, factories, @Value, @Configured and @ConfigurationProperties read. ' +
+  'It leaves out what config loaders, validation and providers read by themselves from process.env or ConfigService.';
+
 type Write = (properties: readonly ListedProperty[]) => void;
 
 const FORMATS = new Map<string, Write>([
@@ -54,12 +58,12 @@ async function findingsWithoutValues(root: Type | DynamicModule, args: Arguments
     ),
     unseen: [
       ...unseen,
-      `The defaults: ${args.file} cannot be loaded without its variables, so any may be a configured value.`,
+      `The defaults: ${args.file ?? 'the application'} cannot be loaded without its variables, so any may be a configured value.`,
     ],
   };
 }
 
-/** Lists every property that the application can read, followed by the places that could not be inspected. */
+/** Lists the properties that the application reads through the library, followed by the places that could not be inspected. */
 export async function properties(root: Type | DynamicModule, args: Arguments): Promise<boolean> {
   const write = writerFor(args);
   if (isUnconfigured) {
@@ -69,6 +73,7 @@ export async function properties(root: Type | DynamicModule, args: Arguments): P
   tolerateFailedImports();
   const { reads, unseen } = (await askUnconfigured<Listing>()) ?? (await findingsWithoutValues(root, args));
   write(propertiesAmong(reads));
+  print(COVERAGE, process.stderr);
   if (unseen.length > 0) print(['Not seen:', ...unseen.map((line) => `  ${line}`)].join('\n'), process.stderr);
   return true;
 }

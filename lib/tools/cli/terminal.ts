@@ -7,11 +7,11 @@ const COLOURS: [line: RegExp, code: number][] = [
   [/^(ON |No problem)/, 32],
   [/^OFF/, 90],
   [/^(Problem|\d+ problem)/, 31],
-  [/^(Not varied|Warning)/, 33],
+  [/^(Not varied|Warning|Note)/, 33],
 ];
 
 /** A copy of the shell's variables, which describe the terminal. An env file replaces `process.env` later. */
-const SHELL = { ...process.env };
+export const SHELL = { ...process.env };
 
 export function print(text: string, stream: NodeJS.WriteStream = process.stdout): void {
   const coloured = stream.isTTY && stream.hasColors(SHELL);
@@ -27,6 +27,17 @@ export function print(text: string, stream: NodeJS.WriteStream = process.stdout)
 export function printJson(value: unknown): void {
   const lines = JSON.stringify(value, (_, item: unknown) => item ?? null, 2).split('\n');
   process.stdout.write(`${lines.map(printable).join('\n')}\n`);
+}
+
+/** Does some work that blocks the process, and shows a line about it for that time if there is a terminal. */
+export function withStatus<T>(text: string, work: () => T): T {
+  const { stderr } = process;
+  if (stderr.isTTY) stderr.write(text);
+  try {
+    return work();
+  } finally {
+    if (stderr.isTTY) stderr.write('\r\u001B[K');
+  }
 }
 
 export function progressReporter(): { update(checked: number, total: number): void; finish(): void } {

@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { replaceProcessEnv } from '../../properties/overrides/process-env.js';
 import { ReadLog } from '../../properties/read-log.js';
+import { SHELL } from './terminal.js';
 
 // A file may read process.env while it is imported, and a value that it keeps cannot be told from a constant. The
 // command therefore runs itself again, in a process in which the application never sees a variable.
@@ -54,7 +55,7 @@ if (isUnconfigured) {
 /** Runs the same command in a process without variables, and returns its answer, or `undefined` if it gave none. */
 export function askUnconfigured<T>(): Promise<T | undefined> {
   const child = fork(process.argv[1] as string, process.argv.slice(2), {
-    env: { ...process.env, [MARKER]: 'true' },
+    env: { ...SHELL, [MARKER]: 'true' },
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
   });
   return new Promise((resolve) => {

@@ -1,26 +1,29 @@
+import type { Type } from '@nestjs/common';
 import { createHash } from 'node:crypto';
 import type { Analysis } from '../../boot/analyze.js';
-import { offMethodsIn } from '../../boot/views/off-methods.js';
 import type { ViewPlan } from '../../boot/views/plan-views.js';
 import { nameOf, type Token } from '../../declarations/tokens.js';
 import type { ReportEntry } from '../../diagnostics/report/condition-report.js';
+import { liveMethodsIn, type LiveMethod } from '../../diagnostics/report/idle-handlers.js';
 import { ReportState } from '../../diagnostics/report/plan-report.js';
 import { gaveLine, readLine } from '../../diagnostics/report/user-code.js';
 import {
   describe,
   moduleOf,
   nameOfSubject,
-  pendingCallbacksOf,
   subjectsOf,
+  type Graph,
   type Member,
   type Subject,
 } from '../../graph/graph.js';
-import { handlersOf, type Handler } from '../../nest/methods/handlers.js';
+import type { Handler } from '../../nest/methods/handlers.js';
 import { askersIn } from '../../plan/wiring/consumers.js';
 import type { Resolution, Wiring } from '../../plan/wiring/wiring.js';
 import { redact } from '../../properties/values/redaction.js';
 import { fingerprintOf, scalarsIn } from '../../properties/values/tree.js';
 import { textOf } from '../../properties/values/values.js';
+import { withoutRandomParts } from '../random-names.js';
+import { renamed } from './made-up-names.js';
 
 /** A subject of the plan, which is on or off. */
 export interface Part extends Pick<ReportEntry, 'name' | 'kind' | 'module' | 'active'> {
@@ -66,14 +69,9 @@ export interface Snapshot {
   readonly handlers: readonly LiveHandler[];
   readonly configured: readonly ConfiguredRead[];
   readonly warnings: readonly string[];
+  /** The names that a package may have made up: the tokens that are no classes, and the names with a digit. */
+  readonly doubtfulNames: readonly string[];
 }
-
-/**
- * Removes the random part of a name. A config loader without a namespace, and the options of a configurable module, get
- * a new token in each process.
- */
-const withoutRandomPart = (name: string): string =>
-  name.replace(/[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|(?<=CONFIGURABLE_MODULE_OPTIONS\[)\w+/g, '…');
 
 const descriptionsOf = ({ rules }: Subject): string[] => rules.map(({ description }) => description);
 
@@ -81,9 +79,7 @@ const descriptionsOf = ({ rules }: Subject): string[] => rules.map(({ descriptio
 function labelOf({ name, provider }: Member): string {
   const { useClass, useExisting } = (typeof provider === 'object' ? provider : {}) as Record<string, Token | undefined>;
   const target = useClass ?? useExisting;
-  return withoutRandomPart(
-    target === undefined || name.includes(nameOf(target)) ? name : `${name} as ${nameOf(target)}`,
-  );
+  return target === undefined || name.includes(nameOf(target)) ? name : `${name} as ${nameOf(target)}`;
 }
 
 function partKey(subject: Subject): string {
@@ -139,28 +135,27 @@ function winnersIn(wiring: Wiring): Winner[] {
 
 function handlersIn({ wiring, views }: Analysis): LiveHandler[] {
   const secrets = views.calls.flatMap(({ log }) => log.secrets());
-  // The module that finds a job or a listener may be off, or stand behind an importWhen that was never loaded.
-  const onModules = new Set(wiring.modules.map(({ type }) => type.name));
-  const mayBeOff = (name: string): boolean =>
-    wiring.graph.modules.some(({ type }) => type.name === name) || pendingCallbacksOf(wiring.graph).length > 0;
-  const isOff = (explorer: string | undefined): boolean => !!explorer && !onModules.has(explorer) && mayBeOff(explorer);
-  return wiring.modules.flatMap((module) => {
-    const off = offMethodsIn(module, wiring.plan);
-    return module.members.flatMap((member) => {
-      const { type, kind } = member;
-      if (!type || kind === 'method' || kind === 'enhancer' || !wiring.isLive(member)) return [];
-      const view = views.viewsIn(module)?.get(type);
-      return handlersOf(view?.type ?? type)
-        .filter(({ method, explorer }) => !off?.get(type)?.includes(method) && !isOff(explorer))
-        .map(({ method, kind, route }) => ({
-          kind,
-          route,
-          redactedRoute: route !== undefined && view?.replacesClass ? redactRoute(route, secrets) : undefined,
-          name: `${type.name}.${method}`,
-          module: module.name,
-        }));
+  const canRun = ({ kind, whyIdle }: LiveMethod): boolean => kind !== 'hook' && !whyIdle;
+  return liveMethodsIn(wiring, views.seenClassOf)
+    .filter(canRun)
+    .map(({ kind, route, name, consumer }) => {
+      const module = moduleOf(consumer);
+      const isConfigured = views.viewsIn(module)?.get(consumer.type as Type)?.replacesClass;
+      const redactedRoute = route !== undefined && isConfigured ? redactRoute(route, secrets) : undefined;
+      return { kind, route, redactedRoute, name, module: module.name };
     });
-  });
+}
+
+function doubtfulNamesIn(graph: Graph): string[] {
+  const tokens = [...graph.registrations.keys()].filter((token) => typeof token !== 'function').map(nameOf);
+  return [
+    ...new Set([
+      ...tokens,
+      ...subjectsOf(graph)
+        .map(nameOfSubject)
+        .filter((name) => /\d/.test(name)),
+    ]),
+  ];
 }
 
 /** Removes values from a route. A path loses the slashes at its ends when it becomes a part of a route. */
@@ -184,11 +179,13 @@ function configuredReadsIn({ calls }: ViewPlan): ConfiguredRead[] {
 export function snapshotOf(analysis: Analysis): Snapshot {
   const { wiring, environment, warnings, views } = analysis;
   const view = new ReportState([{ wiring, environment }]);
-  return {
+  const snapshot = {
     parts: subjectsOf(wiring.graph).map((subject) => partOf(subject, view)),
     winners: winnersIn(wiring),
     handlers: handlersIn(analysis),
     configured: configuredReadsIn(views),
-    warnings: warnings.map(({ message }) => message),
+    warnings: warnings.flatMap(({ message, isIgnored }) => (isIgnored ? [] : message)),
+    doubtfulNames: doubtfulNamesIn(wiring.graph),
   };
+  return renamed(snapshot, withoutRandomParts);
 }

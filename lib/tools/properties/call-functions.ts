@@ -27,7 +27,7 @@ export async function callFunctions(
     [undefined, ...given.map(([, value]) => value)],
   ]);
   try {
-    const { search } = await explore(app, functions, {
+    const { search, interactions } = await explore(app, functions, {
       options: { values: Object.fromEntries(lists) },
       configured,
       unconditional: await wireUnconditionalPart(app),
@@ -35,9 +35,13 @@ export async function callFunctions(
       derivation: VariableDerivation.NONE,
       coverage: new Coverage(),
     });
-    return [...search.oversized].map(
-      (names) => `What is read under most combinations of ${names}: only the smallest ${MAX_COMBINATIONS} were tried.`,
-    );
+    return [
+      ...interactions.lines().map((line) => `${line}.`),
+      ...[...search.oversized].map(
+        (names) =>
+          `What is read under most combinations of ${names}: only the smallest ${MAX_COMBINATIONS} were tried.`,
+      ),
+    ];
   } catch (error) {
     const values = samples.map(([, value]) => value);
     return [`What functions read beyond this fault: ${summaryOfError(error, (text) => redact(text, values))}`];

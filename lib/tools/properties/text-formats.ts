@@ -71,7 +71,8 @@ export function markdownTable(properties: readonly ListedProperty[]): string {
     readersOf(property).map(code).join('<br>'),
   ]);
   const head = ['Property', 'Variable', 'Type', 'Default', 'Required', 'Read by'];
-  const lineOf = (cells: readonly string[]): string =>
-    `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+  // Parsers disagree on whether a backslash before an escaped bar undoes the escape, so that backslash is spelt out.
+  const escaped = (cell: string): string => cell.replace(/\\(?=\|)/g, '\\u005c').replaceAll('|', '\\|');
+  const lineOf = (cells: readonly string[]): string => `| ${cells.map((cell) => escaped(cell)).join(' | ')} |`;
   return paragraphs([[head, head.map(() => '---'), ...rows].map(lineOf)]);
 }

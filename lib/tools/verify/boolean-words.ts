@@ -1,7 +1,7 @@
 import { normalizedName } from '../../properties/names/property-names.js';
 import { BOOLEAN_TEXTS } from '../../properties/values/values.js';
 import { AS_CONFIGURED, type Dimension, type Setting } from './combination.js';
-import { valueForSet, type TrialKey, type UserFunction } from './user-function.js';
+import { isBooleanRead, valueForSet, type TrialKey, type UserFunction } from './user-function.js';
 
 // A function may compare a value with any word, as in `config.get('a') === 'yes'`. To try all the boolean words for every
 // key in every combination would multiply the search. So each function is called by itself with the other words, which is
@@ -56,9 +56,8 @@ export async function tryOtherWords(
 ): Promise<void> {
   const madeUp = settings.flatMap(([dimension, choice]) => {
     const key = [...fn.keys].find(([name]) => normalizedName(name) === dimension.normalized)?.[1];
-    return key && !dimension.isListed && choice !== undefined && choice === valueForSet(key.read)
-      ? { dimension, key }
-      : [];
+    const hasOtherWords = key && !dimension.isListed && !(isBooleanRead(key.read) && dimension.uses.size === 1);
+    return hasOtherWords && choice !== undefined && choice === valueForSet(key.read) ? { dimension, key } : [];
   });
   // To bound the cost, single keys are tried only in trials that change one or two of the function's inputs.
   for (const each of settings.length > 2 ? [] : madeUp) await tryWordsForOne(fn, each, outcomeWith);

@@ -49,6 +49,10 @@ export const valuesOf = (combination: Combination, kind: Dimension['kind']): [na
 export const isMadeUp = ([{ kind, isListed }, choice]: Setting): boolean =>
   kind !== 'profile' && !isListed && choice !== AS_CONFIGURED;
 
+/** The number of combinations that some dimensions have. */
+export const countOf = (group: readonly Dimension[]): number =>
+  group.reduce((product, { choices }) => product * choices.length, 1);
+
 /** Yields every way to move some of the dimensions away from their first choice, those with the fewest moves first. */
 export function* combinationsOf(dimensions: readonly Dimension[]): Generator<Combination> {
   function* pick(from: number, count: number): Generator<Setting[]> {

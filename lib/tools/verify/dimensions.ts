@@ -10,8 +10,10 @@ import { choicesForProperty } from './choices.js';
 import { choicesOfSets, textsOfSets, type KnownSets } from './closed-sets.js';
 import { AS_CONFIGURED, type Dimension, type Use } from './combination.js';
 import type { ConfigurationEffects } from './configuration-effects.js';
+import { controllersOf } from './interactions.js';
 import type { VerifyOptions } from './options.js';
 import type { UserFunctionRegistry } from './user-function-registry.js';
+import type { UserFunction } from './user-function.js';
 
 const dimensionKey = ({ kind, name }: Pick<Dimension, 'kind' | 'name'>): string =>
   `${kind} ${kind === 'property' ? pathKey(name) : name}`;
@@ -78,6 +80,14 @@ export class Dimensions {
     return getOrCreate(this.byRule, rule, () => this.findDimensionsOf(rule));
   }
 
+  /** The dimensions that can change anything that a function reads. */
+  ofFunction({ uses, variables }: UserFunction): Dimension[] {
+    return [
+      ...uses.flatMap((use) => this.byKey.get(dimensionKey(use)) ?? []),
+      ...(variables.size > 0 ? this.all.filter(({ name }) => [...variables].some((each) => spells(each, name))) : []),
+    ].flatMap(({ linked }) => [...linked]);
+  }
+
   /** The dimensions that can change a property or a section, which need not be a dimension itself. */
   affecting(name: string): Dimension[] {
     const normalized = normalizedName(name);
@@ -132,15 +142,16 @@ export class Dimensions {
   }
 
   private findDimensionsOf(rule: Rule): Dimension[] {
-    const leaves = environmentRulesOf([rule]);
-    const variables = leaves.flatMap((leaf) => [...(this.functions.behind(leaf)?.variables ?? [])]);
-    // A function of registerWhen may read any variable.
-    const readsAnything = leaves.some(({ inputs }) => inputs.some(({ kind }) => kind === 'process-env'));
-    return [
-      ...this.usesOf([rule]).flatMap((use) => this.byKey.get(dimensionKey(use)) ?? []),
-      ...(variables.length > 0 ? this.all.filter(({ name }) => variables.some((each) => spells(each, name))) : []),
-      ...(readsAnything ? this.ofConfiguration : []),
-    ].flatMap(({ linked }) => [...linked]);
+    return environmentRulesOf([rule]).flatMap((leaf) => {
+      const fn = this.functions.behind(leaf);
+      if (fn) return controllersOf(fn, this.functions.partOf(leaf)) ?? this.ofFunction(fn);
+      // A function of registerWhen may read any variable.
+      const readsAnything = leaf.inputs.some(({ kind }) => kind === 'process-env');
+      return [
+        ...leaf.inputs.flatMap(useOf).flatMap((use) => this.byKey.get(dimensionKey(use)) ?? []),
+        ...(readsAnything ? this.ofConfiguration : []),
+      ].flatMap(({ linked }) => [...linked]);
+    });
   }
 
   /**

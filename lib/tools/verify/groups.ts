@@ -1,7 +1,8 @@
 import type { Application } from '../../boot/application.js';
 import { rulesIn } from '../../boot/planning.js';
-import { append, groupBy } from '../../collections.js';
+import { append, getOrCreate, groupBy } from '../../collections.js';
 import { requestOf, type Token } from '../../declarations/tokens.js';
+import { modulesOfExplorer } from '../../diagnostics/report/idle-handlers.js';
 import { declarationsIn, injectionsIn, listedTokensAmong } from '../../graph/declarations.js';
 import {
   configuredOf,
@@ -18,6 +19,8 @@ import {
 } from '../../graph/graph.js';
 import { sharedQualifiersOf } from '../../graph/registrations.js';
 import { isGlobalEnhancerToken } from '../../nest/core/core-tokens.js';
+import { NONE } from '../../nest/metadata/metadata.js';
+import { handlersOf, type Explorer } from '../../nest/methods/handlers.js';
 import { Evaluation, Evaluations } from '../../plan/evaluations.js';
 import { Plan } from '../../plan/plan.js';
 import { components } from '../../plan/solver/components.js';
@@ -112,6 +115,21 @@ function subjectSite(subject: Subject, graph: Graph, formulas: Formulas): Site {
   return [formulas.of(subject), ...calls, ...listed.map(({ member }) => formulas.of(member))];
 }
 
+/** A job or a listener never runs if it is on while every module that would discover it is off. */
+function* explorerSites(graph: Graph, formulas: Formulas): Generator<Site> {
+  const explorers = new Map<Explorer, ModuleNode[]>();
+  for (const { members } of graph.modules) {
+    for (const member of members) {
+      for (const { explorer, method } of member.type && member.kind !== 'enhancer' ? handlersOf(member.type) : NONE) {
+        if (!explorer) continue;
+        const subject = members.find((other) => other.owner === member && other.method === method) ?? member;
+        const modules = getOrCreate(explorers, explorer, () => modulesOfExplorer(graph, explorer));
+        yield [subject, ...modules].map((each) => formulas.of(each));
+      }
+    }
+  }
+}
+
 type Leaf = Atom | Question;
 
 const leavesIn = (formula: Formula): Leaf[] => unknownsOf(formula).map(({ leaf }) => leaf);
@@ -151,6 +169,7 @@ export function interactingGroups(app: Application, configured: Environment, dim
       ...subjectsOf(graph).map((subject) => subjectSite(subject, graph, formulas)),
       ...dependencySites(graph, formulas),
       ...qualifierSites(graph, formulas),
+      ...explorerSites(graph, formulas),
     ],
     dimensions,
   );

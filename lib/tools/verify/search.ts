@@ -4,6 +4,7 @@ import { DeclarationError } from '../../errors.js';
 import {
   AS_CONFIGURED,
   combinationsOf,
+  countOf,
   settingsOf,
   type Combination,
   type Dimension,
@@ -19,9 +20,6 @@ export const MAX_COMBINATIONS = 4096;
 export interface Found extends Finding {
   readonly combination: Combination;
 }
-
-const countOf = (group: readonly Dimension[]): number =>
-  group.reduce((product, { choices }) => product * choices.length, 1);
 
 function* take<T>(items: Iterable<T>, count: number): Generator<T> {
   let left = count;
@@ -52,8 +50,8 @@ export class Search {
     private readonly onProgress?: (checked: number, total: number) => void,
   ) {}
 
-  /** Tries each combination of these groups that was not tried before. */
-  async run(interacting: readonly Set<Dimension>[]): Promise<void> {
+  /** Tries each combination of these groups that was not tried before. `limitOf` gives the number to try of an oversized group. */
+  async run(interacting: readonly Set<Dimension>[], limitOf: (group: readonly Dimension[]) => number): Promise<void> {
     await this.chooseAllowedStart();
     const start = this.dimensions.all.flatMap((dimension): Setting[] =>
       dimension.choices[0] === AS_CONFIGURED ? [] : [[dimension, dimension.choices[0]]],
@@ -65,8 +63,9 @@ export class Search {
     );
     const pending: Combination[] = [];
     for (const group of groups.values()) {
-      if (countOf(group) > MAX_COMBINATIONS) this.oversized.add(group.map(({ name }) => `"${name}"`).join(', '));
-      for (const moves of take(combinationsOf(group), MAX_COMBINATIONS)) {
+      const isOversized = countOf(group) > MAX_COMBINATIONS;
+      if (isOversized) this.oversized.add(group.map(({ name }) => `"${name}"`).join(', '));
+      for (const moves of take(combinationsOf(group), isOversized ? limitOf(group) : MAX_COMBINATIONS)) {
         const combination = new Map([...start, ...moves]);
         const key = this.combinationKey(combination);
         if (!this.tried.has(key) && (await this.isAllowed(combination, this.never))) pending.push(combination);
@@ -96,7 +95,7 @@ export class Search {
       if (choice !== dimension.choices[0]) continue;
       const combination = new Map([...smallest.combination].filter(([other]) => other !== dimension));
       if (!(await this.isAllowed(combination, this.never))) continue;
-      const finding = (await this.trials.run(combination)).find(({ id }) => id === found.id);
+      const finding = (await this.trials.run(combination, true)).find(({ id }) => id === found.id);
       if (finding) smallest = { ...finding, combination };
     }
     return smallest;

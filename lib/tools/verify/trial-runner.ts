@@ -1,8 +1,10 @@
+import type { Type } from '@nestjs/common';
 import { analyze, type Analysis } from '../../boot/analyze.js';
 import type { Application } from '../../boot/application.js';
 import { getOrCreate } from '../../collections.js';
 import type { Rule } from '../../declarations/rules.js';
 import { errorOf } from '../../diagnostics/errors/refusal.js';
+import { notesOf, type Note } from '../../diagnostics/report/idle-handlers.js';
 import type { Warning } from '../../diagnostics/warnings/warning.js';
 import { messageOf } from '../../errors.js';
 import { excludedNames } from '../../plan/effective-rules.js';
@@ -12,6 +14,7 @@ import type { Wiring } from '../../plan/wiring/wiring.js';
 import type { Environment } from '../../properties/environment.js';
 import { ACTIVE_PROFILES } from '../../properties/profiles/profiles.js';
 import { fingerprintOf } from '../../properties/values/tree.js';
+import { classesAbout } from '../problem-classes.js';
 import { tryOtherWords } from './boolean-words.js';
 import { settingsOf, type Combination, type Setting } from './combination.js';
 import { Coverage } from './coverage.js';
@@ -19,7 +22,7 @@ import { areProfilesFixed } from './dimensions.js';
 import { problemId } from './problem-id.js';
 import { prepareTrial, type Trial, type TrialSetup } from './trial.js';
 import type { UserFunctionRegistry } from './user-function-registry.js';
-import type { UserFunction } from './user-function.js';
+import type { Run, UserFunction } from './user-function.js';
 
 /** A problem that a trial has shown. */
 export interface Finding {
@@ -27,6 +30,8 @@ export interface Finding {
   readonly id: string;
   /** Puts the problem into words. That is done only for the smallest combination that shows it. */
   readonly message: () => string;
+  /** Returns the class that the problem is about, followed by those that bring it in. */
+  readonly classes: () => readonly Type[];
 }
 
 /** A warning that some trial has shown. */
@@ -61,6 +66,10 @@ const isChangedBy = ({ environment, reference, madeUp }: Trial, key: string): bo
  */
 export class TrialRunner {
   readonly warnings = new Map<string, FoundWarning>();
+  /** The notes about handlers that will never run, by their ids, each with the smallest combination that shows it. */
+  readonly notes = new Map<string, { readonly message: string; readonly combination: Combination }>();
+  /** For each fault that was reported, the number of settings in the smallest combination that had it. */
+  private readonly confirmedFaults = new Map<string, number>();
   /** The ids of the warnings that the shared graph has shown, each with whether `strict` was on. */
   private readonly seenWarnings = new Set<string>();
 
@@ -88,13 +97,18 @@ export class TrialRunner {
     return environment.sources.overrides?.profiles ?? environment.profiles.active;
   }
 
-  /** Runs the trial of a combination, and gives its problems. */
-  async run(combination: Combination): Promise<Finding[]> {
+  /**
+   * Runs the trial of a combination, and gives its problems. Unless `repeatsKnown` is set, it may leave out those that a
+   * combination with no more settings has shown.
+   */
+  async run(combination: Combination, repeatsKnown = false): Promise<Finding[]> {
     const trial = await prepareTrial(combination, this.setup);
     const analysis = await this.analyzeInSharedGraph(trial);
     if (!analysis) {
       const message = messageOf(trial.failure?.error);
-      return trial.isInconclusive ? [] : [{ id: message, message: () => message }];
+      return trial.isInconclusive
+        ? []
+        : [{ id: message, message: () => message, classes: () => [this.app.reader.graph.root.type] }];
     }
     const excused = await this.learnFromFunctions(trial);
     // No deployment can have a made-up value that a closed set refuses.
@@ -112,20 +126,48 @@ export class TrialRunner {
     if (failedOnMadeUpValue || trial.isInconclusive || !this.readAgain) return [];
 
     const warnings = this.newWarningsOf(analysis, trial);
+    const size = settingsOf(combination).length;
+    const suspected = analysis.problems.flatMap((each) =>
+      isFault(each) && !isExcused(each) ? problemId(each, analysis.plan.graph) : [],
+    );
     const mayHaveFindings =
-      analysis.problems.some((each) => isFault(each) && !isExcused(each)) ||
+      suspected.some((id) => repeatsKnown || size < (this.confirmedFaults.get(id) ?? Infinity)) ||
       warnings.length > 0 ||
+      this.newNotesOf(analysis, combination).length > 0 ||
+      this.functions.hasStaleCallbackIn(analysis) ||
       this.excludesByName(trial) ||
       // The shared graph does not show which closed sets the callbacks without conditions declare.
       (trial.madeUp.length === 0 && this.functions.all.some(({ closedSets }) => closedSets.size > 0));
     const needsOwnGraph = mayHaveFindings && this.functions.hasCallbacks;
     const confirmed = needsOwnGraph ? await this.analyzeInOwnGraph(combination, this.readAgain) : analysis;
     this.keepWarnings(warnings, confirmed, combination);
+    for (const { id, message } of mayHaveFindings ? this.newNotesOf(confirmed, combination) : [])
+      this.notes.set(id, { message: message(), combination });
+    // Without a second analysis, the faults are those that a smaller combination has shown already.
+    if (!mayHaveFindings) return [];
     const { plan, problems } = confirmed;
-    return problems
+    const findings = problems
       .filter((problem) => isFault(problem) && !isExcused(problem))
-      .map((problem) => ({ id: problemId(problem, plan.graph), message: () => messageOf(errorOf(problem, plan)) }));
+      .map((problem) => ({
+        id: problemId(problem, plan.graph),
+        message: () => messageOf(errorOf(problem, plan)),
+        classes: () => classesAbout(problem, plan.graph),
+      }));
+    for (const { id } of findings)
+      if (size < (this.confirmedFaults.get(id) ?? Infinity)) this.confirmedFaults.set(id, size);
+    return findings;
   }
+
+  /**
+   * Runs one function by itself in a combination. There is no run if it has failed because of a made-up value. With
+   * `isNoted`, such a failure goes into the coverage.
+   */
+  readonly probe = async (fn: UserFunction, combination: Combination, isNoted: boolean): Promise<Run | undefined> => {
+    const trial = await this.prepareAside(combination);
+    const run = trial.failure ? undefined : await fn.runOnce(trial);
+    const coverage = isNoted ? this.setup.coverage : new Coverage();
+    return run && run.outcome === undefined && coverage.noteFunctionFailure(fn, run, trial) ? undefined : run;
+  };
 
   /** The trials choose their own profiles. This looks for doubts about the profiles that are really configured. */
   async checkConfiguredProfiles(): Promise<void> {
@@ -166,6 +208,7 @@ export class TrialRunner {
     const excused = new Set<UserFunction>();
     for (const [fn, run] of settings.length > 0 ? this.functions.reached : []) {
       if (run.outcome === undefined && this.setup.coverage.noteFunctionFailure(fn, run, trial)) excused.add(fn);
+      if (fn.controllers) continue;
       const own = settings.filter(([dimension]) => fn.mayRead(dimension));
       await tryOtherWords(fn, own, async (dimensions, choice) => {
         const changed = new Map([...combination, ...dimensions.map((dimension): Setting => [dimension, choice])]);
@@ -173,6 +216,14 @@ export class TrialRunner {
       });
     }
     return excused;
+  }
+
+  /** The notes that no earlier trial had, or had only in a larger combination. */
+  private newNotesOf({ wiring, views }: Analysis, combination: Combination): Note[] {
+    return notesOf(wiring, views.seenClassOf).filter(({ id }) => {
+      const known = this.notes.get(id);
+      return !known || settingsOf(combination).length < settingsOf(known.combination).length;
+    });
   }
 
   /** The warnings that no earlier trial had, less those about a value or a profile that verification has chosen. */

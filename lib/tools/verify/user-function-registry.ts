@@ -1,6 +1,8 @@
+import type { Analysis } from '../../boot/analyze.js';
 import type { ConfiguredVerdict } from '../../declarations/class-declaration.js';
 import type { Callback } from '../../declarations/entries.js';
 import { environmentRulesOf, type EnvironmentRule, type Rule, type Verdict } from '../../declarations/rules.js';
+import { listsOfResult } from '../../graph/entry-shapes.js';
 import type { GraphReader } from '../../graph/graph-reader.js';
 import {
   configuredOf,
@@ -16,14 +18,31 @@ import { byIdentity, shapeOf } from '../../graph/result-shape.js';
 import { callWithContext } from '../../plan/condition-context.js';
 import type { Evaluate } from '../../plan/evaluations.js';
 import type { Environment } from '../../properties/environment.js';
-import type { ReadLog } from '../../properties/read-log.js';
+import type { PropertyRead, ReadLog } from '../../properties/read-log.js';
+import { fingerprintOf } from '../../properties/values/tree.js';
+import { withoutRandomParts } from '../random-names.js';
 import type { Trial } from './trial.js';
 import { UserFunction, type Run } from './user-function.js';
 
-/** The result of a callback, with text that is equal for results that can stand for each other in the graph. */
-interface CallbackResult {
+/** One provider, controller or module that a callback has given, in a form in which the callback could return it alone. */
+interface Part {
   readonly value: unknown;
-  readonly shape: string;
+  /** Text that is equal for parts that are wired alike, as far as their names tell. */
+  readonly outline: string;
+}
+
+/** The parts of a callback's result, by text that is equal for parts that can stand for each other in the graph. */
+type CallbackResult = ReadonlyMap<string, Part>;
+
+/** Takes the result of a factory apart. A faulty result stays whole, so that the analysis refuses it. */
+function partsOfResult(result: unknown): unknown[] {
+  try {
+    return Object.entries(listsOfResult('', result)).flatMap(([list, items]) =>
+      items.map((item) => ({ [list]: [item] })),
+    );
+  } catch {
+    return [result];
+  }
 }
 
 /** Like `Promise.then`, but stays synchronous for a value that is no promise. Most runs come from the cache. */
@@ -41,9 +60,9 @@ function resultOf<T>({ result, outcome, error }: Run<T>): T {
  * All trials share one graph, because reading the modules anew would cost more than the rest of a trial, and because the
  * search has to see everything that could ever be on in order to know what interacts. But a callback adds its result to
  * the graph, and may give another result in the next trial. So each callback is replaced by variants. A variant is a copy
- * of the factory or import with one more condition: "the callback gives this result". One variant is always open, with
- * the condition "the callback gives a result that no other variant has". When that one is on, the planner calls it as it
- * would any callback, it takes the new result for its own, and a new open variant is put after it.
+ * of the factory or import with one more condition: "the callback gives this part". It gives that one provider, controller
+ * or module. One variant is always open, with the condition "the callback gives a part that no other variant has". When that
+ * one is on, the planner calls it as it would any callback, and a variant for each new part and a new open one are added.
  */
 export class UserFunctionRegistry {
   /** The user functions that were called, or answered from their cache, since the trial began. */
@@ -55,6 +74,8 @@ export class UserFunctionRegistry {
   /** The original factory or import of each function that is a callback. */
   private readonly callbacks = new Map<UserFunction, Import | Member>();
   private readonly conditions = new Set<UserFunction>();
+  /** The outline of the part that each variant gives, by the variant's condition. That of an open variant is empty. */
+  private readonly outlines = new Map<Rule, string>();
   private readonly idOf = byIdentity();
   /** The number of modules at the last search of the graph. It is cleared when a callback has added to the graph. */
   private searchedModules?: number;
@@ -80,6 +101,27 @@ export class UserFunctionRegistry {
   /** The function that a rule runs, if it runs one. */
   behind(rule: Rule): UserFunction | undefined {
     return this.byRule.get(rule);
+  }
+
+  /** The part of a callback's result that a rule is about. A rule of any other function is about the whole outcome. */
+  partOf(rule: Rule): string | undefined {
+    return this.outlines.get(rule);
+  }
+
+  /** Whether a callback has read something that a conditional module's loader has changed, which a boot refuses. */
+  hasStaleCallbackIn({ environment, loadedEnvironment }: Analysis): boolean {
+    const isStale = ({ kind, value, readAgain }: PropertyRead): boolean =>
+      kind !== 'variable' && fingerprintOf(value) !== fingerprintOf(readAgain(loadedEnvironment));
+    return (
+      environment !== loadedEnvironment &&
+      [...this.reached].some(([fn, { log }]) => this.callbacks.has(fn) && log.reads.some(isStale))
+    );
+  }
+
+  /** Registers the functions of members that have joined the graph without the reader, as middleware does. */
+  searchAgain(): void {
+    this.searchedModules = undefined;
+    this.registerNew();
   }
 
   isCondition(fn: UserFunction): boolean {
@@ -154,16 +196,31 @@ export class UserFunctionRegistry {
     const callback = original.callback as Callback;
     const fn = new UserFunction<CallbackResult>(describe(original), async (environment, log) => {
       const value = await callWithContext(environment, log, (context) => callback(context.config, context));
-      return { result: { value, shape: await shapeOf(value, this.idOf) }, outcome: await shapeOf(value) };
+      const result = new Map<string, Part>();
+      for (const part of original.kind === 'import' ? [value] : partsOfResult(value)) {
+        let shape = await shapeOf(part, this.idOf);
+        // Two parts of one shape are two candidates.
+        while (result.has(shape)) shape += ' again';
+        result.set(shape, { value: part, outline: withoutRandomParts(await shapeOf(part)) });
+      }
+      const parts = [...result.values()].map(({ outline }) => outline);
+      return { result, parts, outcome: parts.join() };
     });
     this.callbacks.set(fn, original);
-    const takenShapes = new Set<string | undefined>();
+    const takenShapes = new Set<string>();
     const list = (original.kind === 'import' ? original.module.imports : original.module.members) as Subject[];
+    const newPartsIn = (result: CallbackResult): [string, Part][] =>
+      [...result].filter(([shape]) => !takenShapes.has(shape));
 
-    const openVariant = (): Import | Member => {
+    const variantOf = (given?: [shape: string, part: Part]): Import | Member => {
       let ownShape: string | undefined;
+      const take = ([shape, { outline }]: [string, Part]): void => {
+        takenShapes.add((ownShape = shape));
+        this.outlines.set(rule, outline);
+      };
+      // The open variant is on where the callback fails, too, so that the analysis gets that failure.
       const verdictOn = ({ result }: Run<CallbackResult>): Verdict => ({
-        matched: ownShape === undefined ? !takenShapes.has(result?.shape) : ownShape === result?.shape,
+        matched: ownShape === undefined ? !result || newPartsIn(result).length > 0 : !!result?.has(ownShape),
         message: '',
       });
       const rule: Rule = {
@@ -173,22 +230,27 @@ export class UserFunctionRegistry {
         inputs: [],
         evaluate: (environment, log) => then(this.run(fn, environment, log), verdictOn),
       };
-      const takeResult = async (): Promise<unknown> => {
-        const { value, shape } = resultOf(this.reached.get(fn) as Run<CallbackResult>);
-        if (ownShape === undefined) list.splice(list.indexOf(variant) + 1, 0, openVariant());
-        takenShapes.add((ownShape = shape));
+      const givePart = async (): Promise<unknown> => {
+        const result = resultOf(this.reached.get(fn) as Run<CallbackResult>);
+        if (ownShape === undefined) {
+          const [first, ...others] = newPartsIn(result);
+          take(first as [string, Part]);
+          list.splice(list.indexOf(variant) + 1, 0, ...others.map(variantOf), variantOf());
+        }
         this.searchedModules = undefined;
-        return value;
+        return result.get(ownShape as string)?.value;
       };
       const variant = {
         ...original,
         ...(original.kind === 'import' && { aliases: [...original.aliases] }),
         rules: [...original.rules, rule],
-        callback: takeResult,
+        callback: givePart,
       };
       this.byRule.set(rule, fn);
+      if (given) take(given);
+      else this.outlines.set(rule, '');
       return variant;
     };
-    list.splice(list.indexOf(original), 1, openVariant());
+    list.splice(list.indexOf(original), 1, variantOf());
   }
 }

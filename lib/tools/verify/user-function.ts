@@ -3,8 +3,9 @@ import type { Environment } from '../../properties/environment.js';
 import { normalizedName, overlaps } from '../../properties/names/property-names.js';
 import { ReadLog, type PropertyRead } from '../../properties/read-log.js';
 import type { ClosedSet } from '../../properties/values/closed-set.js';
+import { booleanOf } from '../../properties/values/values.js';
 import { getUnwatched } from '../../properties/watch-reads.js';
-import { valuesOf, type Dimension, type Use } from './combination.js';
+import { valuesOf, type Combination, type Dimension, type Use } from './combination.js';
 import { RunCache } from './run-cache.js';
 import type { Trial } from './trial.js';
 
@@ -15,6 +16,8 @@ export interface Run<T = unknown> {
   readonly result?: T;
   /** Text that is equal for results that are wired alike, as far as their names tell. It is absent if the call threw. */
   readonly outcome?: string;
+  /** The same for each provider, controller and module that a factory has given. Other functions have only their outcome. */
+  readonly parts?: readonly string[];
   readonly error?: unknown;
 }
 
@@ -30,6 +33,10 @@ export interface TrialKey {
 /** Whether a read takes a whole section or list, for which no value can be made up. */
 export const isReadWhole = ({ kind, value }: PropertyRead): boolean =>
   isRecord(value) || (Array.isArray(value) && kind === 'get');
+
+/** Whether the library converts a key to a boolean for its reader, to whom all words for on or for off are then the same. */
+export const isBooleanRead = ({ kind, type, oneOf }: PropertyRead): boolean =>
+  type === 'boolean' && kind !== 'get' && !oneOf;
 
 /** The made-up value that stands for "this key is set", if there is one. */
 export function valueForSet(read: PropertyRead): string | undefined {
@@ -49,7 +56,7 @@ export function valueForSet(read: PropertyRead): string | undefined {
  * it reads, so that is learnt from its runs, and each key that it reads becomes a dimension of the search.
  */
 export class UserFunction<T = unknown> {
-  /** Every run so far. */
+  /** The runs so far, less those of {@link runOnce} that have shown nothing new. */
   readonly runs: Run<T>[] = [];
   readonly outcomes = new Set<string>();
   readonly keys = new Map<string, TrialKey>();
@@ -59,6 +66,13 @@ export class UserFunction<T = unknown> {
   readonly closedSets = new Map<string, ClosedSet>();
   /** Whether the function has read the list of active profiles, without naming a profile. */
   readsProfileList = false;
+  /** The combination in which the function was first called, so that the conditions before it hold. */
+  firstCombination?: Combination;
+  /**
+   * For each part of its results, the dimensions that were seen to decide it. The field is present only if the function
+   * reads too many keys to try them all together.
+   */
+  controllers?: ReadonlyMap<string, readonly Dimension[]>;
   /** A counter that increases whenever the function reveals more values to try, which invalidates the cached inputs. */
   version = 0;
   private readonly profiles = new Set<string>();
@@ -71,7 +85,10 @@ export class UserFunction<T = unknown> {
   /** `site` names the function in messages. */
   constructor(
     readonly site: string,
-    private readonly call: (environment: Environment, log: ReadLog) => Promise<{ result: T; outcome: string }>,
+    private readonly call: (
+      environment: Environment,
+      log: ReadLog,
+    ) => Promise<{ result: T; outcome: string; parts?: string[] }>,
   ) {}
 
   /** The properties and profiles that it is known to use. Cached until `version` changes, for comparison by identity. */
@@ -98,7 +115,20 @@ export class UserFunction<T = unknown> {
 
   /** Gives the function's run in a trial. It is called again only if something that it reads has another value. */
   run(trial: Trial, environment = trial.environment): Run<T> | Promise<Run<T>> {
-    return this.cache.find(environment) ?? this.runIn(environment).then((run) => this.learnFrom(run, trial));
+    const keep = (run: Run<T>): Run<T> => {
+      this.runs.push(run);
+      this.cache.add(run.log, run);
+      return this.learnFrom(run, trial);
+    };
+    return this.cache.find(environment) ?? this.runIn(environment).then(keep);
+  }
+
+  /** Calls the function in a trial that will not be repeated. To save memory, the run is kept only if it has shown more keys. */
+  async runOnce(trial: Trial): Promise<Run<T>> {
+    const before = this.version;
+    const run = this.learnFrom(await this.runIn(trial.environment), trial);
+    if (this.version !== before) this.runs.push(run);
+    return run;
   }
 
   /** Whether a dimension is among those that the function was seen to read, or is a section or a part of one. */
@@ -115,8 +145,7 @@ export class UserFunction<T = unknown> {
   }
 
   private learnFrom(run: Run<T>, { combination, reference }: Trial): Run<T> {
-    this.runs.push(run);
-    this.cache.add(run.log, run);
+    this.firstCombination ??= combination;
     const count = (): number =>
       this.keys.size + this.profiles.size + this.prefixes.size + this.variables.size + this.closedSets.size;
     const before = count();
@@ -135,6 +164,7 @@ export class UserFunction<T = unknown> {
         seen.kind === 'get' ? getUnwatched(reference.sources.config, seen.name) : reference.peek(seen.name).value;
       const read = { ...seen, value: value ?? (seen.isSet || seen.kind === 'entries' ? undefined : seen.value) };
       const values = [...(value === undefined ? [] : [undefined]), ...[valueForSet(read) ?? []].flat()];
+      if (isBooleanRead(read) && booleanOf(value ?? read.fallback?.value) !== false) values.push('false');
       this.keys.set(seen.name, { read, values, hasPassed: false });
     }
     this.version += count() - before;

@@ -1,17 +1,17 @@
 import type { ModuleEntry } from '../../api/modules/when.js';
 import { wireUnconditionalPart } from '../../boot/planning.js';
-import { groupBy } from '../../collections.js';
 import { at } from '../../declarations/checks.js';
-import { strictRefusal } from '../../diagnostics/warnings/strictness.js';
 import type { EnvironmentOverrides } from '../../properties/overrides/environment-overrides.js';
 import { flattened } from '../../properties/overrides/overlay.js';
 import { isSet } from '../../properties/values/values.js';
 import { readApplication, type ToolApplication } from '../deployment-analysis.js';
-import { AS_CONFIGURED, valuesOf, type Combination } from './combination.js';
+import type { Locate } from '../problem-classes.js';
+import { AS_CONFIGURED } from './combination.js';
 import { Configurations } from './configurations.js';
 import { Coverage, unmatchedPatterns } from './coverage.js';
 import { areProfilesFixed } from './dimensions.js';
 import { explore, type Exploration } from './explore.js';
+import { notesFoundIn, problemsOf, type WiringProblem } from './findings.js';
 import { checkVerifyOptions, type VerifyOptions } from './options.js';
 import { MAX_COMBINATIONS } from './search.js';
 import type { ReadAgain } from './trial-runner.js';
@@ -24,6 +24,7 @@ import { UserFunctionRegistry } from './user-function-registry.js';
 //    was seen to read. A user function is a custom condition, the function of a @Configured, or a callback. A callback is
 //    a factory or the function of an importWhen. choices.ts makes up a few values for each dimension.
 // 2. groups.ts finds the dimensions that interact, and search.ts tries every combination within each group.
+//    A function that reads too many keys for that is first run by itself, and interactions.ts learns which of them interact.
 // 3. For each combination, trial.ts loads the configuration that it would have, and trial-runner.ts calls analyze(), the
 //    very function that a boot calls. The trials share one graph of modules. If the application has callbacks, a trial
 //    that finds something is analyzed once more in a graph of its own, and that second analysis counts.
@@ -33,17 +34,6 @@ import { UserFunctionRegistry } from './user-function-registry.js';
 //    lists those in `notVaried`, together with everything else that could not be tried.
 // 5. explore.ts repeats all that for as long as the trials show new keys, modules or links between dimensions.
 
-/** A wiring problem, with a minimal change to the present configuration that reproduces it. */
-export interface WiringProblem {
-  message: string;
-  /** The properties to change. `undefined` stands for a property that has to be unset. */
-  properties: Record<string, unknown>;
-  /** The exact set of profiles that are active. */
-  profiles: string[];
-  /** This field is present only if a package has to be installed (`true`) or absent (`false`). */
-  packages?: Record<string, boolean>;
-}
-
 export interface VerifyResult {
   /** Whether no problem was found. A value that is missing or malformed here is listed in `notVaried` instead. */
   ok: boolean;
@@ -52,6 +42,8 @@ export interface VerifyResult {
   problems: WiringProblem[];
   /** The inputs that could not be varied. A problem that depends on one of them may have been missed. */
   notVaried: string[];
+  /** The jobs, listeners and lifecycle hooks that are on and will never run in some combination, if there are any. */
+  notes?: WiringProblem[];
   /** The warnings about the configuration, if there are any. With `strict`, they are a problem too. */
   warnings?: string[];
 }
@@ -80,28 +72,11 @@ async function prepare(
   return { app, configurations, setup };
 }
 
-async function problemsOf({ search, trials }: Exploration): Promise<WiringProblem[]> {
-  const problemOf = async (message: string, combination: Combination): Promise<WiringProblem> => {
-    const packages = valuesOf(combination, 'package') as [string, boolean][];
-    const properties = Object.fromEntries(valuesOf(combination, 'property'));
-    const problem = { message, properties, profiles: [...(await trials.profilesOf(combination))] };
-    return packages.length > 0 ? { ...problem, packages: Object.fromEntries(packages) } : problem;
-  };
-  const problems: WiringProblem[] = [];
-  for (const found of search.found.values()) {
-    const { message, combination } = await search.shrink(found);
-    problems.push(await problemOf(message(), combination));
-  }
-  // The warnings of a combination in which `strict` is on are one more problem, as they are one error in a boot.
-  const byCombination = groupBy(trials.warnings.values(), ({ strictCombination }) => strictCombination);
-  for (const [combination, warnings] of byCombination) {
-    if (combination) problems.push(await problemOf(strictRefusal(warnings).message, combination));
-  }
-  return problems;
-}
-
 /** The lines of `notVaried` that are about the search itself. */
-function limitsOf({ search, dimensions }: Exploration, { options, configured, derivation }: TrialSetup): string[] {
+function limitsOf(
+  { search, dimensions, interactions }: Exploration,
+  { options, configured, derivation }: TrialSetup,
+): string[] {
   const varied = dimensions.all.filter(
     ({ kind, choices }) => kind === 'property' && choices.some((choice) => choice !== AS_CONFIGURED),
   );
@@ -117,6 +92,7 @@ function limitsOf({ search, dimensions }: Exploration, { options, configured, de
             'because ConfigModule.forRoot() was called before anything of this library. Use the verify command, which loads the library first',
         ]
       : []),
+    ...interactions.lines(),
     ...[...search.oversized].map(
       (names) => `${names} interact in more than ${MAX_COMBINATIONS} ways, and only the smallest were tried`,
     ),
@@ -133,7 +109,16 @@ function limitsOf({ search, dimensions }: Exploration, { options, configured, de
  * @example
  * expect((await verifyWiring(AppModule)).problems).toEqual([]);
  */
-export async function verifyWiring(rootModule: ModuleEntry, given: VerifyOptions = {}): Promise<VerifyResult> {
+export function verifyWiring(rootModule: ModuleEntry, given: VerifyOptions = {}): Promise<VerifyResult> {
+  return verifyAndLocate(rootModule, given);
+}
+
+/** Does the work of {@link verifyWiring}. The command passes `locate`, to give each problem its location. */
+export async function verifyAndLocate(
+  rootModule: ModuleEntry,
+  given: VerifyOptions,
+  locate?: Locate,
+): Promise<VerifyResult> {
   const never = at('verifyWiring()', () => checkVerifyOptions(given));
   const options = {
     ...given,
@@ -149,10 +134,12 @@ export async function verifyWiring(rootModule: ModuleEntry, given: VerifyOptions
   const { dimensions, trials, search } = exploration;
   if (!areProfilesFixed(setup.configured, options)) await trials.checkConfiguredProfiles();
 
-  const problems = await problemsOf(exploration);
+  const problems = await problemsOf(exploration, app.reader.graph, locate);
+  const notes = await notesFoundIn(exploration);
   const uncovered = coverage.lines(app.reader.graph, functions, dimensions, variablesRead);
-  const notVaried = [...new Set([...uncovered, ...limitsOf(exploration, setup)])];
+  const ofMiddleware = [...app.middleware.gaps, ...app.middleware.unvariedVariables(Object.keys(options.fixed))];
+  const notVaried = [...new Set([...uncovered, ...ofMiddleware, ...limitsOf(exploration, setup)])];
   const warnings = [...trials.warnings.values()].map(({ message }) => message);
   const result = { ok: problems.length === 0, checked: search.checked, problems, notVaried };
-  return warnings.length > 0 ? { ...result, warnings } : result;
+  return { ...result, ...(notes.length > 0 && { notes }), ...(warnings.length > 0 && { warnings }) };
 }

@@ -86,6 +86,12 @@ const service = (name, { needs, scope, when }: any, ...decorators) =>
   classNamed(name, injecting(needs), ...decorators, scoped(scope), ...decorating(when));
 const guardOf = (id, part) => service(`Guard${id}`, part, method('canActivate'));
 
+/** A module class decorator that applies a middleware. */
+const applying = (id, part) => (type) => {
+  const middleware = service(`Middleware${id}`, part, method('use'));
+  type.prototype.configure = (consumer) => consumer.apply(middleware).forRoutes('orders');
+};
+
 function providerOf(id, { token, form, rank, needs, scope, when }: any) {
   const inject = needs ? [{ token: tokenOf(needs), optional: needs.as === 'optional' }] : [];
   const provider = {
@@ -120,6 +126,19 @@ function mistakeOf(id, { mistake, when: first, also, scope }) {
           library.Configured(() => UseGuards(guardOf(id, {}))),
         ),
       ],
+    }),
+    'middleware with a dependency that is off': () => ({
+      imports: [
+        moduleNamed(
+          `Module${id}`,
+          { providers: [behind(unless(first), value(token))] },
+          applying(id, { needs: { token } }),
+          ...decorating(also),
+        ),
+      ],
+    }),
+    'middleware that is off': () => ({
+      imports: [moduleNamed(`Module${id}`, {}, applying(id, { when: unless(first) }), ...decorating(also))],
     }),
     'missing dependency': () => ({ providers: [consumer(when)] }),
     'dependency that is off': () => ({ providers: [behind(unless(first), value(token)), consumer(also)] }),
@@ -208,6 +227,9 @@ function listsOfPart(id, part) {
         ],
       };
     },
+    middleware: () => ({
+      imports: [moduleNamed(`Module${id}`, {}, applying(id, { needs: part.needs }), ...decorating(when))],
+    }),
     hook: () => ({ providers: [service(`Hooked${id}`, { scope }, method('onModuleInit', ...decorating(when)))] }),
     configured() {
       // A function that fails is refused by the library, since an error of its own on a made-up value is only noted.

@@ -40,6 +40,7 @@ export const WORDS = {
     'namespace',
     'factory',
     'configured',
+    'middleware',
   ],
   by: ['decorator', 'when', 'importWhen'],
   form: ['useClass', 'useValue', 'useFactory'],
@@ -67,6 +68,8 @@ export const WORDS = {
     'namespace that arrives too late',
     'useValue with conditional methods',
     'configured guard',
+    'middleware with a dependency that is off',
+    'middleware that is off',
   ],
 };
 
@@ -157,6 +160,7 @@ function partsFor(inputs) {
     [3, record({ kind: 'consumer', needs, scope, when })],
     [1, record({ kind: 'choice', rank: oneOf(['primary', 'qualifier', 'candidate']), scope, when: condition })],
     [2, record({ kind: 'controller', needs: maybe(30, needs), guard: maybe(50, needs), route: when, scope, when })],
+    [1, record({ kind: 'middleware', needs: maybe(70, needs), when })],
     [1, record({ kind: 'hook', when: condition, scope })],
     [1, record({ kind: 'global guard', needs: maybe(40, needs), when })],
     [2, record({ kind: 'settings', reader: oneOf(WORDS.reader), key, required: maybe(15), scope, when })],

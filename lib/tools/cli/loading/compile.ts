@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
+import { dirname, sep } from 'node:path';
 import type * as TS from 'typescript';
 import { UsageError } from '../arguments.js';
 import { isTypeScript, type Source, type Sources } from './sources.js';
@@ -16,8 +16,11 @@ const IN_MEMORY: TS.CompilerOptions = {
   declarationMap: false,
   composite: false,
   incremental: false,
-  sourceMap: false,
+  sourceMap: true,
   inlineSourceMap: false,
+  inlineSources: false,
+  // Without this, the compiler checks the types of each file before it emits it. It has no effect before TypeScript 5.6.
+  noCheck: true,
   outFile: undefined,
   rewriteRelativeImportExtensions: false,
   suppressOutputPathCheck: true,
@@ -86,17 +89,22 @@ export function compile(ts: TypeScript, config: TS.ParsedCommandLine, files: rea
   // Parsing the documentation comments of every declaration file takes time. TypeScript before 5.3 always does it.
   host.jsDocParsingMode = (ts.JSDocParsingMode as TypeScript['JSDocParsingMode'] | undefined)?.ParseNone;
   const cache = ts.createModuleResolutionCache(process.cwd(), (name) => host.getCanonicalFileName(name), options);
-  const imports = new Map<string, Map<string, string>>();
+  const resolved = new Map<string, Pick<Source, 'imports' | 'libraries'>>();
   host.resolveModuleNameLiterals = (literals, importer, reference, _, file) => {
-    const own = new Map<string, string>();
-    imports.set(file.fileName, own);
+    const own = { imports: new Map<string, string>(), libraries: new Map<string, string>() };
+    resolved.set(file.fileName, own);
     return literals.map((literal) => {
       const mode = ts.getModeForUsageLocation(file, literal, options);
       const result = ts.resolveModuleName(literal.text, importer, options, host, cache, reference, mode);
       const found = result.resolvedModule;
-      if (found && !found.isExternalLibraryImport && !found.extension.startsWith('.d.'))
-        own.set(literal.text, realpathSync(found.resolvedFileName));
-      return result;
+      if (!found || found.extension.startsWith('.d.')) return result;
+      const path = realpathSync(found.resolvedFileName);
+      if (!found.isExternalLibraryImport) own.imports.set(literal.text, path);
+      if (!found.isExternalLibraryImport || !isTypeScript(path) || path.includes(`${sep}node_modules${sep}`))
+        return result;
+      // A library of the workspace is linked into node_modules. The compiler emits it only if it counts as the project's own.
+      own.libraries.set(literal.text, path);
+      return { ...result, resolvedModule: { ...found, isExternalLibraryImport: false } };
     });
   };
   const program = ts.createProgram([...files, ...config.fileNames], options, host);
@@ -108,14 +116,16 @@ export function compile(ts: TypeScript, config: TS.ParsedCommandLine, files: rea
     const symbol = checker.getSymbolAtLocation(file);
     const followsPackage = options.module >= ts.ModuleKind.Node16 || /\.[cm]ts$/.test(file.fileName);
     const kind = followsPackage ? (file.impliedNodeFormat ?? options.module) : options.module;
-    program.emit(file, (_, code) =>
-      sources.set(realpathSync(file.fileName), {
-        code,
-        format: kind === ts.ModuleKind.ESNext ? 'module' : 'commonjs',
-        exportNames: symbol ? checker.getExportsOfModule(symbol).map(({ name }) => name) : [],
-        imports: imports.get(file.fileName) ?? new Map<string, string>(),
-      }),
-    );
+    const output: { code?: string; map?: string } = {};
+    program.emit(file, (name, text) => (output[name.endsWith('.map') ? 'map' : 'code'] = text));
+    if (output.code === undefined) continue;
+    sources.set(realpathSync(file.fileName), {
+      code: output.code.replace(/\n\/\/# sourceMappingURL=.*\s*$/, '\n'),
+      map: output.map,
+      format: kind === ts.ModuleKind.ESNext ? 'module' : 'commonjs',
+      exportNames: symbol ? checker.getExportsOfModule(symbol).map(({ name }) => name) : [],
+      ...(resolved.get(file.fileName) ?? { imports: new Map(), libraries: new Map() }),
+    });
   }
   return sources;
 }

@@ -1,8 +1,9 @@
 import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { resolveIn, type Source, type Sources } from './sources.js';
+import { libraryOrThrow, resolveIn, type Source, type Sources } from './sources.js';
 
-// This file has Node's hooks for `import`, which serve a compiled project. They run in a thread of their own.
+// This file has Node's hooks for `import`, which serve a compiled project. Before Node 25 they run in a thread of their own,
+// where `next` returns a promise. Later versions run them in the main thread, where it returns at once.
 
 let sources: Sources;
 
@@ -27,14 +28,26 @@ export const initialize: InitializeHook<Sources> = (given) => {
 };
 
 export const resolve: ResolveHook = (specifier, context, next) => {
-  const file = resolveIn(sources, pathOf(specifier) || specifier, pathOf(context.parentURL));
-  return next(file === undefined ? specifier : pathToFileURL(file).href, context);
+  const importer = pathOf(context.parentURL);
+  const file = resolveIn(sources, pathOf(specifier) || specifier, importer);
+  const asLibrary = (error: unknown): { url: string; shortCircuit: true } => ({
+    url: pathToFileURL(libraryOrThrow(sources, specifier, importer, error)).href,
+    shortCircuit: true,
+  });
+  if (file !== undefined) return { url: pathToFileURL(file).href, shortCircuit: true };
+  try {
+    const result = next(specifier, context);
+    return result instanceof Promise ? result.catch(asLibrary) : result;
+  } catch (error) {
+    return asLibrary(error);
+  }
 };
 
 export const load: LoadHook = (url, context, next) => {
   const path = pathOf(url);
   const source = sources.get(path);
-  if (!source) return next(url, context);
+  // Hooks in the main thread are called for require() too, which serve-sources.ts handles.
+  if (!source || [...(context.conditions ?? [])].includes('require')) return next(url, context);
   const code = source.format === 'module' ? source.code : facadeOf(path, source);
   return { format: 'module', source: code, shortCircuit: true };
 };

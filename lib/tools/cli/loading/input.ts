@@ -1,6 +1,7 @@
 import { realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { UsageError, type Arguments } from '../arguments.js';
+import { withStatus } from '../terminal.js';
 import { compile, readTsconfig, typescriptOf } from './compile.js';
 import { isBootingMain, isMainFile, rootImportOf } from './main-file.js';
 import { findProject, tsconfigOf } from './nest-project.js';
@@ -37,9 +38,10 @@ function fromSource(file: string, tsconfig: string, isMain: boolean, others: rea
   if (!config.options.experimentalDecorators || !config.options.emitDecoratorMetadata)
     throw new UsageError(`Nest needs experimentalDecorators and emitDecoratorMetadata. Turn both on in ${tsconfig}.`);
   const imported = isMain ? rootImportOf(ts, file) : undefined;
-  const sources = compile(ts, config, [file, ...others]);
+  const sources = withStatus('Compiling the source…', () => compile(ts, config, [file, ...others]));
   if (!imported) return { file, sources: [...sources.keys()].filter(isBootingMain).reduce(withoutMain, sources) };
-  const root = sources.get(file)?.imports.get(imported.specifier);
+  const { imports, libraries } = sources.get(file) as Source;
+  const root = imports.get(imported.specifier) ?? libraries.get(imported.specifier);
   if (root !== undefined) return { file: root, exportName: imported.exportName, sources: withoutMain(sources, file) };
   throw new UsageError(
     `${file} imports its root module from "${imported.specifier}", which is no source file of the project. Give the file of the root module.`,

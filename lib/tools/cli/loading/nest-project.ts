@@ -3,11 +3,13 @@ import { dirname, join, resolve, sep } from 'node:path';
 import { isRecord } from '../../../collections.js';
 import { UsageError } from '../arguments.js';
 
-const NEST_CLI = 'nest-cli.json';
+/** The settings of the Nest CLI, which accepts both of these names. */
+const NEST_CLI = ['nest-cli.json', '.nest-cli.json'].find((name) => existsSync(name)) ?? 'nest-cli.json';
 
 /** The settings that `nest-cli.json` has at its top level, and again for each project of a monorepo. */
 interface Settings {
   readonly type?: string;
+  readonly root?: string;
   readonly sourceRoot?: string;
   readonly entryFile?: string;
   readonly compilerOptions?: {
@@ -68,7 +70,10 @@ export function findProject(name: string | undefined): { main: string; tsconfig:
       `${NEST_CLI} has no application "${name}". ${applications.size > 0 ? choose : 'Leave --project out.'}`,
     );
   const folder = project.sourceRoot ?? settings.sourceRoot ?? 'src';
-  const main = resolve(folder, `${project.entryFile ?? settings.entryFile ?? 'main'}.ts`);
+  const entry = `${project.entryFile ?? settings.entryFile ?? 'main'}.ts`;
+  // The Nest CLI also finds an entry file whose path includes the source root, such as src/main.
+  const main =
+    [folder, project.root ?? '.', '.'].map((start) => resolve(start, entry)).find(existsSync) ?? resolve(folder, entry);
   if (!existsSync(main))
     throw new UsageError(
       `${NEST_CLI} leads to ${main}, which does not exist. ` +
