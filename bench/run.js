@@ -87,5 +87,13 @@ for (const kind of ['flags', 'factories']) {
   row(`Verifying 200 independent ${kind}`, `${ms(time)} for ${checked} combinations`, '2,000 ms', time < 2000);
 }
 
+for (const [kind, name] of Object.entries({
+  switches: 'a factory with 35 switches',
+  entries: 'a `bindEach` of 50 entries',
+})) {
+  const [{ time, peak }] = compare('many-keys', [kind]);
+  row(`Verifying ${name}`, `${ms(time)} and ${mb(peak)}`, '5,000 ms, 300 MB', time < 5000 && peak < 300 * 2 ** 20);
+}
+
 const [loaded, skipped] = compare('cold-start', ['registerWhen', 'importWhen']);
 ratio('Cold start with TypeORM off, against `registerWhen`', skipped.time, loaded.time, ms, 1);

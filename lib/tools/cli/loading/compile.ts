@@ -79,6 +79,17 @@ function moduleKindOf(ts: TypeScript, { module }: TS.CompilerOptions, file: stri
   return ts.getImpliedNodeFormatForFile(file, undefined, ts.sys, asNode) === ESNext ? ESNext : CommonJS;
 }
 
+/** Whether the project's own files mention a `const enum`, of their own or of a declaration file. */
+function usesConstEnums(files: readonly TS.SourceFile[]): boolean {
+  const names = new Set(
+    files.flatMap(({ text }) => [...text.matchAll(/\bconst\s+enum\s+([\w$]+)/g)].map(([, name]) => name)),
+  );
+  return (
+    names.size > 0 &&
+    files.some((file) => !file.isDeclarationFile && file.text.split(/[^\w$]+/).some((word) => names.has(word)))
+  );
+}
+
 /**
  * Compiles a project as one program, since decorator metadata depends on the types in other files.
  * Type errors are left to the build.
@@ -108,6 +119,9 @@ export function compile(ts: TypeScript, config: TS.ParsedCommandLine, files: rea
     });
   };
   const program = ts.createProgram([...files, ...config.fileNames], options, host);
+  // To inline const enums, the compiler works out the type of the left side of every dot, which takes most of its time. With
+  // isolatedModules it does not, and emits the same code for a project that has none.
+  if (!usesConstEnums(program.getSourceFiles())) options.isolatedModules = true;
   const checker = program.getTypeChecker();
   const sources = new Map<string, Source>();
   for (const file of program.getSourceFiles()) {
