@@ -56,18 +56,26 @@ export function inPlaceOf(old: unknown, given: unknown): unknown {
   return textOf(converted) === given ? converted : given;
 }
 
-/** Returns a copy of `node` in which one value is changed. */
-function setIn(node: unknown, [segment, ...rest]: readonly string[], value: unknown): unknown {
+/**
+ * Returns a copy of `node` in which one value is changed. `copies` are the sections that earlier calls have made. Nobody else
+ * has those yet, so they are changed in place.
+ */
+function setIn(node: unknown, [segment, ...rest]: readonly string[], value: unknown, copies: Set<unknown>): unknown {
   if (segment === undefined) return inPlaceOf(node, value);
   const key = keyIn(node, segment) ?? segment;
-  const child = setIn(getIn(node, [key]), rest, value);
+  const child = setIn(getIn(node, [key]), rest, value, copies);
   const isList = Array.isArray(node) || (typeof node !== 'object' && /^\d+$/.test(key));
   if (isList && /^\d+$/.test(key))
     return Object.assign(Array.isArray(node) ? [...(node as unknown[])] : [], { [key]: child });
   // A key with dots may spell the same path, and would still be found where the value is being unset.
   const isShadowed = (other: string): boolean =>
-    other !== key && [segment, ...rest].every((part, at) => isSameSegment(part, segmentsOf(other)[at] ?? ''));
-  return containerOf({}, [...childrenOf(node).filter(([other]) => !isShadowed(other)), [key, child]]);
+    other !== key &&
+    (rest.length === 0 || /[.[]/.test(other)) &&
+    [segment, ...rest].every((part, at) => isSameSegment(part, segmentsOf(other)[at] ?? ''));
+  const copy = copies.has(node) ? (node as object) : containerOf({}, childrenOf(node));
+  copies.add(copy);
+  for (const other of Object.keys(copy).filter(isShadowed)) Reflect.deleteProperty(copy, other);
+  return containerOf(copy, [[key, child]]);
 }
 
 function containerOf(container: object, children: readonly [string, unknown][]): object {
@@ -95,8 +103,9 @@ export class Overlay {
 
   /** The properties as one nested object. */
   get tree(): object {
+    const copies = new Set<unknown>();
     return (this.cachedTree ??= this.assignments.reduce<unknown>(
-      (tree, { segments, value }) => setIn(tree, segments, value),
+      (tree, { segments, value }) => setIn(tree, segments, value, copies),
       {},
     ) as object);
   }
@@ -122,6 +131,7 @@ export class Overlay {
     if (!this.affects(key)) return value;
     const segments = segmentsOf(key);
     const normalized = normalizedName(key);
+    const copies = new Set<unknown>();
     return this.assignments.reduce(
       (current, given) => {
         if (!overlaps(given.normalized, normalized)) return current;
@@ -131,7 +141,7 @@ export class Overlay {
         if (segments.every((segment, index) => isSameSegment(segment, given.segments[index] ?? segment))) {
           const below = given.segments.slice(segments.length);
           return below.length > 0
-            ? setIn(current, below, given.value)
+            ? setIn(current, below, given.value, copies)
             : inPlaceOf(current, getIn(given.value, segments.slice(given.segments.length)));
         }
         if (!normalized.startsWith(given.normalized)) return current;

@@ -18,8 +18,8 @@ const MAX_CONTROLLERS = 5;
 /** The greatest number of combinations that the parts of one function may add to the search. */
 const MAX_COMBINATIONS_OF_PARTS = 1024;
 
-/** The greatest number of runs that bisecting may add for one function. */
-const MAX_BISECTION_RUNS = 400;
+/** The greatest number of runs that bisecting may add for one function. Each run costs more with each key. */
+const maxBisectionRunsFor = (dimensions: number): number => Math.max(60, Math.min(400, 10_000 / dimensions));
 
 /** A function that gives another part in almost every run has too many to learn. A few rare parts are learnt. */
 const MAX_RARE_PARTS = 5;
@@ -119,7 +119,7 @@ class Learner {
         if (key && !found.choices.includes(choice) && typeof choice === 'string') this.fn.alsoTry(key, choice);
       return found;
     }
-    if (this.bisectionRuns++ >= MAX_BISECTION_RUNS) return undefined;
+    if (this.bisectionRuns++ >= maxBisectionRunsFor(this.dimensions.length)) return undefined;
     const half = differing.slice(0, differing.length >> 1).map((each): Setting => [each, samples.choiceIn(b, each)]);
     const middle = await samples.run(new Map([...a.moves, ...half]));
     if (!middle || (part !== THROWS && middle.parts.has(THROWS))) return undefined;
