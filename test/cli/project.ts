@@ -51,12 +51,12 @@ export function project(files: Record<string, string | object>, install?: string
   return {
     write,
     /** Links a folder of the project into its node_modules, as a workspace does. */
-    link(name: string, target: string): void {
+    link: (name: string, target: string): void => {
       mkdirSync(dirname(join(folder, 'node_modules', name)), { recursive: true });
       symlinkSync(join(folder, target), join(folder, 'node_modules', name));
     },
     /** Runs a line of Bash in the project, in which `cli` is the installed command. */
-    shell(line: string) {
+    shell: (line: string) => {
       const script = `cli() { "$NODE" ${SHORT_LIVED.join(' ')} "$MAIN" "$@"; }; ${line}`;
       const env = { PATH: process.env.PATH, NODE: process.execPath, MAIN: main() };
       const { status, stdout, stderr } = spawnSync('bash', ['-c', script], {

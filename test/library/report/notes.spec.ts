@@ -122,7 +122,7 @@ describe('request scope', () => {
     if (app.get(SchedulerRegistry).getIntervals().length > 0) ran.push('job');
 
     const noted = notesOf(app).map((note) => /^The (\w+)/.exec(note)[1]);
-    expect([...ran, ...noted].sort()).toEqual(['hook', 'job', 'listener']);
+    expect([...ran, ...noted].sort((a, b) => a.localeCompare(b))).toEqual(['hook', 'job', 'listener']);
     expect(notesOf(app)).toEqual(cause ? Array(3).fill(expect.stringContaining(cause)) : []);
   });
 
