@@ -11,11 +11,19 @@ export interface CandidateOptions {
   fallback?: boolean;
   /** The candidate's position in `@InjectAll` and among competing defaults. A lower number comes first. */
   order?: number;
+  /** Makes this one candidate visible in every module. It still gets its dependencies from its own module. */
+  global?: boolean;
 }
 
 export const NO_OPTIONS: Readonly<CandidateOptions> = {};
 
-export const CANDIDATE_OPTIONS = { qualifier: isName, primary: isFlag, fallback: isFlag, order: isNumber };
+export const CANDIDATE_OPTIONS = {
+  qualifier: isName,
+  primary: isFlag,
+  fallback: isFlag,
+  order: isNumber,
+  global: isFlag,
+};
 
 /**
  * Merges the options from decorators with those from an options object. A disagreement is an error, because the result

@@ -1,4 +1,5 @@
 import type { Abstract, Type } from '@nestjs/common';
+import { getOrCreate } from '../collections.js';
 import { sharedByCopies } from '../package-copies.js';
 import type { ValueRequest } from '../properties/binding/value.js';
 
@@ -8,11 +9,13 @@ export type Token<T = unknown> = Type<T> | Abstract<T> | string | symbol;
 /** The meaning of a token that only this library can answer. */
 type Request =
   | { readonly kind: 'qualified'; readonly token: Token; readonly qualifier: string }
-  | { readonly kind: 'all'; readonly token: Token }
+  | { readonly kind: 'all'; readonly token: Token; readonly isMap?: boolean }
   | ValueRequest;
 
-/** The tokens that are derived from one base token: its qualified tokens and its list token. */
-type Derived = Map<string | undefined, Type>;
+/** The tokens that are derived from one base token: its qualified tokens, its list token and its map token. */
+type Derived = Map<string | symbol | undefined, Type>;
+
+const AS_MAP = Symbol.for('nestjs-conditional.map');
 
 const requests = sharedByCopies('requests', () => new WeakMap<object, Request>());
 const ofClasses = sharedByCopies('tokens.classes', () => new WeakMap<object, Derived>());
@@ -79,12 +82,18 @@ export function qualifiedToken(token: Token, qualifier: string): Type {
  */
 export const isListTokenInUse = (): boolean => lists.inUse;
 
-export function listToken(token: Token): Type {
+/** Returns the token of all candidates for a token. With `isMap`, it gives them by their qualifiers. */
+export function listToken(token: Token, isMap = false): Type {
   lists.inUse = true;
-  const derived = derivedFrom(token);
-  const type = derived.get(undefined) ?? requestToken(`${nameOf(token)}[]`, { kind: 'all', token });
-  derived.set(undefined, type);
-  return type;
+  const name = isMap ? `Map<string, ${nameOf(token)}>` : `${nameOf(token)}[]`;
+  return getOrCreate(derivedFrom(token), isMap ? AS_MAP : undefined, () =>
+    requestToken(name, { kind: 'all', token, isMap }),
+  );
+}
+
+export function isMapToken(token: unknown): boolean {
+  const request = requestOf(token);
+  return request?.kind === 'all' && request.isMap === true;
 }
 
 const ERASED = ['Object', 'String', 'Number', 'Boolean', 'Array', 'Function', 'Promise', 'Symbol', 'BigInt'];

@@ -26,6 +26,8 @@ export type Problem =
       readonly token: Token;
       readonly contenders: readonly Registration[];
     }
+  /** A map of candidates would hold one that has no qualifier. */
+  | { readonly kind: 'unqualified'; readonly consumer: Consumer; readonly token: Token; readonly candidate: Member }
   | { readonly kind: 'duplicate-qualifier'; readonly registrations: readonly Registration[] }
   | { readonly kind: 'circular'; readonly cycle: readonly Member[] }
   | { readonly kind: 'off-enhancer'; readonly enhancer: Member; readonly off: readonly Member[] }

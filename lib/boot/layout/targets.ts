@@ -1,11 +1,11 @@
 import type { Type } from '@nestjs/common';
 import { baseOf, isToken, requestOf, type Token } from '../../declarations/tokens.js';
-import { ambiguity } from '../../diagnostics/errors/diagnosis.js';
+import { ambiguity, lackOfQualifier } from '../../diagnostics/errors/diagnosis.js';
 import { OffTokens } from '../../diagnostics/errors/off-tokens.js';
 import { WiringError } from '../../errors.js';
 import type { ModuleNode, Registration } from '../../graph/graph.js';
 import type { ModuleKey, Target, Targets } from '../../nest/core/layout.js';
-import type { Resolution, Wiring } from '../../plan/wiring/wiring.js';
+import { unnamedIn, type Resolution, type Wiring } from '../../plan/wiring/wiring.js';
 import { valueFor } from '../../properties/binding/value.js';
 import type { Environment } from '../../properties/environment.js';
 import type { Addresses } from './addresses.js';
@@ -85,8 +85,12 @@ export class WiredTargets implements Targets {
   private targetOf(resolution: Resolution, token: Token, asker: string): Target | undefined {
     if (resolution.kind === 'ambiguous')
       throw new WiringError(ambiguity(asker, token, resolution.contenders).join('\n'));
-    if (resolution.kind === 'list')
-      return { kind: 'list', addresses: resolution.members.map((member) => this.addresses.of(member)) };
+    const [unnamed] = unnamedIn(resolution);
+    if (unnamed) throw new WiringError(lackOfQualifier(asker, token, unnamed).join('\n'));
+    if (resolution.kind === 'list') {
+      const addresses = resolution.members.map((member) => this.addresses.of(member));
+      return { kind: 'list', addresses, names: resolution.names as readonly string[] | undefined };
+    }
     return resolution.kind === 'one' ? { kind: 'provider', address: this.addresses.of(resolution.member) } : undefined;
   }
 }

@@ -61,6 +61,11 @@ export function ambiguity(asker: string, token: Token, contenders: readonly Regi
   ];
 }
 
+export const lackOfQualifier = (asker: string, token: Token, candidate: Member): string[] => [
+  `${asker} needs the candidates for ${nameOf(baseOf(token))} as a map, but ${describe(candidate)} has no qualifier to be its key.`,
+  'Give it one, with @Qualifier(name) or the option "qualifier".',
+];
+
 /** The problems that are about how providers and modules fit together. */
 export type WiringFault = Exclude<
   Problem,
@@ -118,7 +123,7 @@ export class WiringDiagnosis {
     const [unseen] = outcomes.flatMap((outcome) => outcome.unseen ?? []);
     return unseen
       ? [
-          `But ${member.name} is a default, which did not back off because ${unseen}. To replace it, list yours in forRoot({ providers }) or in a global module.`,
+          `But ${member.name} is a default, which did not back off because ${unseen}. To replace it, list yours in forRoot({ providers }) or in a global module, or give it the option global: true.`,
         ]
       : [];
   }
@@ -170,6 +175,8 @@ export class WiringDiagnosis {
           ...ambiguity(describe(problem.consumer), problem.token, problem.contenders),
           ...problem.contenders.flatMap(({ member }) => this.whyNoBackOff(member)),
         ];
+      case 'unqualified':
+        return lackOfQualifier(describe(problem.consumer), problem.token, problem.candidate);
       case 'duplicate-qualifier': {
         const [{ token, options }] = problem.registrations as [Registration];
         return [

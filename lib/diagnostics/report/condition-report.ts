@@ -40,7 +40,7 @@ export interface ReportJson {
   choices: ReportChoice[];
   /** The warnings about settings that may not mean what their author intended. */
   warnings: string[];
-  /** The jobs, listeners and lifecycle hooks that are on and will never run, if there are any, each with the cause. */
+  /** The jobs, listeners and hooks that will never run, and the candidates that a list cannot see, if there are any. */
   notes?: string[];
   /** The warnings that `ignoreWarnings` has switched off, if there are any. */
   ignoredWarnings?: string[];

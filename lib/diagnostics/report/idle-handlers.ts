@@ -2,7 +2,6 @@ import type { Type } from '@nestjs/common';
 import { getOrCreate } from '../../collections.js';
 import { nameOf } from '../../declarations/tokens.js';
 import {
-  moduleOf,
   nameOfSubject,
   pendingCallbacksOf,
   type Consumer,
@@ -22,7 +21,7 @@ import type { Wiring } from '../../plan/wiring/wiring.js';
 import { listOf } from './outcomes.js';
 import { Reasons } from './reasons.js';
 
-// Finds the jobs, listeners and lifecycle hooks that are on and will never run. That can be intended, so each is only a note.
+// Finds the jobs, listeners and lifecycle hooks that are on and will never run.
 
 /** Returns a member's class as the application sees it, with the methods that are off. */
 export type SeenClassOf = (member: Member) => { readonly type: Type; readonly off: readonly MethodKey[] };
@@ -97,18 +96,4 @@ export function liveMethodsIn(wiring: Wiring, seenClassOf: SeenClassOf): LiveMet
         whyIdle: whyIdle(consumer, handler),
       }));
   });
-}
-
-/** A note about a handler. Its `id` is the same in every configuration that has the same doubt. */
-export interface Note {
-  readonly id: string;
-  readonly message: () => string;
-}
-
-export function notesOf(wiring: Wiring, seenClassOf: SeenClassOf): Note[] {
-  const notes = liveMethodsIn(wiring, seenClassOf).flatMap(({ kind, name, consumer, whyIdle }): Note | [] => {
-    const id = `${kind} ${name} (in ${moduleOf(consumer).name})`;
-    return whyIdle ? { id, message: () => `The ${id} is on and will never run, because ${whyIdle()}.` } : [];
-  });
-  return [...new Map(notes.map((note) => [note.id, note])).values()];
 }

@@ -28,10 +28,11 @@ import {
   type ReportJson,
 } from './condition-report.js';
 import { foldedEntriesOf } from './folding.js';
-import { notesOf, type SeenClassOf } from './idle-handlers.js';
+import type { SeenClassOf } from './idle-handlers.js';
+import { notesOf, type Note } from './notes.js';
 import { outcomesOf } from './outcomes.js';
 import { Reasons } from './reasons.js';
-import { choiceLines, entryLines, reportText } from './text.js';
+import { choiceLines, entryLines, noteLines, reportText } from './text.js';
 import { keysReadFor } from './user-code.js';
 
 /** A wiring, and the environment that it was decided in. */
@@ -70,8 +71,7 @@ export class PlanReport extends ConditionReport {
   toJSON(): ReportJson {
     const view = new ReportState(this.#history);
     const entries = subjectsOf(view.plan.graph).filter((subject) => view.isNotable(subject));
-    const { wiring, views } = this.#history[0] as ReportSource;
-    const notes = views ? notesOf(wiring, views.seenClassOf).map(({ message }) => message()) : [];
+    const notes = this.#notes().map(({ message }) => message());
     const messages = (isIgnored: boolean): string[] =>
       [...this.#warnings.values()].flatMap((warning) => (!!warning.isIgnored === isIgnored ? warning.message : []));
     return {
@@ -116,7 +116,13 @@ export class PlanReport extends ConditionReport {
       ...entryLines(view.entryOf(subject)),
       ...(view.plan.isOn(subject) ? [] : view.reasons.chain(subject).slice(1)).map((line) => `       <- ${line}`),
     ]);
-    return [...lines, ...view.choices(baseOf(token)).flatMap(choiceLines)].join('\n');
+    const notes = this.#notes().flatMap((note) => (note.token === baseOf(token) ? note.message() : []));
+    return [...lines, ...view.choices(baseOf(token)).flatMap(choiceLines), ...noteLines(notes)].join('\n');
+  }
+
+  #notes(): Note[] {
+    const { wiring, views } = this.#history[0] as ReportSource;
+    return views ? notesOf(wiring, views.seenClassOf) : [];
   }
 }
 

@@ -1,14 +1,27 @@
+import { leavesOf } from '../../declarations/rules.js';
 import { nameOf, type Token } from '../../declarations/tokens.js';
 import { injectionsIn } from '../../graph/declarations.js';
-import { describe, readAll, type Graph, type Member } from '../../graph/graph.js';
+import {
+  describe,
+  parentOf,
+  readAll,
+  registrationsFor,
+  type Graph,
+  type Member,
+  type Registration,
+  type Subject,
+} from '../../graph/graph.js';
+import { waysBetween } from '../../graph/visibility.js';
+import { isGlobalEnhancerToken } from '../../nest/core/core-tokens.js';
 import type { Plan } from '../../plan/plan.js';
+import { tokensOf } from '../../plan/solver/provider-terms.js';
 import type { Warning } from './warning.js';
 
-const parentOf = (type: unknown): unknown => Object.getPrototypeOf(type);
+const baseClassOf = (type: unknown): unknown => Object.getPrototypeOf(type);
 
 /** Returns the nearest base class of a class that is also the token of other providers. */
 function tokenExtendedBy(type: unknown, graph: Graph): Token | undefined {
-  const parent = parentOf(type);
+  const parent = baseClassOf(type);
   if (typeof parent !== 'function' || parent === Function.prototype) return undefined;
   const registrations = graph.registrations.get(parent) ?? [];
   const hasCandidates = registrations.some(
@@ -27,7 +40,7 @@ export function warningsAboutCandidates(plan: Plan): Warning[] {
     member.rules.length > 0 &&
     member.kind === 'provider' &&
     member.token === member.type &&
-    parentOf(member.type) !== Function.prototype &&
+    baseClassOf(member.type) !== Function.prototype &&
     member.registrations.length === 1 &&
     plan.isOn(member);
   const suspects = plan.newModules().flatMap(({ members }) => members.filter(isSuspect));
@@ -54,4 +67,41 @@ export function warningsAboutCandidates(plan: Plan): Warning[] {
         `${describe(member)} is on and extends ${nameOf(token)}, but is no candidate for it, and nothing injects it. ` +
         `Add @Provides(${nameOf(token)}) to it.`,
     }));
+}
+
+/** Whether a provider is meant to give way to any other provider of a token. */
+function isDefault({ member, token, options }: Registration): boolean {
+  const backsOff = (subject: Subject): boolean =>
+    leavesOf(subject.rules).some(
+      (rule) => rule.kind === 'provider' && rule.wants === 'none' && tokensOf(rule, subject).includes(token),
+    );
+  return options.fallback === true || [member, parentOf(member), member.module].some(backsOff);
+}
+
+/** Warns of an auto-configuration's default that stays in use because it cannot see the root module's own candidate. */
+export function warningsAboutDefaults(plan: Plan): Warning[] {
+  const { graph, isOn } = plan;
+  const autoConfigured = plan.newModules().filter((module) => module.autoConfiguration && module !== graph.root);
+  const registrations = autoConfigured
+    .flatMap(({ members }) => members.filter(isOn))
+    .flatMap((member) => member.registrations);
+  return registrations.flatMap((registration) => {
+    const { member, token } = registration;
+    const isSeen = ({ member: { module }, exported, options }: Registration): boolean =>
+      options.global === true || (exported && waysBetween(member.module, module, plan.isOpen).length > 0);
+    const others = registrationsFor(graph, token).filter(
+      (other) => other.member.module !== member.module && isOn(other.member),
+    );
+    const own = others.find((other) => other.member.module === graph.root && !other.options.fallback);
+    // A candidate that the auto-configuration does see has already replaced a fallback there.
+    const isReplaced = others.some((other) => isSeen(other) && !other.options.fallback);
+    if (!own || isReplaced || isGlobalEnhancerToken(token) || !isDefault(registration)) return [];
+    return {
+      id: `default ${describe(member)}`,
+      keys: [nameOf(token)],
+      message:
+        `${member.name} is the default for ${nameOf(token)} and stays in use, because its auto-configuration cannot see ${describe(own.member)}. ` +
+        'Give yours the option global: true, in @Provides or candidate().',
+    };
+  });
 }

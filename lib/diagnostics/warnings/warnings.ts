@@ -4,7 +4,7 @@ import { userCodeLogsOf, type PlanResult } from '../../plan/decide.js';
 import { mayHideFields } from '../../properties/binding/hidden-fields.js';
 import type { Environment } from '../../properties/environment.js';
 import type { ReadLog } from '../../properties/read-log.js';
-import { warningsAboutCandidates } from './about-candidates.js';
+import { warningsAboutCandidates, warningsAboutDefaults } from './about-candidates.js';
 import { warningsAboutEnvFiles } from './about-env-files.js';
 import { warningsAboutFiles } from './about-files.js';
 import { warningsAboutLoaders } from './about-loaders.js';
@@ -84,6 +84,7 @@ export function warningsOf(
     () => warningsAboutValues(roots, context),
     ...(service === 'mock' ? [] : asking),
     () => warningsAboutCandidates(decided.plan),
+    () => warningsAboutDefaults(decided.plan),
     () => warningsAboutHiddenFields(context),
     () => warningsAboutFiles(context),
   ];

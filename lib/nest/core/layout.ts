@@ -69,7 +69,8 @@ export interface Address {
 /** The result that an injection or a `get()` has to return. */
 export type Target =
   | { readonly kind: 'provider'; readonly address: Address }
-  | { readonly kind: 'list'; readonly addresses: readonly Address[] }
+  /** With `names`, the result is a map that has one of them as the key of each address. */
+  | { readonly kind: 'list'; readonly addresses: readonly Address[]; readonly names?: readonly string[] }
   | { readonly kind: 'value'; readonly value: unknown };
 
 /** The library's answers to Nest's lookups. If the library has no answer, Nest does its own lookup. */

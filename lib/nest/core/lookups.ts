@@ -76,12 +76,16 @@ export class Lookups {
     const links = addresses.map((address) => this.linkTo(address));
     if (each || target.kind === 'provider') return each && links.length > 0 ? links : links[0];
 
+    const names = target.names?.filter((_, index) => addresses.includes(all[index] as Address));
     const [first] = links;
     if (first && links.some(({ wrapperRef }) => wrapperRef.isTransient || !wrapperRef.isDependencyTreeStatic())) {
       const host = strict ?? this.moduleById(first.moduleId);
-      return linkOf(this.add(host, Lookups, token, { kind: 'list', addresses }, Scope.REQUEST));
+      return linkOf(this.add(host, Lookups, token, { kind: 'list', addresses, names }, Scope.REQUEST));
     }
-    const instance = links.map(({ wrapperRef }) => wrapperRef.instance);
+    const instance = collectionOf(
+      links.map(({ wrapperRef }) => wrapperRef.instance),
+      names,
+    );
     const wrapperRef = { instance, isTransient: false, isDependencyTreeStatic: () => true };
     return { token, wrapperRef, collection: new Map(), moduleId: moduleId ?? '' };
   }
@@ -156,7 +160,7 @@ export class Lookups {
 
     const token = Symbol((asked as { name: string }).name);
     const provider =
-      target.kind === 'value' ? valueProvider(token, target.value) : this.listProvider(token, target.addresses, scope);
+      target.kind === 'value' ? valueProvider(token, target.value) : this.listProvider(token, target, scope);
     module.addProvider(provider);
     let loaded: Promise<void> | undefined;
     const load = (injector: NestInjector): Promise<void> =>
@@ -166,15 +170,22 @@ export class Lookups {
     return added;
   }
 
-  private listProvider(provide: symbol, addresses: readonly Address[], scope?: Scope): FactoryProvider {
+  private listProvider(
+    provide: symbol,
+    { addresses, names }: Extract<Target, { kind: 'list' }>,
+    scope?: Scope,
+  ): FactoryProvider {
     const inject = addresses.map((address) => {
       const item = Symbol(provide.description);
       this.items.set(item, address);
       return item;
     });
-    return { provide, useFactory: (...items: unknown[]) => items, inject, scope };
+    return { provide, useFactory: (...items: unknown[]) => collectionOf(items, names), inject, scope };
   }
 }
+
+const collectionOf = (items: unknown[], names: readonly string[] | undefined): unknown =>
+  names ? new Map(names.map((name, index) => [name, items[index]])) : items;
 
 /** Creates the provider of a value. Early versions of Nest 10 treat a `useValue` of `undefined` as absent. */
 function valueProvider(provide: symbol, value: unknown): Provider {

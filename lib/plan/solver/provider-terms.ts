@@ -50,12 +50,12 @@ export function tokensOf(rule: ProviderRule, subject: Subject): Token[] {
  */
 export function seenFrom(
   viewpoint: ModuleNode,
-  { member, exported }: Registration,
+  { member, exported, options }: Registration,
   formulas: SubjectFormulas,
   isOn = (step: Step): Formula => formulas.of(step),
 ): Formula {
   const on = formulas.of(member);
-  if (member.module === viewpoint || on === false) return on;
+  if (member.module === viewpoint || options.global || on === false) return on;
   const open = (step: Step): Formula =>
     step.kind === 'module' ? formulas.of(step) : all([isOn(step), isOn(moduleBehind(step))]);
   return (

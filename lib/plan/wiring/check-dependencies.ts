@@ -13,7 +13,7 @@ import { dependenciesOf } from '../../nest/metadata/injections.js';
 import type { Problem } from '../problem.js';
 import { components, cycleThrough } from '../solver/components.js';
 import { liveInjectionsOf, liveProviderOf, mayInjectLibraryTokens } from './consumers.js';
-import { membersOf, type Wiring } from './wiring.js';
+import { membersOf, unnamedIn, type Wiring } from './wiring.js';
 
 /**
  * Finds the modules in which a condition or a candidate may change what a dependency gets: those that have, or could
@@ -32,7 +32,8 @@ function modulesTouchedIn(wiring: Wiring): Set<ModuleNode> {
     // A module that is on stays visible to the importers that are on, whatever becomes of its other importers.
     for (const edge of module.importers) if (!plan.isOn(edge)) closedImports.push(edge);
     for (const member of module.members) {
-      for (const { token, exported } of member.registrations) {
+      for (const { token, exported, options } of member.registrations) {
+        if (options.global) return new Set(graph.modules);
         if (plan.isOn(member) && !wiring.hasCandidates(token)) continue;
         touched.add(module);
         if (exported) exporters.push(module);
@@ -87,6 +88,8 @@ export function unmetDependencies(wiring: Wiring, thorough: boolean): Problem[] 
         if (!optional) problems.push({ kind: 'self-injection', consumer });
       } else {
         if (thorough || wiring.hasCandidates(token)) starts.push([consumer, membersOf(resolution)]);
+        for (const candidate of unnamedIn(resolution))
+          problems.push({ kind: 'unqualified', consumer, token, candidate });
         if (resolution.kind === 'ambiguous')
           problems.push({ kind: 'ambiguous', consumer, token, contenders: resolution.contenders });
       }

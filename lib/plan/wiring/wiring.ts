@@ -1,6 +1,6 @@
 import type { Provider } from '@nestjs/common';
 import { getOrCreate, groupBy } from '../../collections.js';
-import { isListTokenInUse, requestOf, type Token } from '../../declarations/tokens.js';
+import { isListTokenInUse, isMapToken, requestOf, type Token } from '../../declarations/tokens.js';
 import { consumersIn, injectionsIn, listedTokensAmong } from '../../graph/declarations.js';
 import {
   isConditional,
@@ -25,7 +25,8 @@ import { ProviderOverrides } from './provider-overrides.js';
 
 export type Resolution =
   | { readonly kind: 'one'; readonly member: Member }
-  | { readonly kind: 'list'; readonly members: readonly Member[] }
+  /** For a map, `names` has the qualifier of each member. */
+  | { readonly kind: 'list'; readonly members: readonly Member[]; readonly names?: readonly (string | undefined)[] }
   | { readonly kind: 'value'; readonly request: ValueRequest }
   | { readonly kind: 'ambiguous'; readonly contenders: readonly Registration[] }
   | { readonly kind: 'missing' };
@@ -111,7 +112,7 @@ export class Wiring {
       const given = this.graph.registrations
         .get(token)
         ?.findLast((each) => this.isLive(each.member) && this.sees(module, each));
-      return given ? { kind: 'one', member: given.member } : this.listOf(visible);
+      return given ? { kind: 'one', member: given.member } : this.listOf(visible, token);
     }
     if (visible.length < 2 || this.hasCandidates(token)) return this.choose(visible, request ? undefined : module);
     const first = firstSeen(
@@ -154,7 +155,7 @@ export class Wiring {
     const registrations = this.live(token).filter(({ member }) => found.has(member));
     const last = registrations.at(-1);
     if (!last) return this.resolve(this.graph.root, token);
-    if (requestOf(token)?.kind === 'all') return this.listOf(registrations);
+    if (requestOf(token)?.kind === 'all') return this.listOf(registrations, token);
     // Among copies of one class, or plain providers, in unrelated modules, Nest would return the last.
     const yieldsToLast = ({ member, explicit }: Registration): boolean =>
       member.module !== last.member.module &&
@@ -190,13 +191,25 @@ export class Wiring {
     return contenders.length === 1 ? { kind: 'one', member: first.member } : { kind: 'ambiguous', contenders };
   }
 
-  /** Returns the items of a list. Several aliases of one instance count as one item. */
-  private listOf(candidates: readonly Registration[]): Resolution {
-    const members = candidates.toSorted(byOrder).map(({ member }) => member);
+  /** Returns the items of a list. Several aliases of one instance count as one item, while a map has each of its names. */
+  private listOf(candidates: readonly Registration[], token: Token): Resolution {
+    const sorted = candidates.toSorted(byOrder);
+    if (isMapToken(token)) {
+      const isNamed = ({ options }: Registration): boolean => options.qualifier !== undefined;
+      const named = new Set(sorted.filter(isNamed).map(({ member }) => this.aliasEndOf(member)));
+      const items = sorted.filter((each) => isNamed(each) || !named.has(this.aliasEndOf(each.member)));
+      return {
+        kind: 'list',
+        members: items.map(({ member }) => member),
+        names: items.map(({ options }) => options.qualifier),
+      };
+    }
+    const members = sorted.map(({ member }) => member);
     return { kind: 'list', members: [...groupBy(members, this.aliasEndOf).values()].map(([first]) => first as Member) };
   }
 
-  private sees(viewpoint: ModuleNode, { member: { module }, exported }: Registration): boolean {
+  private sees(viewpoint: ModuleNode, { member: { module }, exported, options }: Registration): boolean {
+    if (options.global) return true;
     if (module === viewpoint || !exported) return module === viewpoint;
     const seen = getOrCreate(this.seen, viewpoint, () => new Map());
     return getOrCreate(seen, module, () => waysBetween(viewpoint, module, this.plan.isOpen).length > 0);
@@ -243,3 +256,9 @@ export function membersOf(resolution: Resolution): readonly Member[] {
   if (resolution.kind === 'ambiguous') return resolution.contenders.map(({ member }) => member);
   return resolution.kind === 'list' ? resolution.members : [];
 }
+
+/** Returns the candidates that a map cannot hold, because they have no qualifier. */
+export const unnamedIn = (resolution: Resolution): Member[] =>
+  resolution.kind === 'list'
+    ? resolution.members.filter((_, index) => resolution.names && !resolution.names[index])
+    : [];

@@ -1,7 +1,7 @@
 import type { Application } from '../../boot/application.js';
 import { rulesIn } from '../../boot/planning.js';
 import { append, getOrCreate, groupBy } from '../../collections.js';
-import { requestOf, type Token } from '../../declarations/tokens.js';
+import { isMapToken, requestOf, type Token } from '../../declarations/tokens.js';
 import { modulesOfExplorer } from '../../diagnostics/report/idle-handlers.js';
 import { declarationsIn, injectionsIn, listedTokensAmong } from '../../graph/declarations.js';
 import {
@@ -82,8 +82,12 @@ function* dependencySites(graph: Graph, formulas: Formulas): Generator<Site> {
       ];
       const providers = registrations.map(({ member }) => member).filter((member) => member !== consumer);
       append(sites, consumer, { site, providers });
-      // A list is never missing or ambiguous.
+      // A list is never missing or ambiguous. A map fails for each candidate without a qualifier by itself.
       if (requestOf(token)?.kind !== 'all') yield site;
+      for (const each of isMapToken(token)
+        ? registrations.filter(({ options }) => options.qualifier === undefined)
+        : [])
+        yield [formulas.of(consumer), seenFrom(moduleOf(consumer), each, formulas)];
     }
   }
   // A cycle exists only if all its dependencies do, so it is one site.

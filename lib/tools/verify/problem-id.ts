@@ -19,6 +19,8 @@ export function problemId(problem: Problem, graph: Graph): string {
     case 'tangle':
     case 'circular':
       return `${problem.kind} ${all(problem.cycle)}`;
+    case 'unqualified':
+      return `${problem.kind} ${idOf(problem.consumer)} ${idOf(problem.candidate)}`;
     case 'duplicate-qualifier':
       return `${problem.kind} ${nameOf(problem.registrations[0]?.token)} ${problem.registrations[0]?.options.qualifier}`;
     case 'off-enhancer':

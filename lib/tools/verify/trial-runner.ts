@@ -4,7 +4,7 @@ import type { Application } from '../../boot/application.js';
 import { getOrCreate } from '../../collections.js';
 import type { Rule } from '../../declarations/rules.js';
 import { errorOf } from '../../diagnostics/errors/refusal.js';
-import { notesOf, type Note } from '../../diagnostics/report/idle-handlers.js';
+import { notesOf, type Note } from '../../diagnostics/report/notes.js';
 import type { Warning } from '../../diagnostics/warnings/warning.js';
 import { messageOf } from '../../errors.js';
 import { excludedNames } from '../../plan/effective-rules.js';

@@ -42,7 +42,7 @@ export interface VerifyResult {
   problems: WiringProblem[];
   /** The inputs that could not be varied. A problem that depends on one of them may have been missed. */
   notVaried: string[];
-  /** The jobs, listeners and lifecycle hooks that are on and will never run in some combination, if there are any. */
+  /** The notes of the report, if any combination has some: about a job that will never run, for example. */
   notes?: WiringProblem[];
   /** The warnings about the configuration, if there are any. With `strict`, they are a problem too. */
   warnings?: string[];

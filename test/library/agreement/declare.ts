@@ -62,7 +62,11 @@ const factory = (condition, give) => ({
   imports: [ConditionalModule.forFeature({ factories: [behind(condition, give)] })],
 });
 const tokenOf = ({ token, as }: any) =>
-  as === 'list' ? allCandidates(token) : as === 'qualified' ? library.qualified(token, 'named') : token;
+  as === 'list' || as === 'map'
+    ? allCandidates(token, { as })
+    : as === 'qualified'
+      ? library.qualified(token, 'named')
+      : token;
 
 function fail(): never {
   throw new Error('This function always throws.');
@@ -99,7 +103,13 @@ function providerOf(id, { token, form, rank, needs, scope, when }: any) {
     useValue: () => value(token),
     useFactory: () => ({ provide: token, useFactory: () => ({}), inject, scope: Scope[scope] }),
   }[form]();
-  const options = { primary: { primary: true }, fallback: { fallback: true }, qualifier: { qualifier: 'named' } }[rank];
+  const options = {
+    primary: { primary: true },
+    fallback: { fallback: true },
+    qualifier: { qualifier: 'named' },
+    global: { global: true },
+    'global qualifier': { global: true, qualifier: id },
+  }[rank];
   return behind(when, rank === 'plain' ? provider : candidate(provider, options));
 }
 
