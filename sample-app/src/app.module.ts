@@ -2,9 +2,10 @@ import { Module } from '@nestjs/common';
 import { ConfigModule } from '@nestjs/config';
 import { ConditionalModule } from 'nestjs-conditional';
 import { ConditionsController } from './conditions.controller.js';
-import { buildMirroringModule } from './mirroring/mirroring.module.js';
+import { provideMirrorStorage, provideRegularStorage } from './drivers/storage.providers.js';
 import { ProductsModule } from './products/products.module.js';
-import { provideRegularStorage } from './storage/storage.providers.js';
+import { provideReplication } from './replication/replication.providers.js';
+import { buildMirroringModule } from './storage/mirroring.module.js';
 
 @Module({
   imports: [
@@ -13,7 +14,9 @@ import { provideRegularStorage } from './storage/storage.providers.js';
       factories: [
         // Each reads the configuration, and returns providers that every module sees.
         provideRegularStorage,
+        provideMirrorStorage,
         buildMirroringModule,
+        provideReplication,
       ],
       async: { shutdownTimeout: 3_000 },
     }),

@@ -7,8 +7,8 @@ import { NestFactory } from '@nestjs/core';
 import { AsyncExecutor, ConditionReport } from 'nestjs-conditional';
 import { AppModule } from './app.module.js';
 import type { Product } from './products/product.js';
-import { SqlStorageAccess } from './storage/sql-storage-access.js';
-import { sqliteDialect } from './storage/sqlite.js';
+import { SqlStorageAccess } from './drivers/sql/sql-storage-access.js';
+import { sqliteDialect } from './drivers/sql/sqlite.js';
 import { StorageAccess } from './storage/storage-access.js';
 
 const folder = await mkdtemp(join(tmpdir(), 'products-demo-'));

@@ -2,7 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from '@jest/globals';
 import { AsyncExecutor } from 'nestjs-conditional';
-import { SaveMirroringStorageAccess } from '../../sample-app/src/mirroring/save-mirroring-storage-access.js';
+import { SaveMirroringStorageAccess } from '../../sample-app/src/storage/save-mirroring-storage-access.js';
 import { StorageAccess } from '../../sample-app/src/storage/storage-access.js';
 import { boot } from './support/application.js';
 import { product, products } from './support/client.js';

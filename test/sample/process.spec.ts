@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, it, jest } from '@jest/globals';
@@ -72,7 +72,7 @@ describe('the built sample', () => {
     expect(withMirror).toMatch(/is a SaveMirroringStorageAccess.*mirror.sqlite holds.*Kettle.*Teapot.*regular.sqlite/s);
   });
 
-  it('compiles and works without the mirroring folder and its import', async () => {
+  it('compiles and works without the mirroring code and its imports', async () => {
     const root = temporaryFolder();
     const copy = join(root, 'copy');
     mkdirSync(join(copy, 'node_modules'), { recursive: true });
@@ -82,9 +82,17 @@ describe('the built sample', () => {
     for (const name of ['src', 'tsconfig.json'])
       cpSync(inRepository(`sample-app/${name}`), join(copy, name), { recursive: true });
 
-    rmSync(join(copy, 'src/mirroring'), { recursive: true });
+    rmSync(join(copy, 'src/replication'), { recursive: true });
+    for (const name of readdirSync(join(copy, 'src/storage')))
+      if (name !== 'storage-access.ts') rmSync(join(copy, 'src/storage', name));
     const appModule = join(copy, 'src/app.module.ts');
-    writeFileSync(appModule, readFileSync(appModule, 'utf8').replace(/^.*MirroringModule.*\n/gm, ''));
+    writeFileSync(
+      appModule,
+      readFileSync(appModule, 'utf8').replace(
+        /^.*(MirroringModule|provideReplication).*\n|provideMirrorStorage,/gm,
+        '',
+      ),
+    );
     await promisify(execFile)(process.execPath, [inRepository('node_modules/typescript/bin/tsc'), '-p', copy]);
 
     const sample = await start({ MIRRORING_STORAGE_URL: sqliteFile().url }, [join(copy, 'dist/main.js')]);

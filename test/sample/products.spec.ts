@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { verifyWiring } from 'nestjs-conditional/testing';
 import { AppModule } from '../../sample-app/src/app.module.js';
-import { SqlStorageAccess } from '../../sample-app/src/storage/sql-storage-access.js';
+import { SqlStorageAccess } from '../../sample-app/src/drivers/sql/sql-storage-access.js';
 import { StorageAccess } from '../../sample-app/src/storage/storage-access.js';
 import { boot } from './support/application.js';
 import { product } from './support/client.js';

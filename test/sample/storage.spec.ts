@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from '@jest/globals';
-import { deliver, readCheckpoint, readOwed } from '../../sample-app/src/mirroring/checkpoints.js';
-import { SqlStorageAccess } from '../../sample-app/src/storage/sql-storage-access.js';
-import { sqliteDialect } from '../../sample-app/src/storage/sqlite.js';
+import { deliver, readCheckpoint, readOwed } from '../../sample-app/src/replication/checkpoints.js';
+import { SqlStorageAccess } from '../../sample-app/src/drivers/sql/sql-storage-access.js';
+import { sqliteDialect } from '../../sample-app/src/drivers/sql/sqlite.js';
 import { cleanUp } from './support/clean-up.js';
 import { product } from './support/client.js';
 import { sqliteFile } from './support/files.js';

@@ -14,14 +14,14 @@ export const PASSWORD = 'hunter2 /#?@%+&=ü';
 
 const DEBIAN_INSTALLS = '/usr/lib/postgresql';
 const exec = promisify(execFile);
-const isRoot = process.getuid?.() === 0;
+export const isRoot = process.getuid?.() === 0;
 
 function binary(name) {
   const versions = existsSync(DEBIAN_INSTALLS) ? readdirSync(DEBIAN_INSTALLS) : [];
   return versions.map((version) => join(DEBIAN_INSTALLS, version, 'bin', name)).findLast(existsSync) ?? name;
 }
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
   const { port } = server.address() as AddressInfo;
@@ -55,7 +55,7 @@ class Cluster {
 
   async start() {
     if (this.running) return;
-    const settings = `-p ${this.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=`;
+    const settings = `-p ${this.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=${this.folder}`;
     await this.run('pg_ctl', 'start', '--wait', '--log=log', '-o', settings);
     this.running = true;
   }

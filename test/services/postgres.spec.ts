@@ -1,6 +1,6 @@
 import { describe, expect, it, jest } from '@jest/globals';
-import { postgresDialect } from '../../sample-app/src/storage/postgres.js';
-import { SqlStorageAccess } from '../../sample-app/src/storage/sql-storage-access.js';
+import { postgresDialect } from '../../sample-app/src/drivers/sql/postgres.js';
+import { SqlStorageAccess } from '../../sample-app/src/drivers/sql/sql-storage-access.js';
 import { cleanUp } from '../sample/support/clean-up.js';
 import { product } from '../sample/support/client.js';
 import { SampleProcess, start } from '../sample/support/sample-process.js';

@@ -1,12 +1,12 @@
 import { Controller, Get } from '@nestjs/common';
-import { type MirroringStatus, Replicator } from './replicator.js';
+import { Mirror, type MirroringStatus } from './mirror.js';
 
 @Controller('mirroring')
 export class MirroringController {
-  constructor(private readonly replicator: Replicator) {}
+  constructor(private readonly mirror: Mirror) {}
 
   @Get()
   status(): Promise<MirroringStatus> {
-    return this.replicator.status();
+    return this.mirror.status();
   }
 }

@@ -1,9 +1,9 @@
 import type { OnApplicationShutdown } from '@nestjs/common';
 import { type Dialect, Kysely } from 'kysely';
-import type { Product } from '../products/product.js';
+import type { Product } from '../../products/product.js';
 import { migrate } from './migrate.js';
 import type { Database } from './schema.js';
-import type { StorageAccess } from './storage-access.js';
+import type { StorageAccess } from '../../storage/storage-access.js';
 import { withNextVersion, writeNewer } from './versions.js';
 
 export class SqlStorageAccess implements StorageAccess, OnApplicationShutdown {

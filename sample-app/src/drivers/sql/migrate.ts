@@ -1,6 +1,6 @@
 import { migrations } from './migrations.js';
 import type { Database } from './schema.js';
-import { StorageError } from './storage-error.js';
+import { StorageError } from '../storage-error.js';
 
 /** The errors that PostgreSQL gives the loser when two connections run `create table if not exists` at once. */
 const CREATED_MEANWHILE = ['23505', '42710', '42P07'];

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Primary, Provides, Qualifier } from 'nestjs-conditional';
 import type { Product } from '../products/product.js';
-import { StorageAccess } from '../storage/storage-access.js';
-import { Replicator } from './replicator.js';
+import { Mirror } from './mirror.js';
+import { StorageAccess } from './storage-access.js';
 
 /** The `StorageAccess` that every consumer gets while mirroring is on. */
 @Injectable()
@@ -11,12 +11,12 @@ import { Replicator } from './replicator.js';
 export class SaveMirroringStorageAccess implements StorageAccess {
   constructor(
     @Qualifier('regular') private readonly regular: StorageAccess,
-    private readonly replicator: Replicator,
+    private readonly mirror: Mirror,
   ) {}
 
   async save(product: Product): Promise<void> {
     await this.regular.save(product);
-    this.replicator.wake();
+    this.mirror.saved(product);
   }
 
   find(id: string): Promise<Product | undefined> {

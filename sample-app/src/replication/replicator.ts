@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Injectable, Logger, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
-import { Async, ConditionalError, Qualifier } from 'nestjs-conditional';
-import { migrate } from '../storage/migrate.js';
-import { SqlStorageAccess } from '../storage/sql-storage-access.js';
-import { StorageAccess } from '../storage/storage-access.js';
-import { StorageError } from '../storage/storage-error.js';
+import { Logger, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { Async, ConditionalError } from 'nestjs-conditional';
+import { migrate } from '../drivers/sql/migrate.js';
+import type { SqlStorageAccess } from '../drivers/sql/sql-storage-access.js';
+import { StorageError } from '../drivers/storage-error.js';
+import type { Mirror, MirroringStatus } from '../storage/mirror.js';
 import { countOwed, deliver, readCheckpoint, readOwed } from './checkpoints.js';
 import { onRegular, RegularFailure } from './regular-failure.js';
 import { attach } from './relation.js';
@@ -17,17 +17,8 @@ const POLL_MS = 1_000;
 
 const SHARED = "The mirror also holds another storage's products. Mirroring will stop at the first id that both have.";
 
-export interface MirroringStatus {
-  /** The products whose latest save the mirror has not confirmed. */
-  pending: number;
-  state: 'connecting' | 'connected' | 'failing';
-  /** A description of the present fault, if there is one. */
-  problem?: string;
-}
-
-/** Brings the mirror up to date in the background, one run at a time. */
-@Injectable()
-export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
+/** Brings one SQL database up to date with another in the background, one run at a time. A crash loses nothing. */
+export class Replicator implements Mirror, OnApplicationBootstrap, OnModuleDestroy {
   private readonly logger = new Logger(Replicator.name);
   private state: MirroringStatus['state'] = 'connecting';
   private problem?: string;
@@ -40,8 +31,8 @@ export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
   private poll?: NodeJS.Timeout;
 
   constructor(
-    @Qualifier('regular', StorageAccess) private readonly regular: SqlStorageAccess,
-    @Qualifier('mirror', StorageAccess) private readonly mirror: SqlStorageAccess,
+    private readonly regular: SqlStorageAccess,
+    private readonly mirror: SqlStorageAccess,
   ) {}
 
   onApplicationBootstrap(): void {
@@ -55,8 +46,8 @@ export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
     clearInterval(this.poll);
   }
 
-  /** Announces a save. A failing mirror is left to the poll, and not tried again for every request. */
-  wake(): void {
+  /** The product is read back from the regular storage. A failing mirror is left to the poll, and not tried again for every request. */
+  saved(): void {
     if (this.state !== 'failing') this.start();
   }
 

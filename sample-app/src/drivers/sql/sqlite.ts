@@ -9,7 +9,7 @@ import {
   SqliteDialect,
 } from 'kysely';
 import Libsql from 'libsql';
-import { StorageError } from './storage-error.js';
+import { StorageError } from '../storage-error.js';
 
 const LOCK_TIMEOUT_MS = 5_000;
 const LOCK_RETRY_MS = 5;

@@ -4,8 +4,8 @@
 // A backup shares its source's past and not its future, so a version alone does not say how far the mirror is. A
 // checkpoint therefore names a writer. Whichever database has that writer's saves has the same history before them.
 import { isDeepStrictEqual } from 'node:util';
-import type { Database, ProductRow } from '../storage/schema.js';
-import { rewindBefore, withNextVersion, writeNewer } from '../storage/versions.js';
+import type { Database, ProductRow } from '../drivers/sql/schema.js';
+import { rewindBefore, withNextVersion, writeNewer } from '../drivers/sql/versions.js';
 import { onRegular } from './regular-failure.js';
 import { claimProducts, readIdentity, type Identity } from './relation.js';
 

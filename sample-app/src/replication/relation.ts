@@ -1,7 +1,7 @@
 // A mirror has one of three relations to the regular storage: its copy, somebody else's database, or the very same one.
-import type { Database, ProductRow } from '../storage/schema.js';
-import { StorageError } from '../storage/storage-error.js';
-import { withNextVersion } from '../storage/versions.js';
+import type { Database, ProductRow } from '../drivers/sql/schema.js';
+import { StorageError } from '../drivers/storage-error.js';
+import { withNextVersion } from '../drivers/sql/versions.js';
 import { onRegular } from './regular-failure.js';
 
 export interface Identity {
