@@ -8,6 +8,7 @@ import {
   registrationsFor,
   type Graph,
   type Member,
+  type ModuleNode,
   type Registration,
   type Subject,
 } from '../../graph/graph.js';
@@ -78,30 +79,45 @@ function isDefault({ member, token, options }: Registration): boolean {
   return options.fallback === true || [member, parentOf(member), member.module].some(backsOff);
 }
 
-/** Warns of an auto-configuration's default that stays in use because it cannot see the root module's own candidate. */
+/** Returns the auto-configurations that are on, and the modules that only they import. */
+function autoConfiguredModulesOf(plan: Plan): Set<ModuleNode> {
+  const found = new Set(plan.newModules().filter((module) => module.autoConfiguration && module !== plan.graph.root));
+  const isOwned = ({ importers }: ModuleNode): boolean =>
+    importers.every((edge) => found.has(edge.module) || !plan.isOn(edge));
+  for (const module of found)
+    for (const edge of module.imports)
+      if (edge.target && plan.isOn(edge) && isOwned(edge.target)) found.add(edge.target);
+  return found;
+}
+
+/** Warns of an auto-configuration's default that stays in use because it cannot see a candidate that the root module has. */
 export function warningsAboutDefaults(plan: Plan): Warning[] {
   const { graph, isOn } = plan;
-  const autoConfigured = plan.newModules().filter((module) => module.autoConfiguration && module !== graph.root);
-  const registrations = autoConfigured
+  const autoConfigured = autoConfiguredModulesOf(plan);
+  const sees = (viewpoint: ModuleNode, { member: { module }, exported, options }: Registration): boolean =>
+    options.global === true ||
+    module === viewpoint ||
+    (exported && waysBetween(viewpoint, module, plan.isOpen).length > 0);
+  const registrations = [...autoConfigured]
     .flatMap(({ members }) => members.filter(isOn))
     .flatMap((member) => member.registrations);
   return registrations.flatMap((registration) => {
     const { member, token } = registration;
-    const isSeen = ({ member: { module }, exported, options }: Registration): boolean =>
-      options.global === true || (exported && waysBetween(member.module, module, plan.isOpen).length > 0);
     const others = registrationsFor(graph, token).filter(
       (other) => other.member.module !== member.module && isOn(other.member),
     );
-    const own = others.find((other) => other.member.module === graph.root && !other.options.fallback);
+    const own = others.find(
+      (other) => !autoConfigured.has(other.member.module) && !other.options.fallback && sees(graph.root, other),
+    );
     // A candidate that the auto-configuration does see has already replaced a fallback there.
-    const isReplaced = others.some((other) => isSeen(other) && !other.options.fallback);
+    const isReplaced = others.some((other) => sees(member.module, other) && !other.options.fallback);
     if (!own || isReplaced || isGlobalEnhancerToken(token) || !isDefault(registration)) return [];
     return {
       id: `default ${describe(member)}`,
       keys: [nameOf(token)],
       message:
         `${member.name} is the default for ${nameOf(token)} and stays in use, because its auto-configuration cannot see ${describe(own.member)}. ` +
-        'Give yours the option global: true, in @Provides or candidate().',
+        'Give yours the option global: true, in @Provides or candidate(). To keep both, add the name of the token to ignoreWarnings.',
     };
   });
 }

@@ -117,6 +117,23 @@ describe("an auto-configuration's default", () => {
     ]);
   });
 
+  it.each([
+    [['authorizer'], 1],
+    [[], 0],
+  ])('is compared with a module that the root module imports, which exports %j', async (exports, count) => {
+    const feature = moduleNamed('Auth', { providers: [{ provide: 'authorizer', useValue: 'own' }], exports });
+    const app = await boot({ imports: [feature], options: { autoConfigurations: [starter({ fallback: true })] } });
+    expect([app.get('gate'), reportOf(app).warnings.length]).toEqual(['permissive', count]);
+  });
+
+  it('gets the warning in a module that only the auto-configuration imports', async () => {
+    const providers = [candidate({ provide: 'authorizer', useValue: 'permissive' }, { fallback: true })];
+    const Starter = moduleNamed('Starter', { imports: [moduleNamed('Inner', { providers })] });
+    AutoConfiguration()(Starter);
+    const app = await bootWith(Starter, {});
+    expect(reportOf(app).warnings).toEqual([expect.stringMatching(/stays in use.*global: true/)]);
+  });
+
   it('is not what a provider without such a condition is taken for', async () => {
     expect(reportOf(await bootWith(starter({}), {})).warnings).toEqual([]);
   });
