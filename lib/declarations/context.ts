@@ -28,10 +28,15 @@ type NameOfType<Default> = [Default] extends [never]
 
 /**
  * The type of a converted value. It is the named type, or else the type of the default, or else `string`. A default of
- * `null` or `undefined` is added to the union.
+ * `null` or `undefined` is added to the union. A missing name is tested for first, because `undefined` extends every
+ * type in a project without `strictNullChecks`.
  */
 type TypedValue<Name, Default> =
-  | TypesByName<NonNullable<Default>>[Name extends ValueType ? Name : NameOfType<NonNullable<Default>>]
+  | TypesByName<NonNullable<Default>>[[Name] extends [undefined]
+      ? NameOfType<NonNullable<Default>>
+      : Name extends ValueType
+        ? Name
+        : NameOfType<NonNullable<Default>>]
   | Extract<Default, null | undefined>;
 
 /** The context that is passed to a custom condition, a factory or an `importWhen` function. */

@@ -32,6 +32,30 @@ const isMiddlewareClass = (middleware: unknown): middleware is Type =>
   (String(middleware).startsWith('class') ||
     typeof (middleware.prototype as { use?: unknown } | undefined)?.use === 'function');
 
+/** The forms in which compilers write an instance field named `configure`. Binding the method does not count as one. */
+const CONFIGURE_FIELD = [
+  /(?<![\w$#.]|\b(?:static|const|let|var)\s+)configure\s*=(?![=>])/,
+  /\bthis\.configure\s*=(?!=|\s*this\.configure\b)/,
+  /\(this,\s*["']configure["']\s*,/,
+];
+
+/** Returns the source of a class and of its base classes. */
+const sourceOf = (type: unknown): string =>
+  typeof type === 'function'
+    ? `${Function.prototype.toString.call(type)}\n${sourceOf(Object.getPrototypeOf(type))}`
+    : '';
+
+/** A field exists only on an instance, so it has to be found in the source. */
+function hasConfigureField(type: Type): boolean {
+  const source = sourceOf(type);
+  return source.includes('configure') && CONFIGURE_FIELD.some((form) => form.test(source));
+}
+
+/** Whether a module has a configure(), as a method or as an instance field. */
+export const hasConfigure = (type: Type): boolean => 'configure' in type.prototype || hasConfigureField(type);
+
+const injectsNothing = (type: Type): boolean => dependenciesOf(type).length + type.length === 0;
+
 /** Wraps an object so that asking it for a member which it lacks ends the recording. */
 function guarded<T extends object>(target: T, recording: Recording, gap: (key: string) => string): T {
   return new Proxy(target, {
@@ -70,9 +94,10 @@ async function record(
     const module = (
       isConstructed ? new type() : guarded(Object.create(type.prototype as object), recording, () => needsMore)
     ) as {
-      configure(consumer: MiddlewareConsumer): unknown;
+      configure?(consumer: MiddlewareConsumer): unknown;
     };
-    await module.configure(consumerFor(recording));
+    // The source may only have seemed to declare the field.
+    await module.configure?.(consumerFor(recording));
   };
   let timer: NodeJS.Timeout | undefined;
   const timeout = new Promise<void>((resolve) => {
@@ -89,14 +114,24 @@ async function record(
     clearTimeout(timer);
   }
   // The packages that the module calls read variables of their own, which say nothing about what is applied.
-  const words = new Set(String(type).split(/\W+/));
+  const words = new Set(sourceOf(type).split(/\W+/));
   recording.variables.push(
     ...new Set(log.reads.map(({ name }) => name).filter((name) => name !== '' && words.has(name))),
   );
   // A module that injects nothing has only asked for a field of its own, which constructing it gives.
-  const canBeConstructed =
-    !isConstructed && recording.gap === needsMore && dependenciesOf(type).length + type.length === 0;
+  const canBeConstructed = !isConstructed && recording.gap === needsMore && injectsNothing(type);
   return canBeConstructed ? record(type, true, overrides) : recording;
+}
+
+/** Records one module. A configure() that is an instance field can be called only if the module is constructed. */
+async function recordModule(type: Type, overrides: EnvironmentOverrides | undefined): Promise<Recording> {
+  const isField = hasConfigureField(type);
+  if (!isField || injectsNothing(type)) return record(type, isField, overrides);
+  return {
+    middleware: [],
+    variables: [],
+    gap: 'is an instance field of a module that has dependencies, and no provider is built',
+  };
 }
 
 /** Records the middleware of the modules that are on, and adds it to their graph. Each configure() is called only once. */
@@ -108,11 +143,11 @@ export class MiddlewareRecorder {
 
   /** Returns whether the graph has changed, so that the plan has to be made again. */
   readonly addTo = async (plan: Plan): Promise<boolean> => {
-    const isNew = (module: ModuleNode): boolean => !this.added.has(module) && 'configure' in module.type.prototype;
+    const isNew = (module: ModuleNode): boolean => !this.added.has(module) && hasConfigure(module.type);
     const modules = plan.newModules().filter(isNew);
     for (const module of modules) {
       this.added.add(module);
-      const recording = this.recordings.get(module.type) ?? (await record(module.type, false, this.overrides));
+      const recording = this.recordings.get(module.type) ?? (await recordModule(module.type, this.overrides));
       this.recordings.set(module.type, recording);
       try {
         for (const type of new Set(recording.middleware)) module.members.push(enhancerMember(type, module) as Member);

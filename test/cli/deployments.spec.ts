@@ -26,6 +26,8 @@ const FILES = {
     }
     @Injectable() class Nightly { @SetMetadata('SCHEDULER_TYPE', 1) run() {} }
     @Module({ providers: [Nightly] }) class JobsModule {}
+    // Without a scheduler the job could never run, and diff would not list it.
+    @Module({}) class ScheduleModule {}
 
     function validate(variables) {
       if (variables.LOUD) console.log('region ' + variables.REGION);
@@ -36,6 +38,7 @@ const FILES = {
       imports: [
         ConfigModule.forRoot({ validate, expandVariables: true }),
         c.ConditionalModule.forRoot(),
+        ScheduleModule,
         c.importWhen(c.onProperty('jobs'), () => JobsModule),
       ],
       controllers: [Orders],

@@ -41,7 +41,7 @@ export class AppModule {
 }
 `;
 
-const { cli, shell } = project({
+const { cli, shell, write } = project({
   'package.json': { type: 'module' },
   'tsconfig.json': {
     compilerOptions: {
@@ -95,6 +95,23 @@ describe('a deployment', () => {
       status: 2,
       stderr: expect.stringContaining('--variables'),
     });
+  });
+
+  it.each([`cli explain ${APP} --variables <(false)`, `false | cli explain ${APP} --variables -`])(
+    'is refused as a pipe that gives nothing: %s',
+    (line) => {
+      expect(shell(line)).toEqual({
+        status: 2,
+        stdout: '',
+        stderr: expect.stringContaining('Nothing came through the pipe'),
+      });
+    },
+  );
+
+  it('may be empty if it is not a pipe', () => {
+    expect(shell(`cli explain ${APP} --variables /dev/null --variables none.env --variables - </dev/null`).status).toBe(
+      0,
+    );
   });
 
   it('keeps its quotes in the raw format', () => {
@@ -171,5 +188,50 @@ describe('the output', () => {
       ),
     ).toEqual(new Set([8]));
     expect(stdout).toContain('`a\\|b\\u005c\\|c\\u2028d`');
+  });
+});
+
+describe('the code of an application', () => {
+  const application = (code: string) =>
+    write(
+      'other.js',
+      `import { Module } from '@nestjs/common';
+      import { ConfigModule } from '@nestjs/config';
+      import { ConditionalModule } from 'nestjs-conditional';
+      const root = (options) => ({ module: class Root {}, imports: [ConfigModule.forRoot(options), ConditionalModule.forRoot()] });
+      ${code}`,
+    );
+  const PARSE = `JSON.parse('{"password":\\n hunter2, "user": "somebody"}')`;
+
+  it.each([
+    ['at the top of a file', `${PARSE};`],
+    ['in validation', `export default root({ validate: () => ${PARSE} });`],
+  ])('does not show the input of a JSON.parse that fails %s', (_, code) => {
+    application(code);
+    const { stdout, stderr } = cli('explain other.js');
+    expect(stderr).toContain('not valid JSON');
+    expect(stdout + stderr).not.toContain('hunter2');
+  });
+
+  it.each([
+    ['explain other.js', 'process.exit(0);'],
+    ['verify other.js', 'export default root({ load: [() => process.exit(0)] });'],
+    ['diff other.js --from none.env --to base.env', 'process.exit(0);'],
+  ])('cannot make %s pass by ending the process', (line, code) => {
+    application(code);
+    const { status, stdout, stderr } = cli(line);
+    expect([status, stdout + stderr]).toEqual([
+      2,
+      expect.stringContaining('The application ended the process (code 0)'),
+    ]);
+  });
+
+  it.each([
+    ['AppModule', '', 0],
+    ['Empty', ' --export Empty', 0],
+    ['Empty', '', 2],
+  ])('has an empty root module %s, for which "explain%s" exits with %d', (name, option, status) => {
+    application(`export class ${name} {} Module({})(${name});`);
+    expect(cli(`explain other.js${option}`).status).toBe(status);
   });
 });

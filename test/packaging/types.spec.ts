@@ -12,6 +12,21 @@ it.each([
   expect(attempt(folder, tsc(typescript))).toMatchObject({ status: 0, output: '' });
 });
 
+it('types a value in a project without strictNullChecks', () => {
+  const folder = project(join(installed('nest12'), 'loose'), {
+    'package.json': { type: 'module' },
+    'tsconfig.json': tsconfig({ noEmit: true, strict: false, strictNullChecks: false }),
+    'src/values.ts': `import type { ConditionContext } from 'nestjs-conditional';
+      declare const value: ConditionContext['value'];
+      value('a', { default: 1 }).toFixed();
+      value('a', { default: 'b' }).trim();
+      value('a', { type: 'duration', default: '5s' }).toFixed();
+      // @ts-expect-error
+      value('a', { default: 1 }).trim();`,
+  });
+  expect(attempt(folder, tsc())).toMatchObject({ status: 0, output: '' });
+});
+
 it.each([
   ['@types/jest', '', { types: ['node', 'jest'] }],
   ['@jest/globals', `import { expect } from '@jest/globals';`, {}],

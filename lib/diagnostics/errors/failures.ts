@@ -8,12 +8,7 @@ export const MAX_LINES = 20;
  * because parsers go on to quote their input. The values are removed first, since a value may span several lines.
  */
 export function summaryOfError(error: unknown, redact: (text: string) => string): string {
-  const message = messageOf(error).replace(
-    /^.*is not valid JSON/s,
-    (text) =>
-      `Unexpected token in text that is not valid JSON${text.includes('\uFEFF') ? ', as it begins with a byte-order mark' : ''}`,
-  );
-  return redact(message).split('\n')[0] as string;
+  return redact(messageOf(error)).split('\n')[0] as string;
 }
 
 /** Wraps an error from user code. `site` names the loader, factory or condition that threw it. */

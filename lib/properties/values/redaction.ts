@@ -8,6 +8,8 @@ import { booleanOf, textOf } from './values.js';
 const HIDDEN = '***';
 const SECRET_NAME = /pass|pw$|secret|token|key|credential|auth|url|uri|dsn/i;
 const URL_CREDENTIALS = /(\/\/)[^\s/]*@/g;
+/** The message of `JSON.parse`, which quotes a short piece of its input. That piece may be escaped or span lines. */
+const JSON_SNIPPET = /Unexpected token \\?'.{1,300}? is not valid JSON/gs;
 
 const alwaysRedacted = sharedByCopies('always-redacted', () => new Set<string>());
 
@@ -70,14 +72,25 @@ const secretVariables = (): unknown[] =>
     ),
   );
 
-/** Removes `values`, likely secrets among the variables, and URL credentials from text that other code has written. */
+/** Removes the input that `JSON.parse` quotes. It is only a piece of a value, so a search for the value would miss it. */
+const withoutJsonSnippets = (text: string): string =>
+  text.replace(
+    JSON_SNIPPET,
+    (message) =>
+      `Unexpected token in text that is not valid JSON${message.includes('\uFEFF') ? ', as it begins with a byte-order mark' : ''}`,
+  );
+
+/**
+ * Removes `values`, likely secrets among the variables, URL credentials and the input that `JSON.parse` quotes from text
+ * that other code has written.
+ */
 export function redact(text: string, values: Iterable<unknown>): string {
   const nodes = [...walk([...values, ...secretVariables(), ...alwaysRedacted], valuesIn)];
   const secrets = [...new Set(nodes.map(([, node]) => quotableTextOf(node) ?? ''))]
     .flatMap(formsOf)
     .filter((secret) => secret !== '' && booleanOf(secret) === undefined && text.includes(secret))
     .sort((a, b) => b.length - a.length);
-  let redacted = text;
+  let redacted = withoutJsonSnippets(text);
   for (const secret of secrets) {
     // A short value is removed only as a whole word, since it would otherwise be cut out of the middle of ordinary
     // words.

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { createReadStream, statSync } from 'node:fs';
+import { createReadStream, fstatSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
@@ -58,7 +58,10 @@ function parseRaw(text: string, name: string): Record<string, string> {
   return Object.fromEntries(entries);
 }
 
-async function readBytes({ file, option }: EnvFileArgument): Promise<Buffer> {
+const nameOfFile = ({ file }: EnvFileArgument): string => (file === '-' ? 'standard input' : file);
+
+async function readBytes(argument: EnvFileArgument): Promise<Buffer> {
+  const { file, option } = argument;
   const path = resolve(file);
   const stats = file === '-' ? undefined : statSync(path, { throwIfNoEntry: false });
   if (file !== '-' && (!stats || stats.isDirectory()))
@@ -68,15 +71,20 @@ async function readBytes({ file, option }: EnvFileArgument): Promise<Buffer> {
     throw new UsageError(
       `${file} is not a regular file, and Node reads it before this command can. Give it with --variables.`,
     );
-  return buffer(file === '-' ? process.stdin : createReadStream(path)).catch(() => {
+  const bytes = await buffer(file === '-' ? process.stdin : createReadStream(path)).catch(() => {
     throw new UsageError(`${path} cannot be read. Check its permissions.`);
   });
+  // The shell does not report that the command behind a pipe has failed. Node gives a child a socket as its pipe.
+  const source = stats ?? fstatSync(0);
+  if (bytes.length === 0 && (source.isFIFO() || source.isSocket()))
+    throw new UsageError(
+      `Nothing came through the pipe (${nameOfFile(argument)}), so the command that writes to it may have failed. For a deployment without variables, give an empty file.`,
+    );
+  return bytes;
 }
 
 /** A pipe can be read only once, and both sides of a diff may name it. */
 const contents = new Map<string, Promise<Buffer>>();
-
-const nameOfFile = ({ file }: EnvFileArgument): string => (file === '-' ? 'standard input' : file);
 
 /** Reads the env files of a deployment. A later file wins. */
 export async function readEnvFiles(files: readonly EnvFileArgument[], format: EnvFormat): Promise<EnvFile> {

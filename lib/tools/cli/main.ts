@@ -46,8 +46,10 @@ async function perform(args: Arguments): Promise<boolean> {
   return { explain, graph: explain, verify, properties }[args.command](await loadRootModule(input), args);
 }
 
+const isSideOfDiff = process.send !== undefined && process.argv[2] === SIDE_ARGUMENT;
+
 async function run(): Promise<number> {
-  if (process.send && process.argv[2] === SIDE_ARGUMENT) return answerForSide().then(() => 0);
+  if (isSideOfDiff) return answerForSide().then(() => 0);
   const args = readArguments(process.argv.slice(2));
   if (args === 'help') {
     print(HELP.trimEnd());
@@ -63,11 +65,31 @@ function fail(error: unknown): number {
   return error instanceof UsageError ? 2 : 1;
 }
 
+/** The exit code that the command has decided on. It is absent while the command is still at work. */
+let verdict: number | undefined;
+
 /** Ends the process once its output is flushed, since a config loader may have left a connection open. */
 function exit(code: number): void {
+  verdict = code;
   process.stderr.write('', () => process.stdout.write('', () => process.exit(code)));
 }
 
+/** Keeps the application from choosing the exit code, since a `process.exit(0)` of its own would pass for a success. */
+function enforceVerdict(code: number): void {
+  if (verdict === undefined)
+    print(
+      `The application ended the process (code ${code}) before the command had finished, so it was not checked. ` +
+        'Look for a call of process.exit(), or a promise that never settles, in the code that runs while it is loaded or configured.',
+      process.stderr,
+    );
+  process.exitCode = verdict ?? 2;
+}
+
+// The parent process reports a side of a diff that ends early.
+if (!isSideOfDiff) process.on('exit', enforceVerdict);
 // A reader such as `head` may close the pipe early.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 2));
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  verdict = error.code === 'EPIPE' ? 0 : 2;
+  process.exit(verdict);
+});
 void run().catch(fail).then(exit);

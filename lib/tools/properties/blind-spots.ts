@@ -4,6 +4,7 @@ import { injectionsIn } from '../../graph/declarations.js';
 import { describe, subjectsOf, type Graph, type Import, type Subject } from '../../graph/graph.js';
 import { hasValidation } from '../../nest/config-calls.js';
 import { isConfigRoot, namespaceOf } from '../../nest/config.js';
+import { hasConfigure } from '../middleware.js';
 
 /** Describes an import that failed. The error is left out, since a validation error may quote the `.env` file. */
 export const failedImport = ({ module }: Import): string =>
@@ -18,7 +19,7 @@ function blindSpotsOf(subject: Subject): string[] {
   if (subject.kind === 'import' && subject.failure) lines.push(failedImport(subject));
   if (subject.kind === 'module' && subject.failure)
     lines.push(`A faulty entry of ${subject.name}. The command explain shows the fault where that module is on.`);
-  if (subject.kind === 'module' && 'configure' in subject.type.prototype)
+  if (subject.kind === 'module' && hasConfigure(subject.type))
     lines.push(`The middleware of ${subject.name}, unless it is listed as a provider too.`);
   return lines;
 }

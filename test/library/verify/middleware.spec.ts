@@ -105,6 +105,32 @@ describe('verification of middleware', () => {
     expect(await verify({ imports: [webWith(needingLog())] })).toMatchObject({ ok: false, notVaried });
   });
 
+  it('constructs a module whose configure() is a field, also of a base class', async () => {
+    @Module({})
+    class Web {
+      configure = (consumer) => consumer.apply(needingLog()).forRoutes('a');
+    }
+    @Module({})
+    class Derived extends Web {}
+    for (const module of [Web, Derived])
+      expect(await verify({ imports: [module] })).toMatchObject({
+        problems: [{ message: expect.stringContaining('needs LOG') }],
+        notVaried: [],
+      });
+  });
+
+  it('lists a configure() that is a field of a module with dependencies', async () => {
+    @Module({ providers: [value('FLAG')] })
+    class Web {
+      constructor(@Inject('FLAG') readonly flag) {}
+      configure = (consumer) => consumer.apply(needingLog()).forRoutes('a');
+    }
+    expect(await verify({ imports: [Web] })).toMatchObject({
+      ok: true,
+      notVaried: [expect.stringContaining('configure() is an instance field')],
+    });
+  });
+
   it('lists a variable that configure() reads, unless it is fixed', async () => {
     setVariables({ AUDIT: undefined });
     @Module({})

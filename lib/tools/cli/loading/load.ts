@@ -2,7 +2,7 @@ import type { DynamicModule, Type } from '@nestjs/common';
 import { resolve } from 'node:path';
 import { ConditionalError, messageOf } from '../../../errors.js';
 import { importFile } from '../../../graph/discovery.js';
-import { isModule } from '../../../nest/metadata/metadata.js';
+import { isComponent, isModule } from '../../../nest/metadata/metadata.js';
 import { redact } from '../../../properties/values/redaction.js';
 import { UsageError } from '../arguments.js';
 import { guardAgainstBoot } from './boot-guard.js';
@@ -28,6 +28,10 @@ function isModuleDefinition(value: unknown): value is Type | DynamicModule {
     : typeof (value as Partial<DynamicModule> | null | undefined)?.module === 'function';
 }
 
+/** `@Module({})` leaves no metadata, so any class that is not a provider or a controller may be such a module. */
+const mayBeEmptyModule = (value: unknown): value is Type =>
+  typeof value === 'function' && /^class\b/.test(String(value)) && !isComponent(value as Type);
+
 async function rootModuleIn(file: string, exportName: string | undefined): Promise<Type | DynamicModule> {
   const exported = Object.entries(await loadFile(file)).filter(([name]) => name !== 'module.exports');
   const modules = new Map(
@@ -36,6 +40,9 @@ async function rootModuleIn(file: string, exportName: string | undefined): Promi
   const only = modules.size === 1 ? [...modules.values()][0] : undefined;
   const root =
     exportName === undefined ? (modules.get('AppModule') ?? modules.get('default') ?? only) : modules.get(exportName);
+  const named = exported.find(([name]) => name === (exportName ?? 'AppModule'))?.[1];
+  // If the file also exports a dynamic module of that class, the dynamic module has the contents.
+  if (mayBeEmptyModule(named) && (root as Partial<DynamicModule> | undefined)?.module !== named) return named;
   if (root) return root;
   if (modules.size === 0)
     throw new UsageError(
