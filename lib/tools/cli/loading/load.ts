@@ -1,5 +1,6 @@
 import type { DynamicModule, Type } from '@nestjs/common';
 import { resolve } from 'node:path';
+import { declarationOf } from '../../../declarations/class-declaration.js';
 import { ConditionalError, messageOf } from '../../../errors.js';
 import { importFile } from '../../../graph/discovery.js';
 import { isComponent, isModule } from '../../../nest/metadata/metadata.js';
@@ -28,9 +29,9 @@ function isModuleDefinition(value: unknown): value is Type | DynamicModule {
     : typeof (value as Partial<DynamicModule> | null | undefined)?.module === 'function';
 }
 
-/** `@Module({})` leaves no metadata, so any class that is not a provider or a controller may be such a module. */
+/** `@Module({})` leaves no metadata, so any class may be such a module unless a decorator marks it as something else. */
 const mayBeEmptyModule = (value: unknown): value is Type =>
-  typeof value === 'function' && /^class\b/.test(String(value)) && !isComponent(value as Type);
+  typeof value === 'function' && /^class\b/.test(String(value)) && !isComponent(value as Type) && !declarationOf(value);
 
 async function rootModuleIn(file: string, exportName: string | undefined): Promise<Type | DynamicModule> {
   const exported = Object.entries(await loadFile(file)).filter(([name]) => name !== 'module.exports');
