@@ -30,7 +30,7 @@ interface CommonOptions {
 export interface PropertyOptions extends CommonOptions {
   /**
    * The value that the property must have, or a list of accepted values. Without this option, the condition accepts any
-   * value that is not a word for off, such as `false` or `disabled`.
+   * value that does not mean off, as `false` and `disabled` do.
    */
   havingValue?: Expected | readonly Expected[];
   matching?: undefined;

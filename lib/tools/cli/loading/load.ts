@@ -29,9 +29,23 @@ function isModuleDefinition(value: unknown): value is Type | DynamicModule {
     : typeof (value as Partial<DynamicModule> | null | undefined)?.module === 'function';
 }
 
-/** `@Module({})` leaves no metadata, so any class may be such a module unless a decorator marks it as something else. */
+/** Whether a class has a static method such as `forRoot()`, its own or an inherited one. */
+const hasStaticMethod = (type: unknown): boolean =>
+  typeof type === 'function' &&
+  type !== Function.prototype &&
+  (Object.values(Object.getOwnPropertyDescriptors(type)).some(({ value }) => typeof value === 'function') ||
+    hasStaticMethod(Object.getPrototypeOf(type)));
+
+/**
+ * `@Module({})` leaves no metadata, so any class may be such a module unless a decorator marks it as something else. If a
+ * static method returns the contents, checking the bare class would pass without having checked anything.
+ */
 const mayBeEmptyModule = (value: unknown): value is Type =>
-  typeof value === 'function' && /^class\b/.test(String(value)) && !isComponent(value as Type) && !declarationOf(value);
+  typeof value === 'function' &&
+  /^class\b/.test(String(value)) &&
+  !isComponent(value as Type) &&
+  !declarationOf(value) &&
+  !hasStaticMethod(value);
 
 async function rootModuleIn(file: string, exportName: string | undefined): Promise<Type | DynamicModule> {
   const exported = Object.entries(await loadFile(file)).filter(([name]) => name !== 'module.exports');
