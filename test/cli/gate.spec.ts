@@ -234,4 +234,9 @@ describe('the code of an application', () => {
     application(`export class ${name} {} Module({})(${name});`);
     expect(cli(`explain other.js${option}`).status).toBe(status);
   });
+
+  it('is refused if only a static method gives the contents of the root module', () => {
+    application('export class AppModule { static register() { return root({}); } } Module({})(AppModule);');
+    expect(cli('verify other.js')).toMatchObject({ status: 2, stderr: expect.stringContaining('no Nest module') });
+  });
 });

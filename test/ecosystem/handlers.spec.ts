@@ -6,6 +6,15 @@ import { Cron, Interval, ScheduleModule, Timeout } from '@nestjs/schedule';
 import { SubscribeMessage } from '@nestjs/websockets';
 import { handlersOf } from '../../lib/nest/methods/handlers.js';
 
+/** The names that a real package gives to its module, and to the provider of forRoot() that discovers the methods. */
+const explorerOf = (module, pattern) => ({
+  module: module.name,
+  provider: module
+    .forRoot()
+    .providers.map(({ name }) => name)
+    .find((name) => pattern.test(name)),
+});
+
 it('diff knows the routes, jobs and listeners of the real packages by their metadata', () => {
   @Controller('orders')
   class Orders {
@@ -21,8 +30,12 @@ it('diff knows the routes, jobs and listeners of the real packages by their meta
   }
   expect(handlersOf(Orders)).toEqual([
     { kind: 'route', method: 'save', route: 'POST /orders/:id' },
-    ...['cron', 'interval', 'timeout'].map((method) => ({ kind: 'job', method, explorer: ScheduleModule.name })),
-    { kind: 'listener', method: 'onEvent', explorer: EventEmitterModule.name },
+    ...['cron', 'interval', 'timeout'].map((method) => ({
+      kind: 'job',
+      method,
+      explorer: explorerOf(ScheduleModule, /Explorer$/),
+    })),
+    { kind: 'listener', method: 'onEvent', explorer: explorerOf(EventEmitterModule, /Loader$/) },
     ...['message', 'event', 'subscribe'].map((method) => ({ kind: 'listener', method })),
   ]);
 });
