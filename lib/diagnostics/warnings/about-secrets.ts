@@ -21,7 +21,10 @@ function isFile(path: unknown): boolean {
 
 /** Says what has happened because a variable is not set, if a decision or a value of a file depends on that. */
 function effectOfUnset(variable: string, context: WarningContext): { key: string; effect: string } | undefined {
-  const isSpelt = (name: string): boolean => name === variable || isVariableOf(variable, name);
+  const normalized = normalizedName(variable);
+  // Comparing the normalized names first is much quicker, and verify does this for every key in every combination.
+  const isSpelt = (name: string): boolean =>
+    name === variable || (normalizedName(name) === normalized && isVariableOf(variable, name));
   const unset = context
     .unset()
     .find(({ name }) => isSpelt(name) && (context.tests.has(name) || context.readByUserCode.has(name)));
@@ -29,7 +32,7 @@ function effectOfUnset(variable: string, context: WarningContext): { key: string
   for (const { defaulted, origins } of context.environment.sources.files ?? []) {
     const placeholder = [...defaulted].find(([name]) => isSpelt(name));
     if (placeholder) return { key: variable, effect: `the placeholder in ${placeholder[1]} takes its default` };
-    const [, origin] = [...origins].find(([key]) => normalizedName(key) === normalizedName(variable)) ?? [];
+    const [, origin] = [...origins].find(([key]) => normalizedName(key) === normalized) ?? [];
     if (origin && !origin.variables?.length && textOf(origin.value))
       return { key: variable, effect: `the value in ${origin.place} is used` };
   }
