@@ -13,7 +13,7 @@ export interface Origin {
   readonly value: unknown;
   /** The original text of a number, if the number prints differently. */
   readonly written?: string;
-  /** The same for each item of a list. */
+  /** The original text of each such number in a list. */
   readonly writtenItems?: readonly (string | undefined)[];
   /** The variables that the value was taken or built from. */
   readonly variables?: readonly string[];

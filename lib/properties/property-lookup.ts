@@ -18,7 +18,7 @@ export interface Property {
   readonly origin?: string;
   /** The original text of a number from a file, if the number prints differently, as `1.10` and `+49` do. */
   readonly written?: string;
-  /** The same for each item of a list. */
+  /** The original text of each such number in a list. */
   readonly writtenItems?: readonly (string | undefined)[];
   /** The variables that `configFiles()` took or built the value from. */
   readonly variables?: readonly string[];

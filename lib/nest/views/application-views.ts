@@ -53,7 +53,7 @@ export class ApplicationViews {
   private readonly byModule = new WeakMap<NestModule, ModuleViews>();
   /** The instances that are accounted for, each with its view if it has one. */
   private readonly byInstance = new WeakMap<object, ClassView | undefined>();
-  /** The same for their prototypes, by which an instance is recognised behind a proxy of Nest's option `instrument`. */
+  /** The views by prototype, which recognises an instance behind a proxy of Nest's option `instrument`. */
   private readonly byPrototype = new WeakMap<object, ClassView | undefined>();
   private readonly injectors = new WeakSet<NestInjector>();
 

@@ -15,7 +15,7 @@ interface Verdict {
   readonly file: string;
   readonly starts: boolean;
   readonly problem: string | null;
-  /** The same one by one, each with its location. The field is absent if the side starts or had no plan. */
+  /** The separate problems, each with its location. The field is absent if the side starts or had no plan. */
   readonly problems?: readonly LocatedProblem[];
 }
 

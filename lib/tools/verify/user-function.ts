@@ -16,7 +16,7 @@ export interface Run<T = unknown> {
   readonly result?: T;
   /** Text that is equal for results that are wired alike, as far as their names tell. It is absent if the call threw. */
   readonly outcome?: string;
-  /** The same for each provider, controller and module that a factory has given. Other functions have only their outcome. */
+  /** One outcome for each provider, controller and module that a factory has given. Other functions have no parts. */
   readonly parts?: readonly string[];
   readonly error?: unknown;
 }
